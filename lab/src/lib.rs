@@ -1,0 +1,1 @@
+//! The simulator, the inspector and their reports.

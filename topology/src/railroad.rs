@@ -1,0 +1,258 @@
+//! A railroad, checked and resolved. Distances are in feet, and speeds in feet a second.
+
+use crate::rulebook::RuleBook;
+use crate::{Plant, Run, RunId};
+use std::{collections::BTreeMap, ops::Index};
+use wire_protocol::wording::Names;
+use wire_protocol::{Book, Call, Circuit, Direction, Medium, Seconds, Time, Track, TrainId};
+
+/// A place in [`Railroad::stations`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StationId(pub usize);
+
+/// A place in [`Railroad::blocks`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct BlockId(pub usize);
+
+/// The blocks form a tree: there is one way between any two stations.
+#[derive(Clone, Debug)]
+pub struct Railroad {
+    pub name: String,
+    pub book: &'static RuleBook,
+    pub signals: Signals,
+    /// The names of [`Direction::Up`] and [`Direction::Down`].
+    pub directions: [String; 2],
+    pub superior_direction: Direction,
+    pub dispatcher: Dispatcher,
+    /// The main line in milepost order, then each branch in milepost order.
+    pub stations: Vec<Station>,
+    pub blocks: Vec<Block>,
+    /// Regular trains, then extras, each in the file's order.
+    pub runs: Vec<Run>,
+    pub(crate) station_ids: BTreeMap<Call, StationId>,
+    pub(crate) run_ids: BTreeMap<TrainId, RunId>,
+}
+
+/// Whose automatic and interlocking aspects are shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signals {
+    /// The rule book's own.
+    Book,
+    /// The Philadelphia & Reading's of 1922.
+    Pr1922,
+}
+
+#[derive(Clone, Debug)]
+pub struct Dispatcher {
+    pub call: Call,
+    /// Where his circuit begins.
+    pub at: StationId,
+    pub initials: String,
+    pub medium: Medium,
+    /// The special instruction of B&O 211: a 19 may restrict a train.
+    pub nineteen_restricts: bool,
+    /// Whether he issues orders that only save time or keep 218 (A). Without them, regular trains
+    /// run by the time-table alone.
+    pub helps: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Station {
+    pub call: Call,
+    pub name: String,
+    /// The name of its branch. None on the main line, and at a junction with it.
+    pub line: Option<String>,
+    pub milepost: f64,
+    pub kind: StationKind,
+    /// Each holds one train.
+    pub sidings: u8,
+    /// The blocks that end here, or for a siding or a stop the one that it lies in.
+    pub blocks: Vec<BlockId>,
+    /// The office whose signalman works it: itself for a block station or a tower; the named
+    /// office for a block-limit station; the one that works the lower end of its block otherwise.
+    pub worked_from: StationId,
+    /// When it opens and closes each day, by the face of the clock. None: always open.
+    pub hours: Option<(Time, Time)>,
+    /// A tower's interlocking.
+    pub plant: Option<Plant>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StationKind {
+    Block,
+    Tower,
+    BlockLimit,
+    Siding,
+    Stop,
+}
+
+impl Station {
+    /// Whether blocks end here.
+    pub fn ends_blocks(&self) -> bool {
+        matches!(self.kind, StationKind::Block | StationKind::Tower | StationKind::BlockLimit)
+    }
+
+    /// Whether it has a signalman, and so a process, of its own.
+    pub fn is_office(&self) -> bool {
+        matches!(self.kind, StationKind::Block | StationKind::Tower)
+    }
+}
+
+/// The stretch between two neighbouring block stations, whatever system it is worked by.
+#[derive(Clone, Debug)]
+pub struct Block {
+    /// The lower end, then the upper.
+    pub ends: [StationId; 2],
+    pub length_feet: f64,
+    /// The sidings and stops inside it, with their distances from the lower end, in order.
+    pub between: Vec<(StationId, f64)>,
+    pub tracks: u8,
+    pub system: System,
+    pub governed: Governed,
+    pub permissive: bool,
+    pub speed: f64,
+    pub vision_feet: f64,
+    /// How many signalled lengths automatic block divides it into. 1 under any other system.
+    pub signal_lengths: u32,
+    /// Its block wire.
+    pub medium: Medium,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum System {
+    Manual,
+    ControlledManual,
+    Automatic,
+    None,
+}
+
+/// What gives a train the right to a block. Under controlled manual this is never `Timetable`
+/// (405): it is `EitherWay` on one track, and at least `WithCurrent` on more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Governed {
+    /// Time-table superiority and train orders.
+    Timetable,
+    /// Signals, with the current of traffic (251). Only on two or more tracks.
+    WithCurrent,
+    /// Signals, in both directions on every track (130, 261).
+    EitherWay,
+}
+
+impl Block {
+    /// The end at which a train going that way enters.
+    pub fn entrance(&self, direction: Direction) -> StationId {
+        self.ends[usize::from(direction == Direction::Down)]
+    }
+
+    /// The way that a train goes when it enters at `end`.
+    pub fn away_from(&self, end: StationId) -> Direction {
+        if end == self.ends[0] { Direction::Up } else { Direction::Down }
+    }
+
+    pub fn other_end(&self, end: StationId) -> StationId {
+        self.ends[usize::from(end == self.ends[0])]
+    }
+
+    /// The track that a train keeps to unless told otherwise. With a second track each way, trains
+    /// that carry no passengers take that one.
+    pub fn usual_track(&self, direction: Direction, passenger: bool) -> Track {
+        let first = if self.tracks == 1 || direction == Direction::Up { 1 } else { 2 };
+        Track(if !passenger && self.tracks >= 3 && first + 2 <= self.tracks {
+            first + 2
+        } else {
+            first
+        })
+    }
+}
+
+impl Railroad {
+    pub fn station_id(&self, call: Call) -> Option<StationId> {
+        self.station_ids.get(&call).copied()
+    }
+
+    pub fn run_id(&self, train: TrainId) -> Option<RunId> {
+        self.run_ids.get(&train).copied()
+    }
+
+    /// The stations that have a process of their own.
+    pub fn offices(&self) -> impl Iterator<Item = &Station> {
+        self.stations.iter().filter(|station| station.is_office())
+    }
+
+    /// The process that answers for a call: the dispatcher's, the field's, or an office's.
+    pub fn host(&self, call: Call) -> Call {
+        self.station_id(call).map_or(call, |id| self[self[id].worked_from].call)
+    }
+
+    pub fn block_between(&self, one: StationId, other: StationId) -> Option<BlockId> {
+        let joins = |block: &&BlockId| self[**block].ends.contains(&other);
+        self[one].blocks.iter().find(joins).copied().filter(|_| one != other)
+    }
+
+    /// Ten minutes before the first train.
+    pub fn clock_starts(&self) -> Time {
+        let first = self.runs.iter().map(|run| run.begins).min();
+        first.unwrap_or_default() - Seconds::minutes(10)
+    }
+
+    /// Orders trains by time-table superiority, the superior least (71–73).
+    pub fn rank(&self, run: RunId, extra: bool) -> (u8, bool) {
+        let class = if extra { u8::MAX } else { self[run].class };
+        (class, self[run].train.direction != self.superior_direction)
+    }
+}
+
+impl Index<StationId> for Railroad {
+    type Output = Station;
+
+    fn index(&self, id: StationId) -> &Station {
+        &self.stations[id.0]
+    }
+}
+
+impl Index<BlockId> for Railroad {
+    type Output = Block;
+
+    fn index(&self, id: BlockId) -> &Block {
+        &self.blocks[id.0]
+    }
+}
+
+impl Index<RunId> for Railroad {
+    type Output = Run;
+
+    fn index(&self, id: RunId) -> &Run {
+        &self.runs[id.0]
+    }
+}
+
+impl Names for Railroad {
+    fn book(&self) -> Book {
+        self.book.name
+    }
+
+    fn station_name(&self, call: Call) -> Option<&str> {
+        self.station_id(call).map(|id| self[id].name.as_str())
+    }
+
+    fn station_names(&self) -> Vec<(Call, &str)> {
+        self.stations.iter().map(|station| (station.call, station.name.as_str())).collect()
+    }
+
+    fn direction_name(&self, direction: Direction) -> &str {
+        &self.directions[usize::from(direction == Direction::Down)]
+    }
+
+    fn dispatcher_initials(&self) -> &str {
+        &self.dispatcher.initials
+    }
+
+    fn medium(&self, circuit: Circuit, from: Call, to: Call) -> Medium {
+        let ends = self.station_id(from).zip(self.station_id(to));
+        let block = ends.and_then(|(from, to)| self.block_between(from, to));
+        match (circuit, block) {
+            (Circuit::Block, Some(block)) => self[block].medium,
+            _ => self.dispatcher.medium,
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The three rule books, as figures and a few named policies.
+
+use wire_protocol::{Book, Seconds};
+
+pub const FEET_PER_MILE: f64 = 5280.0;
+/// One mile an hour, in feet a second.
+pub const MPH: f64 = FEET_PER_MILE / 3600.0;
+/// Our ruling for "with caution" and "restricted speed".
+pub const CAUTION_SPEED: f64 = 15.0 * MPH;
+/// How long a schedule outlives its time (82).
+pub const SCHEDULE_LIFE: Seconds = Seconds::hours(12);
+/// What an inferior train leaves between itself and an opposing train of higher class (87, 89).
+pub const OPPOSING_MARGIN: Seconds = Seconds::minutes(5);
+
+#[derive(Debug, PartialEq)]
+pub struct RuleBook {
+    pub name: Book,
+    pub title: &'static str,
+    /// Whether a signalman on two or more tracks asks for the block, or goes by his own record (318).
+    pub asks_on_double_track: bool,
+    /// Whether a following train is asked for with 17, and answered 5 and 13 (317 B).
+    pub has_following_code: bool,
+    /// Whether a passenger train may follow a freight into a block on two or more tracks (318).
+    pub passenger_may_follow_freight: bool,
+    /// Between freights in a permissive block (317).
+    pub permissive_spacing: Seconds,
+    /// How far the rear must be past the signal before the train is reported clear (319).
+    pub clearing_feet: f64,
+    pub dead_wire_on_single_track: DeadWire,
+    pub dead_wire_on_double_track: DeadWire,
+    /// Behind a train over a dead wire.
+    pub dead_wire_spacing: Spacing,
+    /// Behind a train where there is no block system (91).
+    pub unblocked_spacing: Spacing,
+    /// Whether passing a failed signal needs the dispatcher's authority (331).
+    pub failed_signal_needs_dispatcher: bool,
+    /// Whether a train leaves a siding on a clearance, not on a signal (326 A).
+    pub siding_needs_clearance: bool,
+    /// Whether a train needs a clearance at its initial station (83 C).
+    pub initial_clearance: bool,
+    /// Whether opposing trains may share a block, to meet at a siding inside it (304, 317).
+    pub meets_inside_block: bool,
+    /// How long before a following superior train's time an inferior one must be clear (86).
+    pub following_margin: Seconds,
+    /// Whether a train must not arrive before its arriving time (92).
+    pub never_arrives_early: bool,
+    /// Whether extras need orders on two or more tracks (97).
+    pub extras_need_orders_on_double_track: bool,
+    /// Whether meets between passenger trains are fixed by order (218 A).
+    pub passenger_meets_by_order: bool,
+    pub restricting_order: Restricting,
+    /// Whether an order can be acknowledged before it is repeated (212).
+    pub has_x_response: bool,
+    pub has_block_limit_stations: bool,
+    pub cites: Citations,
+}
+
+/// What lets a train go when the block wire is dead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DeadWire {
+    Clearance,
+    TrainOrder,
+}
+
+/// The least time between trains going the same way, by what the first one carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spacing {
+    pub behind_freight: Seconds,
+    pub behind_passenger: Seconds,
+}
+
+impl Spacing {
+    const FIVE_AND_TEN: Spacing =
+        Spacing { behind_freight: Seconds::minutes(5), behind_passenger: Seconds::minutes(10) };
+    const TEN: Spacing =
+        Spacing { behind_freight: Seconds::minutes(10), behind_passenger: Seconds::minutes(10) };
+
+    pub fn behind(self, passenger: bool) -> Seconds {
+        if passenger { self.behind_passenger } else { self.behind_freight }
+    }
+}
+
+/// When a 19 may restrict a train's superiority (211).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Restricting {
+    BySpecialInstruction,
+    InBlockTerritory,
+    /// The book has no 31.
+    Always,
+}
+
+/// The book's numbers for rules that the books number differently.
+#[derive(Debug, PartialEq)]
+pub struct Citations {
+    pub dead_wire: &'static str,
+    pub stop_signal: &'static str,
+    pub extras: &'static str,
+    pub against_current: &'static str,
+}
+
+impl RuleBook {
+    pub fn named(book: Book) -> &'static RuleBook {
+        match book {
+            Book::Bo1917 => &BO_1917,
+            Book::Reading1954 => &READING_1954,
+            Book::Prr1956 => &PRR_1956,
+        }
+    }
+
+    pub fn dead_wire(&self, single_track: bool) -> DeadWire {
+        if single_track { self.dead_wire_on_single_track } else { self.dead_wire_on_double_track }
+    }
+}
+
+static BO_1917: RuleBook = RuleBook {
+    name: Book::Bo1917,
+    title: "Baltimore & Ohio, 1917",
+    asks_on_double_track: true,
+    has_following_code: true,
+    passenger_may_follow_freight: false,
+    permissive_spacing: Seconds::minutes(5),
+    clearing_feet: 200.0,
+    dead_wire_on_single_track: DeadWire::Clearance,
+    dead_wire_on_double_track: DeadWire::Clearance,
+    dead_wire_spacing: Spacing::FIVE_AND_TEN,
+    unblocked_spacing: Spacing::FIVE_AND_TEN,
+    failed_signal_needs_dispatcher: false,
+    siding_needs_clearance: true,
+    initial_clearance: true,
+    meets_inside_block: true,
+    following_margin: Seconds::minutes(5),
+    never_arrives_early: true,
+    extras_need_orders_on_double_track: true,
+    passenger_meets_by_order: true,
+    restricting_order: Restricting::BySpecialInstruction,
+    has_x_response: true,
+    has_block_limit_stations: false,
+    cites: Citations {
+        dead_wire: "332",
+        stop_signal: "362",
+        extras: "97",
+        against_current: "D-261",
+    },
+};
+
+static READING_1954: RuleBook = RuleBook {
+    name: Book::Reading1954,
+    title: "Reading Company, 1954",
+    asks_on_double_track: false,
+    has_following_code: false,
+    passenger_may_follow_freight: true,
+    permissive_spacing: Seconds(0),
+    clearing_feet: 300.0,
+    dead_wire_on_single_track: DeadWire::TrainOrder,
+    dead_wire_on_double_track: DeadWire::Clearance,
+    dead_wire_spacing: Spacing::TEN,
+    unblocked_spacing: Spacing::TEN,
+    failed_signal_needs_dispatcher: false,
+    siding_needs_clearance: false,
+    initial_clearance: false,
+    meets_inside_block: false,
+    following_margin: Seconds(0),
+    never_arrives_early: false,
+    extras_need_orders_on_double_track: false,
+    passenger_meets_by_order: false,
+    restricting_order: Restricting::InBlockTerritory,
+    has_x_response: true,
+    has_block_limit_stations: false,
+    cites: Citations {
+        dead_wire: "D-333",
+        stop_signal: "362",
+        extras: "S-97",
+        against_current: "261",
+    },
+};
+
+static PRR_1956: RuleBook = RuleBook {
+    name: Book::Prr1956,
+    title: "Pennsylvania Railroad, 1956",
+    asks_on_double_track: true,
+    has_following_code: false,
+    passenger_may_follow_freight: false,
+    permissive_spacing: Seconds(0),
+    clearing_feet: 0.0,
+    dead_wire_on_single_track: DeadWire::TrainOrder,
+    dead_wire_on_double_track: DeadWire::TrainOrder,
+    dead_wire_spacing: Spacing::TEN,
+    unblocked_spacing: Spacing::TEN,
+    failed_signal_needs_dispatcher: true,
+    siding_needs_clearance: false,
+    initial_clearance: false,
+    meets_inside_block: false,
+    following_margin: Seconds(0),
+    never_arrives_early: false,
+    extras_need_orders_on_double_track: false,
+    passenger_meets_by_order: false,
+    restricting_order: Restricting::Always,
+    has_x_response: false,
+    has_block_limit_stations: true,
+    cites: Citations {
+        dead_wire: "333",
+        stop_signal: "362",
+        extras: "S-97",
+        against_current: "261",
+    },
+};

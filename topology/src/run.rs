@@ -1,0 +1,65 @@
+//! One train's trip: its path, its schedule if it has one, and how it performs.
+
+use crate::{BlockId, StationId};
+use serde::{Deserialize, Serialize};
+use wire_protocol::{Time, Train};
+
+/// A place in [`crate::Railroad::runs`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RunId(pub usize);
+
+/// A train keeps one direction from end to end. Distances are feet from its initial station.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub train: Train,
+    /// From 1. `u8::MAX` for an extra.
+    pub class: u8,
+    /// Its first leaving time, or when an extra is ready.
+    pub begins: Time,
+    pub length_feet: f64,
+    /// Feet a second. The line's own limit applies as well.
+    pub top_speed: f64,
+    /// Feet a second, each second.
+    pub acceleration: f64,
+    pub braking: f64,
+    /// Every station on its path, of whatever kind, in order.
+    pub points: Vec<Point>,
+    /// Every block on its path, in order.
+    pub legs: Vec<Leg>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Point {
+    pub station: StationId,
+    pub feet: f64,
+    /// The leg by which the train goes on from here. At its last station, the number of legs.
+    pub leg: usize,
+    /// The arriving time, where the time-table shows one: the first of two, or the only time at
+    /// the last station.
+    pub arrive: Option<Time>,
+    /// The leaving time, where the time-table shows one. None at the last station.
+    pub leave: Option<Time>,
+    /// The soonest that the train can lawfully leave or pass here: its time if one is shown, and
+    /// otherwise the time at the last station that shows one, plus the run from there at full
+    /// speed. Inferior trains clear this. For an extra, counted from when it is ready.
+    pub earliest: Time,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Leg {
+    pub block: BlockId,
+    /// The places in [`Run::points`] of its two ends.
+    pub from: usize,
+    pub to: usize,
+}
+
+impl Run {
+    /// The place of a station in [`Run::points`].
+    pub fn point_of(&self, station: StationId) -> Option<usize> {
+        self.points.iter().position(|point| point.station == station)
+    }
+
+    pub fn last_point(&self) -> usize {
+        self.points.len() - 1
+    }
+}

@@ -1,0 +1,202 @@
+//! Train orders as typed values.
+
+use crate::{Call, Direction, Engine, Time, Track, Train, TrainId};
+use serde::{Deserialize, Serialize};
+use std::{fmt, sync::Arc};
+
+/// An order's number. Numbers start again at midnight (203), so the day is part of its identity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct OrderNumber {
+    pub day: i32,
+    pub number: u32,
+}
+
+impl fmt::Display for OrderNumber {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.number.fmt(formatter)
+    }
+}
+
+/// The pad that a copy is written on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum OrderType {
+    /// The train stops, and its conductor signs (210).
+    #[serde(rename = "31")]
+    ThirtyOne,
+    /// Handed up with no signature (211).
+    #[serde(rename = "19")]
+    Nineteen,
+}
+
+impl OrderType {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            OrderType::ThirtyOne => "31",
+            OrderType::Nineteen => "19",
+        }
+    }
+}
+
+/// A train as an order names it (206).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Named {
+    Regular { number: TrainId, section: Option<u8>, engine: Option<Engine> },
+    Extra { engine: Engine, direction: Direction },
+}
+
+impl Named {
+    /// Whether this name means that train.
+    pub fn is(self, train: Train) -> bool {
+        match self {
+            Named::Regular { number, .. } => !train.extra && train.id == number,
+            Named::Extra { engine, direction } => {
+                train.extra && train.engine == engine && train.direction == direction
+            }
+        }
+    }
+}
+
+impl From<Train> for Named {
+    fn from(train: Train) -> Named {
+        if train.extra {
+            Named::Extra { engine: train.engine, direction: train.direction }
+        } else {
+            Named::Regular { number: train.id, section: None, engine: Some(train.engine) }
+        }
+    }
+}
+
+/// One meeting point of a Form A.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Meeting {
+    pub trains: Vec<Named>,
+    pub at: Call,
+    /// Form P.
+    pub instead_of: Option<Call>,
+}
+
+/// One stretch of a run-late order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Lateness {
+    pub minutes: u16,
+    pub from: Call,
+    pub to: Call,
+}
+
+/// One station of a wait order. Only the face of the clock counts: see [`Time::nearest_to`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Waiting {
+    pub at: Call,
+    pub until: Time,
+}
+
+/// "After this train arrives there", which puts off the rest of a clause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct After {
+    pub train: Named,
+    pub at: Call,
+}
+
+/// Whom a Form J holds, or lets go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Held {
+    Train(Named),
+    Direction(Direction),
+    All,
+}
+
+impl Held {
+    pub fn covers(self, train: Train) -> bool {
+        match self {
+            Held::Train(named) => named.is(train),
+            Held::Direction(direction) => train.direction == direction,
+            Held::All => true,
+        }
+    }
+}
+
+/// A month and a day of it, as Form K dates a schedule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Date {
+    pub month: u8,
+    pub day: u8,
+}
+
+/// One instruction, in one of the books' forms. Form P is the `instead_of` of another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(tag = "clause", rename_all = "kebab-case")]
+pub enum Clause {
+    /// Form A: each of `trains` meets each train of each meeting.
+    Meet { trains: Vec<Named>, meetings: Vec<Meeting> },
+    /// Added to a meet when the superior train is to take the siding.
+    TakeSiding { train: Named, at: Call },
+    /// Form B. With no `at`, when overtaken.
+    Pass { train: Named, other: Named, at: Option<Call>, instead_of: Option<Call> },
+    /// Form B. With no `to`, until overtaken.
+    RunAhead { train: Named, other: Named, from: Call, to: Option<Call> },
+    /// Form C.
+    RightOver { train: Named, other: Named, from: Call, to: Call, instead_of: Option<Call> },
+    /// Form E.
+    RunLate { train: Named, stretches: Vec<Lateness> },
+    /// Form E. The wait ends early if `for_train` arrives.
+    Wait { trains: Vec<Named>, waits: Vec<Waiting>, for_train: Option<Named> },
+    /// Form G.
+    RunExtra { after: Option<After>, engine: Engine, from: Call, to: Call, return_to: Option<Call> },
+    /// Form J, addressed to an operator.
+    Hold { held: Held },
+    /// Form J: the end of a hold.
+    MayGo { held: Held },
+    /// Form K.
+    AnnulSchedule { train: Named, due_at: Call, date: Option<Date>, from: Call, to: Call },
+    /// Form L. It means the latest order of that number.
+    AnnulOrder { number: u32 },
+    /// Form M.
+    AnnulPart { number: u32, part: Box<Clause> },
+    /// Form D-R.
+    AgainstCurrent { after: Option<After>, train: Named, track: Track, from: Call, to: Call },
+    /// Form D-S, with the times that it begins and ends, if any.
+    SingleTrack { track: Track, from: Call, to: Call, times: Option<(Time, Time)> },
+    /// Form T: enter the block ahead with caution. `ahead` is the train not reported clear of it.
+    OccupiedBlock { ahead: Option<Named> },
+    /// The warning of Rule 208, when a train is restricted at the place where it gets the order.
+    GetsOrderAt { train: Named, at: Call },
+}
+
+/// The body of an order, which is the same for everyone addressed (202).
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Order(pub Arc<[Clause]>);
+
+impl Order {
+    pub fn new(clauses: impl IntoIterator<Item = Clause>) -> Order {
+        Order(clauses.into_iter().collect())
+    }
+
+    pub fn clauses(&self) -> &[Clause] {
+        &self.0
+    }
+}
+
+/// Who is to have a copy of an order at one office (204).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(tag = "to", rename_all = "kebab-case")]
+pub enum Address {
+    /// The conductor and engineman of a train, which is held until it has the order.
+    Train { train: Train },
+    /// The operator, who carries the order out or hands it to the trains that it affects.
+    Operator,
+    /// The operator, who keeps every train off `track` toward `toward` until `train` has come in
+    /// from there.
+    Protect { train: Train, toward: Call, track: Track },
+}
+
+impl Address {
+    /// The train that the copy is for.
+    pub fn train(self) -> Option<Train> {
+        match self {
+            Address::Train { train } => Some(train),
+            Address::Operator | Address::Protect { .. } => None,
+        }
+    }
+}
