@@ -29,11 +29,15 @@ impl Machine for Field {
         None
     }
 
-    fn record(&self) -> &Record {
-        &self.0
+    fn record(&self) -> Record {
+        self.0.clone()
     }
 
     fn view(&self) -> View {
-        View::Field(wire_protocol::desk::FieldView { progress: self.progress() })
+        View::Field(wire_protocol::desk::FieldView {
+            progress: self.progress(),
+            trains: Vec::new(),
+            next_train: None,
+        })
     }
 }

@@ -25,11 +25,11 @@ impl Machine for Station {
         None
     }
 
-    fn record(&self) -> &Record {
-        &self.0
+    fn record(&self) -> Record {
+        self.0.clone()
     }
 
     fn view(&self) -> View {
-        View::Station
+        todo!()
     }
 }

@@ -30,6 +30,8 @@ pub struct Channel {
     outbox: VecDeque<Message>,
     confirmed: u32,
     revision: u32,
+    /// Whether the first message has been on the wire.
+    spoken: bool,
     sendings: u32,
     unanswered: u8,
     /// When the first message is next sent. None: as soon as possible.
@@ -54,6 +56,7 @@ impl Channel {
             outbox: VecDeque::new(),
             confirmed: 0,
             revision: 0,
+            spoken: false,
             sendings: 0,
             unanswered: 0,
             due: None,
@@ -87,19 +90,50 @@ impl Channel {
         self.last_heard
     }
 
-    /// Takes back messages that have not yet been on the wire.
-    pub fn retract(&mut self, unwanted: impl Fn(&Message) -> bool) {
-        let mut first = true;
-        self.outbox.retain(|message| std::mem::take(&mut first) || !unwanted(message));
+    /// The messages that have never been on the wire, oldest first.
+    pub fn unspoken(&self) -> impl Iterator<Item = &Message> {
+        self.outbox.iter().skip(usize::from(self.spoken))
+    }
+
+    /// Whether the next [`Channel::speak`] says something for the first time.
+    pub fn has_fresh_word(&self) -> bool {
+        !self.spoken && !self.outbox.is_empty()
+    }
+
+    /// Takes back messages that have never been on the wire, and says whether there were any.
+    pub fn retract(&mut self, unwanted: impl Fn(&Message) -> bool) -> bool {
+        let (before, mut keep_first) = (self.outbox.len(), self.spoken);
+        self.outbox.retain(|message| std::mem::take(&mut keep_first) || !unwanted(message));
+        let retracted = self.outbox.len() < before;
+        // Only an answer shows that a wire is back, so one that is in doubt keeps a call going.
+        if self.outbox.is_empty() && self.due.is_some() {
+            self.outbox.push_back(Message::Test);
+        }
+        retracted
+    }
+
+    /// Makes sure that something is on its way that needs an answer.
+    pub fn test(&mut self) {
+        if self.outbox.is_empty() {
+            self.say(Message::Test);
+        }
     }
 
     /// When [`Channel::is_due`] will next be true, unless it is already.
     pub fn wake_at(&self) -> Option<Time> {
-        self.due
+        self.due.or_else(|| self.confirmation_overdue_at())
+    }
+
+    /// Any later frame confirms a read-back, so when the confirmation is lost a wire test gets it.
+    fn confirmation_overdue_at(&self) -> Option<Time> {
+        self.unconfirmed.as_ref().and(self.last_heard).map(|heard| heard + CALL_AGAIN + CALL_AGAIN)
     }
 
     /// Whether there is a message to send, or to send again.
-    pub fn is_due(&self, now: Time) -> bool {
+    pub fn is_due(&mut self, now: Time) -> bool {
+        if self.confirmation_overdue_at().is_some_and(|overdue| overdue <= now) {
+            self.test();
+        }
         !self.outbox.is_empty() && self.due.is_none_or(|due| due <= now)
     }
 
@@ -133,6 +167,7 @@ impl Channel {
     pub fn speak(&mut self, now: Time, step: &mut Step) {
         let Some(message) = self.outbox.front().cloned() else { return };
         let serial = Serial { number: self.confirmed + 1, revision: self.revision };
+        self.spoken = true;
         let sending = self.log_sent(now, &message, false, step);
         self.send(Body::Say { serial, sending, message }, step);
         self.due = Some(now + if self.dead { TRY_DEAD_WIRE } else { CALL_AGAIN });
@@ -171,12 +206,6 @@ impl Channel {
             Body::Correct | Body::Bid { .. } | Body::Wait | Body::GoAhead => {}
         }
         accepted.into_iter().flatten()
-    }
-
-    /// Whether a report has been read back and not confirmed. Any later frame from the other end
-    /// confirms it, so an office that needs the report asks for one with a wire test.
-    pub fn awaits_confirmation(&self) -> bool {
-        self.unconfirmed.is_some()
     }
 
     fn hear_message(
@@ -228,6 +257,7 @@ impl Channel {
             return;
         }
         self.outbox.pop_front();
+        self.spoken = false;
         (self.confirmed, self.revision, self.due) = (self.confirmed + 1, 0, None);
         self.set_dead(false, now, step);
         if read_back.is_some() {

@@ -19,7 +19,7 @@ pub trait Machine {
     /// just been made or recovered gets one at once without asking.
     fn wake_at(&self) -> Option<Time>;
 
-    fn record(&self) -> &Self::Record;
+    fn record(&self) -> Self::Record;
 
     /// What someone at its desk can see.
     fn view(&self) -> View;

@@ -57,6 +57,12 @@ pub struct Seen {
     pub wants_room: Option<(Call, bool)>,
     /// Why its crew does not call for the signal.
     pub detained: Option<Cause>,
+    /// It is backing out of a standoff, under flag.
+    pub backing: bool,
+    /// Its crew has been told to go by the time-table, where signals would govern (432).
+    pub by_timetable: bool,
+    /// Its order to meet a train at a siding inside the block ahead (304).
+    pub meets: Option<(Train, Call, OrderNumber)>,
 }
 
 /// From the field to an office.
@@ -160,6 +166,11 @@ pub enum Act {
     TakeSiding {
         train: TrainId,
         take: bool,
+    },
+    /// Tells a crew to go by the time-table although signals govern here (432), or no longer to.
+    ByTimetable {
+        train: TrainId,
+        on: bool,
     },
     /// Controlled manual: unlocks the far end's signal for one train, or with none locks it again.
     Unlock {
