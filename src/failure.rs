@@ -1,0 +1,43 @@
+//! Why a command did not do its job, and the exit status that says so.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// The exit status of a day that was unsafe or stuck.
+pub const UNSAFE_OR_STUCK: u8 = 1;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// A wrong file, name or flag: exit status 2.
+    BadInput(String),
+    /// The input was good, and the machine or a process let us down: exit status 3.
+    CouldNotRun(String),
+}
+
+impl Failure {
+    pub fn bad_input(cause: impl Display) -> Failure {
+        Failure::BadInput(cause.to_string())
+    }
+
+    pub fn could_not_run(cause: impl Display) -> Failure {
+        Failure::CouldNotRun(cause.to_string())
+    }
+
+    /// Says it on standard error, if anyone is still there to read it.
+    pub fn report(self) -> ExitCode {
+        let (text, status) = match self {
+            Failure::BadInput(text) => (text, 2),
+            Failure::CouldNotRun(text) => (text, 3),
+        };
+        let text = text.strip_prefix("error: ").unwrap_or(&text).trim_end();
+        let _ = writeln!(io::stderr(), "error: {text}");
+        ExitCode::from(status)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::could_not_run(error)
+    }
+}
