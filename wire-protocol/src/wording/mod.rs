@@ -1,6 +1,20 @@
 //! How messages, orders and clearances read, in each book and on each medium.
 
-use crate::event::Event;
+mod card;
+mod message;
+mod numbers;
+mod order;
+mod parse;
+mod pen;
+mod reader;
+
+pub use card::{Card, CardLine, card};
+pub use message::{code, message_text};
+pub use order::{book_has_form, clause_form, order_form, order_text};
+pub use parse::parse_order;
+pub use reader::OrderError;
+
+use crate::event::{Event, Happening, Words};
 use crate::{Book, Call, Circuit, Direction, Medium};
 
 /// What wording needs to know of the railroad.
@@ -18,5 +32,29 @@ pub trait Names {
 
 impl Event {
     /// Fills in the words, codes and form letters that offices leave empty.
-    pub fn word(&mut self, _names: &dyn Names) {}
+    pub fn word(&mut self, names: &dyn Names) {
+        match &mut self.what {
+            Happening::Sent(spoken) | Happening::Heard(spoken) => {
+                let (from, to) = (spoken.id.from, spoken.id.to);
+                let medium = names.medium(spoken.circuit, from, to);
+                spoken.words = Some(Box::new(Words {
+                    from,
+                    to,
+                    code: code(&spoken.message, spoken.read_back, names.book()).map(str::to_owned),
+                    train: spoken.message.train().map(|train| train.id),
+                    text: message_text(&spoken.message, spoken.read_back, medium, names),
+                }));
+            }
+            Happening::Form(entry) => {
+                let card = card(&entry.clearance, names);
+                (entry.form, entry.part) = (card.form.to_owned(), card.part.to_owned());
+                entry.text = card.text();
+            }
+            Happening::Order(entry) => {
+                entry.form = order_form(&entry.order).to_owned();
+                entry.text = order_text(&entry.order, names);
+            }
+            _ => {}
+        }
+    }
 }
