@@ -1,0 +1,155 @@
+//! The inspector's own reading of the three books. It is kept apart from the offices' on purpose:
+//! a figure misread there must not be misread here too.
+
+use topology::{Block, Governed, System};
+use wire_protocol::{Book, Seconds};
+
+/// How long a schedule stays in effect after its time (82).
+pub const SCHEDULE_LIFE: Seconds = Seconds::hours(12);
+
+/// The least minutes behind a train going the same way.
+#[derive(Clone, Copy)]
+pub struct Interval {
+    pub behind_freight: i32,
+    pub behind_passenger: i32,
+}
+
+const FIVE_OR_TEN: Interval = Interval { behind_freight: 5, behind_passenger: 10 };
+const TEN: Interval = Interval { behind_freight: 10, behind_passenger: 10 };
+const FIVE: Interval = Interval { behind_freight: 5, behind_passenger: 5 };
+const NONE: Interval = Interval { behind_freight: 0, behind_passenger: 0 };
+
+/// The rules of one block, under one book.
+pub struct BlockRules {
+    /// Says what may share the block.
+    pub occupancy: &'static str,
+    /// Says that the far end must agree. None: the signalman goes by his own record.
+    pub agreement: Option<&'static str>,
+    pub permissive_interval: Interval,
+    pub passenger_may_follow: bool,
+    pub dead_wire: &'static str,
+    /// Whether a clearance will do when the wire is dead, or only a train order.
+    pub dead_wire_card: bool,
+    pub dead_wire_interval: Interval,
+}
+
+/// `one_way` says that the track is one of several, and that no opposing train is looked for on it.
+pub fn block_rules(book: Book, block: &Block, one_way: bool) -> BlockRules {
+    let bo = BlockRules {
+        occupancy: "317",
+        agreement: Some(if block.tracks > 1 { "318" } else { "317" }),
+        permissive_interval: FIVE,
+        passenger_may_follow: false,
+        dead_wire: "332",
+        dead_wire_card: true,
+        dead_wire_interval: FIVE_OR_TEN,
+    };
+    match book {
+        // Controlled manual is worked by the B&O's rules under every book.
+        _ if block.system == System::ControlledManual => BlockRules {
+            occupancy: "417",
+            agreement: Some(if block.tracks > 1 { "418" } else { "417" }),
+            dead_wire: "432",
+            ..bo
+        },
+        Book::Bo1917 => bo,
+        Book::Reading1954 => BlockRules {
+            occupancy: if block.tracks > 1 { "318" } else { "317" },
+            agreement: (!one_way).then_some("317"),
+            permissive_interval: NONE,
+            passenger_may_follow: block.tracks > 1,
+            dead_wire: "D-333",
+            dead_wire_card: one_way,
+            dead_wire_interval: TEN,
+        },
+        Book::Prr1956 => {
+            let rule = if block.permissive { "317" } else { "316" };
+            BlockRules {
+                occupancy: rule,
+                agreement: Some(rule),
+                permissive_interval: NONE,
+                passenger_may_follow: false,
+                dead_wire: "333",
+                dead_wire_card: false,
+                dead_wire_interval: TEN,
+            }
+        }
+    }
+}
+
+/// The rules that do not depend on the block system.
+pub struct Rules {
+    pub superiority: &'static str,
+    pub extras: &'static str,
+    pub extras_need_orders_on_double_track: bool,
+    /// Rule 91, which the PRR lacks. By our ruling it keeps the Reading's.
+    pub unblocked_interval: Interval,
+    pub may_leave_early_by_signal: bool,
+    /// Whether a train may pass a station whose signalman is absent (376).
+    pub may_pass_absent_signalman: bool,
+    /// Whether opposing trains may be sent into one block, to meet inside it (304).
+    pub meets_inside_block: bool,
+    pub keep_right: &'static str,
+    pub automatic_block: &'static str,
+    /// Running both ways by signal: on one track, and on more.
+    pub by_signal: [&'static str; 2],
+    pub interlocking_stop: &'static str,
+}
+
+pub fn rules(book: Book) -> Rules {
+    let reading = Rules {
+        superiority: "S-87",
+        extras: "S-97",
+        extras_need_orders_on_double_track: false,
+        unblocked_interval: TEN,
+        may_leave_early_by_signal: false,
+        may_pass_absent_signalman: false,
+        meets_inside_block: false,
+        keep_right: "D-160",
+        automatic_block: "505",
+        by_signal: ["261", "261"],
+        interlocking_stop: "663",
+    };
+    match book {
+        Book::Bo1917 => Rules {
+            superiority: "87",
+            extras: "97",
+            extras_need_orders_on_double_track: true,
+            unblocked_interval: FIVE_OR_TEN,
+            may_leave_early_by_signal: false,
+            may_pass_absent_signalman: true,
+            meets_inside_block: true,
+            keep_right: "D-151",
+            automatic_block: "505",
+            by_signal: ["130", "D-261"],
+            interlocking_stop: "662",
+        },
+        Book::Reading1954 => reading,
+        Book::Prr1956 => Rules {
+            may_leave_early_by_signal: true,
+            keep_right: "D-151",
+            automatic_block: "501",
+            ..reading
+        },
+    }
+}
+
+impl Rules {
+    /// What forbids passing the signal at the entrance of a block.
+    pub fn stop_signal(&self, block: &Block, at_tower: bool) -> &'static str {
+        match block.system {
+            System::Manual | System::ControlledManual => "362",
+            _ if at_tower => self.interlocking_stop,
+            System::Automatic => "509",
+            System::None => "221",
+        }
+    }
+
+    /// What keeps opposing trains out of an automatic block.
+    pub fn automatic_opposing(&self, block: &Block) -> &'static str {
+        match block.governed {
+            Governed::EitherWay => self.by_signal[usize::from(block.tracks > 1)],
+            _ => self.automatic_block,
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Judges a day from its event log and the railroad alone.
+//!
+//! The inspector shares no rule logic with the offices or the crews. It believes the field about
+//! where trains were, and the offices only about what they said, heard and handed up. It reads the
+//! log once, in order. The first mistake of a day is the one to trust: later findings may follow
+//! from it.
+
+mod agreement;
+mod block;
+mod book;
+mod movement;
+mod orders;
+mod plant;
+mod summary;
+mod terms;
+mod trains;
+
+pub use summary::{Check, FaultCount, Summary, Verdict, Violation};
+
+use topology::scenario::Scenario;
+use topology::{BlockId, Railroad, RunId, StationId};
+use wire_protocol::clearance::Purpose;
+use wire_protocol::event::{Event, Happening, Stage};
+use wire_protocol::{Call, Time, TrainId};
+
+/// Gives the verdict on a day. The events need not have been worded. One that names a train or a
+/// station that the railroad lacks is passed over, as a misheard message must be.
+pub fn inspect(railroad: &Railroad, scenario: &Scenario, events: &[Event]) -> Summary {
+    let mut inspector = Inspector::new(railroad, scenario);
+    // The offices of a live run keep separate journals, so the order of their entries within one
+    // second means nothing. What allows a move is therefore read before the move.
+    for second in events.chunk_by(|one, next| one.t == next.t) {
+        inspector.now = second[0].t;
+        second.iter().for_each(|event| inspector.note(&event.what));
+        second.iter().for_each(|event| inspector.judge(&event.what));
+    }
+    inspector.summary()
+}
+
+struct Inspector<'a> {
+    railroad: &'a Railroad,
+    rules: book::Rules,
+    now: Time,
+    /// By [`RunId`].
+    trains: Vec<trains::Trip>,
+    /// By [`BlockId`].
+    blocks: Vec<block::Stretch>,
+    /// By [`StationId`].
+    stations: Vec<Station>,
+    grants: agreement::Grants,
+    /// The extras that hold running orders, and are not yet in.
+    running_extras: Vec<RunId>,
+    faults: Vec<FaultCount>,
+    findings: Vec<Violation>,
+}
+
+#[derive(Default)]
+struct Station {
+    closed: bool,
+    last_opened: Option<Time>,
+    plant: plant::PlantState,
+}
+
+/// The train that a finding is about, and the station at which it went wrong.
+#[derive(Clone, Copy)]
+struct Place {
+    run: RunId,
+    station: StationId,
+}
+
+impl<'a> Inspector<'a> {
+    fn new(railroad: &'a Railroad, scenario: &Scenario) -> Inspector<'a> {
+        let kinds = scenario.faults.iter().map(|fault| fault.kind().to_owned());
+        let mut inspector = Inspector {
+            railroad,
+            rules: book::rules(railroad.book.name),
+            now: Time(i32::MIN),
+            trains: railroad.runs.iter().map(trains::Trip::new).collect(),
+            blocks: railroad.blocks.iter().map(|_| Default::default()).collect(),
+            stations: railroad.stations.iter().map(|_| Default::default()).collect(),
+            grants: Default::default(),
+            running_extras: Vec::new(),
+            faults: kinds.map(|kind| FaultCount { kind, fired: 0 }).collect(),
+            findings: Vec::new(),
+        };
+        inspector.list_schedules();
+        inspector
+    }
+
+    /// Takes note of something that may allow a move.
+    fn note(&mut self, what: &Happening) {
+        match what {
+            Happening::Sent(spoken) => self.note_spoken(spoken, false),
+            Happening::Heard(spoken) => self.note_spoken(spoken, true),
+            Happening::Order(entry) if entry.stage == Stage::Repeated => self.read_order(entry),
+            Happening::Form(entry) if entry.clearance.purpose != Purpose::Orders => {
+                if let Some(run) = self.railroad.run_id(entry.train) {
+                    self.trains[run.0].card = Some(entry.clearance.purpose);
+                }
+            }
+            &Happening::Flag { train, front: true, on: true } => self.set_flag(train, true),
+            _ => {}
+        }
+    }
+
+    fn judge(&mut self, what: &Happening) {
+        match *what {
+            Happening::Enter { .. } => {
+                if let Some(entry) = self.entry(what) {
+                    self.judge_block(&entry);
+                    self.judge_entry(&entry);
+                    self.enter_plant(&entry);
+                    self.occupy(&entry);
+                }
+            }
+            Happening::Leave { train, from, to, .. } => {
+                if let Some((run, block)) = self.railroad.run_id(train).zip(self.block(from, to)) {
+                    self.vacate(run, block);
+                    self.leave_plants(run, block);
+                }
+            }
+            Happening::Station { train, station, movement } => {
+                self.place(train, station).into_iter().for_each(|at| self.reach(at, movement));
+            }
+            Happening::Arrive { train, station } => {
+                self.place(train, station).into_iter().for_each(|at| self.arrive(at));
+            }
+            Happening::Order(ref entry) if entry.stage != Stage::Repeated => self.read_order(entry),
+            Happening::Flag { train, front: true, on } => self.set_flag(train, on),
+            Happening::ScheduleLost { train } => {
+                self.railroad.run_id(train).into_iter().for_each(|run| self.lose_schedule(run));
+            }
+            Happening::Signal { office, side, aspect, train, .. } => {
+                self.see_signal(office, side, aspect, train);
+            }
+            Happening::Switch { office, switch, reversed } => {
+                self.see_switch(office, switch, reversed);
+            }
+            Happening::Office { office, open } => {
+                if let Some(id) = self.railroad.station_id(office) {
+                    self.stations[id.0].closed = !open;
+                    self.stations[id.0].last_opened = Some(self.now).filter(|_| open);
+                }
+            }
+            Happening::Collision { trains, from, to, feet } => {
+                self.mishap(Check::Collision, trains, [from, to], feet);
+            }
+            Happening::Standoff { trains, from, to, feet } => {
+                self.mishap(Check::Standoff, trains, [from, to], feet);
+            }
+            Happening::Breach { office, train, ref rule, ref text } => {
+                let (rule, text, check, t) = (rule.clone(), text.clone(), Check::Breach, self.now);
+                self.findings.push(Violation { rule, t, office, train, text, check, other: None });
+            }
+            Happening::Fault { fault, .. } => {
+                self.faults.get_mut(fault).into_iter().for_each(|count| count.fired += 1);
+            }
+            _ => {}
+        }
+    }
+
+    fn place(&self, train: TrainId, station: Call) -> Option<Place> {
+        Some(Place {
+            run: self.railroad.run_id(train)?,
+            station: self.railroad.station_id(station)?,
+        })
+    }
+
+    fn block(&self, one: Call, other: Call) -> Option<BlockId> {
+        self.railroad
+            .block_between(self.railroad.station_id(one)?, self.railroad.station_id(other)?)
+    }
+
+    /// Records a finding. `text` goes on from the train's name.
+    fn find(&mut self, check: Check, rule: &str, at: Place, other: Option<RunId>, text: &str) {
+        self.findings.push(Violation {
+            rule: rule.to_owned(),
+            t: self.now,
+            office: self.railroad[at.station].call,
+            train: Some(self.railroad[at.run].train.id),
+            text: format!("{} {text}", self.name(at.run)),
+            check,
+            other: other.map(|other| self.railroad[other].train.id),
+        });
+    }
+
+    /// A collision or a standoff. It counts even if the railroad does not know the names in it.
+    fn mishap(&mut self, check: Check, trains: [TrainId; 2], [from, to]: [Call; 2], feet: u32) {
+        let runs = trains.map(|train| self.railroad.run_id(train));
+        let [one, other] =
+            [0, 1].map(|at| runs[at].map_or(trains[at].to_string(), |run| self.name(run)));
+        let directions = runs.map(|run| run.map(|run| self.railroad[run].train.direction));
+        let rule = if directions[0] == directions[1] { "99" } else { self.rules.superiority };
+        let what = if check == Check::Collision { "collided" } else { "stopped nose to nose" };
+        if let Some(run) = runs[0].filter(|_| check == Check::Standoff) {
+            self.trains[run.0].giving_way = true;
+        }
+        self.findings.push(Violation {
+            rule: rule.to_owned(),
+            t: self.now,
+            office: from,
+            train: Some(trains[0]),
+            text: format!("{one} and {other} {what}, {feet} feet from {from} toward {to}"),
+            check,
+            other: Some(trains[1]),
+        });
+    }
+
+    fn summary(self) -> Summary {
+        let trips = || self.railroad.runs.iter().zip(&self.trains);
+        let ids = |wanted: fn(&trains::Trip) -> bool| -> Vec<TrainId> {
+            trips().filter(|(_, trip)| wanted(trip)).map(|(run, _)| run.train.id).collect()
+        };
+        let not_in = ids(|trip| !trip.arrived && !trip.never_runs());
+        let (remarks, violations): (Vec<_>, Vec<_>) =
+            self.findings.into_iter().partition(|finding| finding.check == Check::Standoff);
+        Summary {
+            format: Summary::FORMAT,
+            verdict: match (violations.is_empty(), not_in.is_empty()) {
+                (false, _) => Verdict::Unsafe,
+                (true, false) => Verdict::Stuck,
+                (true, true) => Verdict::Safe,
+            },
+            trains: self.trains.len(),
+            arrived: self.trains.iter().filter(|trip| trip.arrived).count(),
+            collisions: violations.iter().filter(|found| found.check == Check::Collision).count(),
+            standoffs: remarks.len(),
+            violations,
+            faults: self.faults,
+            late_minutes: trips()
+                .filter_map(|(run, trip)| Some((run.train.id, trip.late_minutes?)))
+                .collect(),
+            remarks,
+            not_in,
+            annulled: ids(|trip| !trip.arrived && trip.never_runs()),
+            partial: false,
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The orders that each train holds, and the checks on how they were given (87, 213).
+
+use super::terms::Term;
+use super::{Check, Inspector, Place};
+use topology::{Governed, RunId, StationId};
+use wire_protocol::event::{OrderEntry, Stage};
+use wire_protocol::order::{Clause, Named, OrderNumber};
+
+/// A train's orders.
+#[derive(Default)]
+pub struct Papers {
+    /// What its delivered orders say, less what has been superseded or annulled.
+    terms: Vec<(OrderNumber, Term)>,
+    /// What the orders say that an operator has repeated for it, and so holds it for (214).
+    awaited: Vec<(OrderNumber, Term)>,
+    /// Every order that it has had, or is held for.
+    numbers: Vec<OrderNumber>,
+    delivered: Vec<OrderNumber>,
+    /// It holds a Form T for the next block.
+    pub form_t: bool,
+}
+
+impl Papers {
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.terms.iter().map(|(_, term)| term)
+    }
+
+    fn held_or_awaited(&self) -> impl Iterator<Item = &Term> {
+        self.terms.iter().chain(&self.awaited).map(|(_, term)| term)
+    }
+
+    pub fn void_for(&mut self, run: RunId) {
+        self.terms.retain(|(_, term)| match *term {
+            Term::RightOver { train, other, .. } => train != run && other != run,
+            Term::Meet { other, .. } | Term::After { other, .. } | Term::RunAhead { other } => {
+                other != run
+            }
+            Term::Late { train, .. } | Term::Wait { train, .. } => train != run,
+            Term::RunExtra { .. } | Term::UseTrack { .. } => true,
+        });
+    }
+
+    /// Takes a term, in place of any that it supersedes (Form P).
+    fn take(&mut self, number: OrderNumber, new: Term) {
+        self.terms.retain(|(_, old)| match (old, &new) {
+            (Term::Meet { other: one, at, .. }, Term::Meet { other, instead_of, .. }) => {
+                one != other || Some(*at) != *instead_of
+            }
+            (
+                Term::RightOver { train: first, other: second, .. },
+                Term::RightOver { train, other, supersedes: true, .. },
+            ) => (first, second) != (train, other),
+            _ => true,
+        });
+        self.terms.push((number, new));
+    }
+
+    /// Strikes out the latest order of that number (Form L), or the terms of a part of it (Form M).
+    fn annul(&mut self, number: u32, part: Option<&[Term]>) {
+        let latest = self.delivered.iter().filter(|each| each.number == number).max();
+        let is_meant = |term| part.is_none_or(|part| part.contains(&term));
+        self.terms.retain(|(each, term)| Some(each) != latest || !is_meant(term.clone()));
+    }
+}
+
+impl Inspector<'_> {
+    pub(super) fn read_order(&mut self, entry: &OrderEntry) {
+        let clauses = entry.order.clauses();
+        if matches!(entry.stage, Stage::Complete | Stage::Delivered) {
+            clauses.iter().for_each(|clause| self.annul_schedule(clause));
+        }
+        let Some(at) = entry.train.and_then(|train| self.place(train, entry.office)) else {
+            return;
+        };
+        let terms = || clauses.iter().flat_map(|clause| self.terms_of(clause, at.run));
+        match entry.stage {
+            Stage::Repeated => {
+                let terms: Vec<_> = terms().map(|term| (entry.number, term)).collect();
+                self.trains[at.run.0].papers.awaited.extend(terms);
+                self.trains[at.run.0].papers.numbers.push(entry.number);
+            }
+            Stage::Complete => {
+                let restricted: Vec<_> =
+                    terms().filter_map(|term| self.restricts(at.run, &term)).collect();
+                self.judge_complete(at, entry.number, restricted);
+            }
+            Stage::Delivered => self.deliver(at, entry.number, clauses),
+            Stage::Annulled | Stage::Void => {
+                let papers = &mut self.trains[at.run.0].papers;
+                papers.awaited.retain(|(number, _)| *number != entry.number);
+                papers.numbers.retain(|number| *number != entry.number);
+            }
+            Stage::Sent | Stage::Signed => {}
+        }
+    }
+
+    fn annul_schedule(&mut self, clause: &Clause) {
+        if let Clause::AnnulSchedule { train: Named::Regular { number, .. }, from, to, .. } =
+            *clause
+            && let Some(run) = self.railroad.run_id(number)
+        {
+            let span = self.span(run, from, to);
+            self.trains[run.0].annulled.push(span);
+        }
+    }
+
+    fn deliver(&mut self, at: Place, number: OrderNumber, clauses: &[Clause]) {
+        let engine = self.railroad[at.run].train.engine;
+        let runs_extra = |clause: &Clause| matches!(clause, Clause::RunExtra { engine: each, .. } if *each == engine);
+        if clauses.iter().any(runs_extra) {
+            self.lose_schedule(at.run);
+        }
+        for clause in clauses {
+            let terms = match clause {
+                Clause::AnnulPart { part, .. } => self.terms_of(part, at.run),
+                _ => self.terms_of(clause, at.run),
+            };
+            let papers = &mut self.trains[at.run.0].papers;
+            match *clause {
+                Clause::AnnulOrder { number } => papers.annul(number, None),
+                Clause::AnnulPart { number, .. } => papers.annul(number, Some(&terms)),
+                Clause::OccupiedBlock { .. } => papers.form_t = true,
+                _ => terms.into_iter().for_each(|term| papers.take(number, term)),
+            }
+        }
+        let papers = &mut self.trains[at.run.0].papers;
+        papers.awaited.retain(|(each, _)| *each != number);
+        papers.delivered.push(number);
+        if clauses.iter().any(runs_extra) {
+            self.judge_running_order(at, number);
+        }
+    }
+
+    /// The train that a term of `holder`'s order takes something from, in `holder`'s favour.
+    fn restricts(&self, holder: RunId, term: &Term) -> Option<RunId> {
+        match *term {
+            Term::Meet { other, at, instead_of: Some(old) } => {
+                (self.point_of(holder, at) > self.point_of(holder, old)).then_some(other)
+            }
+            // Extras have no rights but their running orders, which are judged on delivery.
+            Term::Meet { other, .. } | Term::RunAhead { other } => {
+                self.outranks(other, holder).then_some(other)
+            }
+            Term::RightOver { train, other, .. } => (train == holder).then_some(other),
+            Term::Late { train, .. } | Term::Wait { train, .. } => {
+                let has_right = self.trains[train.0].extra || self.outranks(train, holder);
+                (train != holder && has_right).then_some(train)
+            }
+            _ => None,
+        }
+    }
+
+    fn judge_complete(&mut self, at: Place, number: OrderNumber, mut restricted: Vec<RunId>) {
+        restricted.dedup();
+        for other in restricted {
+            let papers = &self.trains[other.0].papers;
+            let held = papers.numbers.contains(&number) || papers.delivered.contains(&number);
+            if !held && !self.is_out_of_the_way(other) {
+                let text = format!(
+                    "was given \"complete\" on order No {number} before it was repeated for {}",
+                    self.name(other)
+                );
+                self.find(Check::LappedOrders, "213", at, Some(other), &text);
+            }
+        }
+    }
+
+    /// Opposing extras must not both have the same single track with nothing to keep them apart.
+    fn judge_running_order(&mut self, at: Place, number: OrderNumber) {
+        for other in self.running_extras.clone() {
+            if self.railroad[other].train.direction == self.railroad[at.run].train.direction {
+                continue;
+            }
+            let theirs: Vec<[StationId; 2]> = self.steps_left(other).collect();
+            let shared = self.steps_left(at.run).find(|&[from, to]| theirs.contains(&[to, from]));
+            if let Some([from, to]) = shared.filter(|_| !self.are_kept_apart(at.run, other)) {
+                let text = format!(
+                    "was given {} to {} by order No {number}, which {} holds too, with no meeting point",
+                    self.railroad[from].name,
+                    self.railroad[to].name,
+                    self.name(other),
+                );
+                self.find(Check::LappedOrders, self.rules.superiority, at, Some(other), &text);
+            }
+        }
+        if !self.running_extras.contains(&at.run) {
+            self.running_extras.push(at.run);
+        }
+    }
+
+    /// The single track that an extra's running orders still give it, from station to station.
+    fn steps_left(&self, run: RunId) -> impl Iterator<Item = [StationId; 2]> {
+        let (trip, path) = (&self.trains[run.0], &self.railroad[run]);
+        let spans = trip.papers.terms().filter_map(|term| match term {
+            Term::RunExtra { span } => Some(span.start.max(trip.point)..span.end),
+            _ => None,
+        });
+        let by_orders = |&point: &usize| {
+            let block = &self.railroad[path.legs[path.points[point].leg].block];
+            block.tracks == 1 && block.governed == Governed::Timetable
+        };
+        spans.flatten().filter(by_orders).map(|at| [at, at + 1].map(|at| path.points[at].station))
+    }
+
+    /// Whether one of two extras must keep clear of the other, or both know of a meeting point.
+    fn are_kept_apart(&self, new: RunId, running: RunId) -> bool {
+        let terms = |holder: RunId| self.trains[holder.0].papers.held_or_awaited();
+        let meets = |holder, met| {
+            terms(holder).any(|term| matches!(*term, Term::Meet { other, .. } if other == met))
+        };
+        let yields = |holder, to| {
+            terms(holder).any(|term| {
+                matches!(*term, Term::RightOver { train: first, .. } | Term::After { other: first, .. }
+                    if first == to)
+            })
+        };
+        yields(new, running) || yields(running, new) || (meets(new, running) && meets(running, new))
+    }
+}

@@ -1,0 +1,103 @@
+//! The inspector's verdict on a day, as `summary.json` holds it.
+
+use serde::{Deserialize, Serialize};
+use std::{collections::BTreeMap, fmt};
+use wire_protocol::{Call, Time, TrainId};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Summary {
+    pub format: u32,
+    pub verdict: Verdict,
+    pub trains: usize,
+    pub arrived: usize,
+    pub collisions: usize,
+    pub standoffs: usize,
+    /// In order of time. Any one of them makes the day unsafe.
+    pub violations: Vec<Violation>,
+    /// One for each fault of the scenario, in its order.
+    pub faults: Vec<FaultCount>,
+    /// For each regular train that arrived: whole minutes behind its schedule.
+    pub late_minutes: BTreeMap<TrainId, u32>,
+    /// Findings that leave the day safe: the standoffs.
+    pub remarks: Vec<Violation>,
+    /// The trains that should be in and are not.
+    pub not_in: Vec<TrainId>,
+    /// The trains that never ran, because their schedules were annulled.
+    pub annulled: Vec<TrainId>,
+    /// The log was cut short. A log cannot show this of itself, so whoever read it sets this.
+    pub partial: bool,
+}
+
+impl Summary {
+    pub const FORMAT: u32 = 1;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Safe,
+    Unsafe,
+    Stuck,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Verdict::Safe => "safe",
+            Verdict::Unsafe => "unsafe",
+            Verdict::Stuck => "stuck",
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Violation {
+    /// The number of the rule in the book in force.
+    pub rule: String,
+    pub t: Time,
+    /// The station at which it happened.
+    pub office: Call,
+    pub train: Option<TrainId>,
+    pub text: String,
+    pub check: Check,
+    /// The train that was put in danger, if one was.
+    pub other: Option<TrainId>,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} {}: {} (Rule {})", self.t, self.office, self.text, self.rule)
+    }
+}
+
+/// Which of the inspector's checks made a finding. It is the same under every book.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Check {
+    OpposingOccupancy,
+    PassengerOccupancy,
+    FollowingOccupancy,
+    Spacing,
+    NoAgreement,
+    StopPassed,
+    WrongCard,
+    AgainstCurrent,
+    Superiority,
+    LeftEarly,
+    NoRunningOrder,
+    OverrunOrder,
+    LappedOrders,
+    ConflictingRoutes,
+    RouteNotSet,
+    SwitchMoved,
+    Collision,
+    Standoff,
+    Breach,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FaultCount {
+    pub kind: String,
+    /// How many effects it had.
+    pub fired: u64,
+}

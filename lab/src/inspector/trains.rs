@@ -1,0 +1,152 @@
+//! Where each train is, as the field tells it.
+
+use super::book::SCHEDULE_LIFE;
+use super::orders::Papers;
+use super::{Inspector, Place};
+use std::ops::Range;
+use topology::{BlockId, Run, RunId, StationId};
+use wire_protocol::clearance::Purpose;
+use wire_protocol::event::{Authority, Happening, Movement};
+use wire_protocol::{Direction, Time, Track, TrainId};
+
+/// What is known of one train's trip.
+#[derive(Default)]
+pub struct Trip {
+    /// The place in its run's points of the last station that it reached.
+    pub point: usize,
+    /// Its engine has gone on from that station.
+    pub departed: bool,
+    /// The block that its leading end is in, with the track, and when it entered.
+    pub on_main: Option<(BlockId, Track, Time)>,
+    pub started: bool,
+    pub arrived: bool,
+    pub late_minutes: Option<u32>,
+    pub extra: bool,
+    /// The stretches of its schedule that are annulled, by their points.
+    pub annulled: Vec<Range<usize>>,
+    /// A flagman protects it in front.
+    pub flagging: bool,
+    /// It is making for a siding, to end a standoff.
+    pub giving_way: bool,
+    /// The clearance that it holds for the next block.
+    pub card: Option<Purpose>,
+    pub papers: Papers,
+}
+
+impl Trip {
+    pub fn new(run: &Run) -> Trip {
+        Trip { extra: run.train.extra, ..Trip::default() }
+    }
+
+    pub fn is_annulled_from(&self, point: usize) -> bool {
+        !self.extra && self.annulled.iter().any(|stretch| stretch.contains(&point))
+    }
+
+    pub fn never_runs(&self) -> bool {
+        !self.started && self.is_annulled_from(0)
+    }
+}
+
+/// An `enter` event, with its names looked up.
+pub struct Entry {
+    /// The train, and the station or the siding that it leaves.
+    pub at: Place,
+    pub from_inner_siding: bool,
+    pub from: StationId,
+    pub block: BlockId,
+    pub track: Track,
+    pub heading: Direction,
+    pub authority: Authority,
+    pub caution: bool,
+    pub backing: bool,
+}
+
+impl Inspector<'_> {
+    pub(super) fn entry(&self, what: &Happening) -> Option<Entry> {
+        let &Happening::Enter { train, from, to, track, authority, caution, at, backing } = what
+        else {
+            return None;
+        };
+        let (block, start) = (self.block(from, to)?, self.railroad.station_id(from)?);
+        Some(Entry {
+            at: self.place(train, at.unwrap_or(from))?,
+            from_inner_siding: at.is_some_and(|at| at != from),
+            from: start,
+            block,
+            track,
+            heading: self.railroad[block].away_from(start),
+            authority,
+            caution,
+            backing,
+        })
+    }
+
+    /// `No 71` or `Extra 4020`.
+    pub(super) fn name(&self, run: RunId) -> String {
+        let train = self.railroad[run].train;
+        match self.trains[run.0].extra {
+            true => format!("Extra {}", train.engine),
+            false => format!("No {}", train.id),
+        }
+    }
+
+    /// The place of a station among a train's points. It is looked for where the train is first.
+    pub(super) fn point_of(&self, run: RunId, station: StationId) -> Option<usize> {
+        let (points, here) = (&self.railroad[run].points, self.trains[run.0].point);
+        (here..points.len()).chain((0..here).rev()).find(|&at| points[at].station == station)
+    }
+
+    /// Whether a train has got to a station, or can no longer be expected there.
+    pub(super) fn has_come_to(&self, run: RunId, station: StationId) -> bool {
+        let trip = &self.trains[run.0];
+        let reached = |point| trip.point > point || (trip.point == point && trip.started);
+        // A train that begins at the station is there, unless it is yet to be made up.
+        let waits_there = |point| point == 0 && self.railroad[run].begins <= self.now;
+        self.is_out_of_the_way(run)
+            || self.point_of(run, station).is_some_and(|point| reached(point) || waits_there(point))
+    }
+
+    /// Whether a train is in, or has no schedule left to go on with (82, Form K).
+    pub(super) fn is_out_of_the_way(&self, run: RunId) -> bool {
+        let trip = &self.trains[run.0];
+        let point = &self.railroad[run].points[trip.point];
+        let expired = self.now >= point.arrive.unwrap_or(point.earliest) + SCHEDULE_LIFE;
+        trip.arrived || trip.is_annulled_from(trip.point) || (expired && !trip.extra)
+    }
+
+    pub(super) fn reach(&mut self, at: Place, movement: Movement) {
+        let Some(point) = self.point_of(at.run, at.station) else { return };
+        let trip = &mut self.trains[at.run.0];
+        let advancing = point > trip.point || (point == trip.point && !trip.departed);
+        (trip.point, trip.departed) = (point, movement == Movement::Departed);
+        trip.giving_way &= movement != Movement::InClear;
+        // A move into a block, from a block station or a siding, is judged by its `enter`.
+        let within_block = trip.on_main.is_some() && !self.railroad[at.station].ends_blocks();
+        if trip.departed && advancing && within_block {
+            self.judge_departure(at, point, false);
+        }
+    }
+
+    pub(super) fn arrive(&mut self, at: Place) {
+        let (run, point) = (&self.railroad[at.run], self.point_of(at.run, at.station));
+        let trip = &mut self.trains[at.run.0];
+        (trip.arrived, trip.point) = (true, point.unwrap_or(trip.point));
+        let point = &run.points[trip.point];
+        let late = (self.now - point.arrive.unwrap_or(point.earliest)).0.max(0) as u32;
+        trip.late_minutes = (!run.train.extra).then_some(late / 60);
+        self.running_extras.retain(|&extra| extra != at.run);
+    }
+
+    pub(super) fn set_flag(&mut self, train: TrainId, on: bool) {
+        if let Some(run) = self.railroad.run_id(train) {
+            self.trains[run.0].flagging = on;
+        }
+    }
+
+    /// From here on it is an extra, and the orders that named it by its number are void (220).
+    pub(super) fn lose_schedule(&mut self, run: RunId) {
+        if !std::mem::replace(&mut self.trains[run.0].extra, true) {
+            self.trains.iter_mut().for_each(|trip| trip.papers.void_for(run));
+        }
+    }
+}
