@@ -70,6 +70,18 @@ fn unused(label: &'static str, printed: &str) -> CardLine {
     CardLine { label, text: printed.replace("{}", BLANK), filled: false }
 }
 
+/// Part (Y) of the B&O's card. When it is used, there may have been no preceding train to name.
+fn part_y(preceding: Option<Option<[String; 3]>>) -> CardLine {
+    let warning = "Electric circuits are inoperative. Proceed with caution, expecting to find \
+        track obstructed. The preceding train was {}";
+    let whole = format!("{warning} engine {{}} and departed {{}}.");
+    match preceding {
+        Some(Some([train, engine, time])) => line("(Y)", &whole, Some([&train, &engine, &time])),
+        Some(None) => line("(Y)", warning, Some(["none."])),
+        None => unused("(Y)", &whole),
+    }
+}
+
 fn condition(block: Condition) -> &'static str {
     match block {
         Condition::Clear => "clear",
@@ -135,7 +147,7 @@ impl Clerk<'_> {
             }
             Purpose::SignalFailed { block } => (part, signal) = ("R", Some(block)),
             Purpose::WireFailed { preceding } => {
-                let entries = preceding.map_or(["none", BLANK, BLANK].map(str::to_owned), |last| {
+                let entries = preceding.map(|last| {
                     let name = if last.train.extra {
                         "Extra".into()
                     } else {
@@ -172,12 +184,7 @@ impl Clerk<'_> {
                 "Signal is inoperative. Proceed. Block is {}.",
                 signal.map(|block| [condition(block)]),
             ),
-            line(
-                "(Y)",
-                "Electric circuits are inoperative. Proceed with caution, expecting to find track \
-                 obstructed. The preceding train was {} engine {} and departed {}.",
-                wire.as_ref().map(|entries| entries.each_ref().map(String::as_str)),
-            ),
+            part_y(wire),
             unused(
                 "(Q)",
                 "Unable to ascertain the arrival of preceding train. Proceed with caution.",
