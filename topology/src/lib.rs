@@ -7,6 +7,7 @@ mod railroad;
 pub mod rulebook;
 mod run;
 pub mod scenario;
+mod way;
 
 pub use plant::{Plant, Port, Route, Switch};
 pub use railroad::{

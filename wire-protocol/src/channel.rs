@@ -90,16 +90,6 @@ impl Channel {
         self.last_heard
     }
 
-    /// The messages that have never been on the wire, oldest first.
-    pub fn unspoken(&self) -> impl Iterator<Item = &Message> {
-        self.outbox.iter().skip(usize::from(self.spoken))
-    }
-
-    /// Whether the next [`Channel::speak`] says something for the first time.
-    pub fn has_fresh_word(&self) -> bool {
-        !self.spoken && !self.outbox.is_empty()
-    }
-
     /// Takes back messages that have never been on the wire, and says whether there were any.
     pub fn retract(&mut self, unwanted: impl Fn(&Message) -> bool) -> bool {
         let (before, mut keep_first) = (self.outbox.len(), self.spoken);

@@ -99,6 +99,7 @@ pub enum Message {
         arrived: Option<Time>,
         departed: Option<Time>,
         position: Position,
+        passage: Passage,
     },
     /// A train is standing, or is about to, and why.
     Detained {
@@ -106,6 +107,7 @@ pub enum Message {
         at: Call,
         position: Position,
         cause: Cause,
+        passage: Passage,
     },
     /// 31 or 19: copy an order for this address.
     Copy {

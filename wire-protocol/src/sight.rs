@@ -118,6 +118,13 @@ pub enum Sight {
         train: TrainId,
         number: OrderNumber,
     },
+    /// The conductor of a train in the block telephones that it cannot move, or that it can again.
+    Disabled {
+        train: Train,
+        side: Side,
+        passage: Passage,
+        disabled: bool,
+    },
     /// A track circuit: whether anything is on that track, up to the next block station.
     Circuit {
         side: Side,

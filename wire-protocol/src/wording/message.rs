@@ -129,7 +129,7 @@ impl<'a> Voice<'a> {
             Message::MayClose { clear: false } => {
                 self.pen.say(self.code.unwrap_or("block not clear, do not close"))
             }
-            Message::Os { train, at, arrived, departed, position } => {
+            Message::Os { train, at, arrived, departed, position, .. } => {
                 self.os(train, at, [arrived, departed], position)
             }
             Message::Detained { train, at, cause, .. } => self.detained(train, at, cause),

@@ -26,7 +26,14 @@ fn cleared() -> Message {
 
 fn os(train: Train) -> Message {
     let position = Position::Gone { track: Track(1) };
-    Message::Os { train, at: name("AU"), arrived: None, departed: Some(FIVE_PAST), position }
+    Message::Os {
+        train,
+        at: name("AU"),
+        arrived: None,
+        departed: Some(FIVE_PAST),
+        position,
+        passage: 1,
+    }
 }
 
 fn copy(r#type: OrderType) -> Message {
