@@ -1,0 +1,368 @@
+//! What the signalman sees, and how it goes into the block record (315, 319).
+
+use crate::books::{Entry, Outcome, VisitStage};
+use crate::hours::Status;
+use crate::office::{InSight, Office};
+use wire_protocol::clearance::Preceding;
+use wire_protocol::desk::Report;
+use wire_protocol::event::RecordEntry;
+use wire_protocol::message::{Cause, Message, Passage, Position};
+use wire_protocol::sight::{Place, Seen, Side, Sight};
+use wire_protocol::{Call, Step, Time, Train, TrainId};
+
+impl Office {
+    pub fn observe(&mut self, at: Time, sight: Sight, step: &mut Step) {
+        match sight {
+            Sight::Look { trains, register } => self.look(at, trains, &register, step),
+            _ if self.books.status == Status::Closed || !self.scene.sighted => {}
+            Sight::Train { seen } => self.see_train(at, seen, step),
+            Sight::Gone { train } => self.scene.trains.retain(|each| each.seen.train.id != train),
+            Sight::Entered { train, side, passage, backing } => {
+                self.see_enter(at, train, side, passage, backing, step);
+            }
+            Sight::Cleared { train, side, passage } => {
+                self.see_clear(at, train, side, passage, step)
+            }
+            Sight::Arrived { train } => self.see_arrive(at, train, step),
+            Sight::SignalFailed { side } => {
+                if let Some(page) = self.page_of(side) {
+                    self.scene.failed[page] = true;
+                    self.books.pages[page].admission = None;
+                }
+            }
+            Sight::AtStop { side } => {
+                if let Some(page) = self.page_of(side) {
+                    self.books.pages[page].admission.take_if(|admission| admission.withdrawing);
+                }
+            }
+            Sight::Signed { train, number } => self.see_signature(train, number, step),
+            Sight::Received { train, number } => self.see_delivery(train, number),
+            Sight::Disabled { train, side, passage, disabled } => {
+                let cause = if disabled { Cause::Disabled } else { Cause::Other };
+                let (at, position) = (self.call, Position::Gone { track: side.track });
+                self.books.dispatcher.say(Message::Detained {
+                    train,
+                    at,
+                    position,
+                    cause,
+                    passage,
+                });
+            }
+            Sight::Circuit { side, occupied } => {
+                if let Some(page) = self.page_of(side) {
+                    self.scene.occupied[page] = occupied;
+                }
+            }
+        }
+    }
+
+    pub fn lose_sight(&mut self) {
+        self.scene.sighted = false;
+        self.scene.trains.clear();
+        self.scene.occupied.fill(true);
+    }
+
+    /// Takes stock after a time in which trains may have passed unrecorded. Each train that was
+    /// sent this way, and is not in sight, is taken to be in the block beyond as well, until it is
+    /// seen or reported.
+    fn look(
+        &mut self,
+        at: Time,
+        trains: Vec<Seen>,
+        register: &[(Train, Passage)],
+        step: &mut Step,
+    ) {
+        self.lose_sight();
+        self.scene.sighted = true;
+        if !self.resume_hours(step) {
+            return;
+        }
+        for &(train, passage) in register {
+            self.passages_over(train, passage, at, step);
+            self.see_arrive(at, train, step);
+        }
+        for seen in trains {
+            if let Place::Passing(side) = seen.place {
+                self.see_enter(at, seen.train, side, seen.passage, seen.backing, step);
+            }
+            self.see_train(at, seen, step);
+        }
+        for page in 0..self.books.pages.len() {
+            self.books.pages[page].heard.iter_mut().for_each(|heard| heard.unlocked = false);
+            if let Some(admission) = self.books.pages[page].admission.take()
+                && self.in_sight(admission.train.id).is_none()
+            {
+                self.doubt(page, admission.train, admission.passage);
+            }
+            for entry in self.books.pages[page].entries.clone() {
+                if entry.inward && !self.is_accounted_for(page, entry) {
+                    self.doubt_beyond(page, entry.train, entry.passage);
+                }
+            }
+        }
+        self.set_switches_again(step);
+        self.unlock_again(step);
+    }
+
+    /// Whether a train is in sight, or entered its block behind one that still is.
+    fn is_accounted_for(&self, page: usize, entry: Entry) -> bool {
+        let entries = &self.books.pages[page].entries;
+        let place = entries.iter().position(|each| *each == entry).unwrap_or(0);
+        entries[..=place].iter().any(|ahead| {
+            self.in_sight(ahead.train.id).is_some_and(|each| {
+                ahead.train == entry.train
+                    || matches!(each.seen.place, Place::Approaching | Place::AtSignal)
+            })
+        })
+    }
+
+    /// Takes a train that is coming by `page` to be in the block beyond the station too.
+    pub fn doubt_beyond(&mut self, page: usize, train: Train, passage: Passage) {
+        let from = self.books.pages[page].side;
+        if let Some(beyond) = self.usual_side(train, Some(from)).and_then(|side| self.page_of(side))
+            && self.books.pages[beyond].side.toward != from.toward
+        {
+            self.doubt(beyond, train, passage);
+        }
+    }
+
+    fn doubt(&mut self, page: usize, train: Train, passage: Passage) {
+        let (now, keeps_record) = (self.now, self.keeps_record(page));
+        let page = &mut self.books.pages[page];
+        page.last_out = Some(Preceding { train, departed: now });
+        if !keeps_record {
+            // No report will come to settle the doubt, and none is needed: it left, or it will be
+            // seen again.
+            self.visit_mut(train.id).stage = VisitStage::Gone;
+        } else if page.entries.iter().all(|entry| entry.train.id != train.id) {
+            page.entries.push(Entry { train, passage, inward: false, doubtful: true });
+        }
+    }
+
+    fn see_train(&mut self, at: Time, seen: Seen, step: &mut Step) {
+        let (train, place) = (seen.train, seen.place);
+        let first_sight = self.in_sight(train.id).is_none();
+        if first_sight {
+            self.settle_doubts(&seen);
+            self.free_outlying_sidings(&seen);
+        }
+        let in_clear = matches!(place, Place::Yard | Place::Siding | Place::Outlying(_));
+        if in_clear {
+            self.passages_over(train, seen.passage, at, step);
+        }
+        if let Some(side) =
+            seen.from.filter(|_| place == Place::Siding || matches!(place, Place::Passing(_)))
+        {
+            self.end_protection(train.id, Some(side));
+        }
+        let visit = self.visit_mut(train.id);
+        let was = visit.stage;
+        match place {
+            Place::Passing(_) => {}
+            Place::Approaching | Place::AtSignal | Place::Clearing => {
+                if was != VisitStage::Expected {
+                    (visit.stage, visit.arrived) = (VisitStage::Expected, None);
+                }
+                if place != Place::Approaching {
+                    visit.arrived.get_or_insert(at);
+                }
+            }
+            Place::Yard | Place::Siding => visit.stage = VisitStage::InClear,
+            Place::Outlying(siding) => visit.stage = VisitStage::Outlying(siding),
+        }
+        if in_clear && visit.stage != was && seen.passage > 0 {
+            let arrived = *visit.arrived.get_or_insert(at);
+            self.note_os((train, seen.passage), Some(arrived), None, Position::InClear, step);
+        }
+        match self.in_sight_mut(train.id) {
+            Some(known) => known.seen = seen,
+            None => self.scene.trains.push(InSight {
+                told_siding: false,
+                told_timetable: seen.by_timetable,
+                told_room: None,
+                reported: None,
+                handed: Vec::new(),
+                has_clearance: false,
+                seen,
+            }),
+        }
+    }
+
+    /// A train in sight has not gone by, and nor has any that is behind it on the main track.
+    fn settle_doubts(&mut self, seen: &Seen) {
+        let mut not_gone = vec![seen.train.id];
+        if let Some(page) = seen.from.and_then(|side| self.page_of(side))
+            && matches!(seen.place, Place::Approaching | Place::AtSignal)
+        {
+            let inward = self.books.pages[page].entries.iter().filter(|entry| entry.inward);
+            let behind = inward.skip_while(|entry| entry.train.id != seen.train.id);
+            not_gone.extend(behind.map(|entry| entry.train.id));
+        }
+        for page in &mut self.books.pages {
+            page.entries.retain(|entry| !(entry.doubtful && not_gone.contains(&entry.train.id)));
+        }
+    }
+
+    fn see_enter(
+        &mut self,
+        at: Time,
+        train: Train,
+        side: Side,
+        passage: Passage,
+        backing: bool,
+        step: &mut Step,
+    ) {
+        let Some(index) = self.page_of(side) else { return };
+        let keeps_record = self.keeps_record(index);
+        let page = &mut self.books.pages[index];
+        let entry = Entry { train, passage, inward: false, doubtful: false };
+        let recorded = page.entries.contains(&entry)
+            || (!keeps_record && self.visit(train.id).stage == VisitStage::Gone);
+        if recorded {
+            return;
+        }
+        let page = &mut self.books.pages[index];
+        page.admission.take_if(|admission| admission.train.id == train.id);
+        page.entries.retain(|each| each.train.id != train.id);
+        page.last_out = Some(Preceding { train, departed: at });
+        let used = page.ask.take_if(|ask| ask.train.id == train.id);
+        let ask = used.filter(|ask| !matches!(ask.outcome, Outcome::Refused { .. }));
+        if keeps_record {
+            page.entries.push(entry);
+        }
+        self.scene.failed[index] = false;
+        let time = self.clock(at, step);
+        if keeps_record || ask.is_some() {
+            self.log_record(index, train, RecordEntry::EnteredHere, time, step);
+            let ask = ask.map(|ask| ask.number);
+            let message = Message::Entered { train, track: side.track, passage, time, ask };
+            self.note_report(train.id, Report::Entered, Some(side.toward), message);
+        }
+        let position =
+            if backing { Position::Backed } else { Position::Gone { track: side.track } };
+        self.note_os((train, passage), self.visit(train.id).arrived, Some(at), position, step);
+        self.end_visit(train.id, VisitStage::Gone);
+        if let Some(known) = self.in_sight_mut(train.id) {
+            (known.seen.place, known.seen.wants) = (Place::Passing(side), None);
+        }
+    }
+
+    fn see_clear(&mut self, at: Time, train: Train, side: Side, passage: Passage, step: &mut Step) {
+        let Some(index) = self.page_of(side) else { return };
+        self.books.pages[index].promise.take_if(|promise| promise.train.id == train.id);
+        self.end_protection(train.id, Some(side));
+        let entries = &mut self.books.pages[index].entries;
+        let backed_out = |entry: &Entry| entry.train.id == train.id && !entry.inward;
+        if let Some(place) = entries.iter().position(backed_out) {
+            // It came back out by the end that it went in at, so it may still be in the block
+            // behind, which it entered earlier.
+            entries.remove(place);
+            self.report_clear(index, train, passage, at, step);
+            return;
+        }
+        entries.retain(|entry| entry.train.id != train.id);
+        self.report_clear(index, train, passage, at, step);
+        self.passages_over(train, passage, at, step);
+    }
+
+    fn see_arrive(&mut self, at: Time, train: Train, step: &mut Step) {
+        let visit = self.visit(train.id);
+        if visit.stage != VisitStage::Ended {
+            self.note_os(
+                (train, visit.over),
+                visit.arrived.or(Some(at)),
+                None,
+                Position::Arrived,
+                step,
+            );
+            self.end_visit(train.id, VisitStage::Ended);
+            self.end_protection(train.id, None);
+        }
+    }
+
+    fn end_visit(&mut self, train: TrainId, stage: VisitStage) {
+        let visit = self.visit_mut(train);
+        (visit.stage, visit.arrived, visit.instruction) = (stage, None, None);
+        visit.may_pass_signal = false;
+        self.forget_room(train);
+        self.close_copies_for(train);
+    }
+
+    /// The whole train is known to be clear of its passage `passage`, and so of every earlier one.
+    /// Any that the record still shows were missed, and are reported now.
+    pub fn passages_over(&mut self, train: Train, passage: Passage, at: Time, step: &mut Step) {
+        let visit = self.visit_mut(train.id);
+        visit.over = visit.over.max(passage);
+        for index in 0..self.books.pages.len() {
+            let over = |entry: &Entry| entry.train.id == train.id && entry.passage <= passage;
+            let page = &mut self.books.pages[index];
+            let Some(place) = page.entries.iter().position(over) else { continue };
+            let (entry, side) = (page.entries.remove(place), page.side);
+            page.forget_refusal();
+            if !entry.doubtful {
+                self.end_protection(train.id, Some(side));
+                self.report_clear(index, entry.train, entry.passage, at, step);
+            }
+        }
+    }
+
+    /// A train has been reported out of the block beyond without being seen to enter it.
+    pub fn passed_unseen(&mut self, page: usize, train: Train, passage: Passage, step: &mut Step) {
+        let stage = self.visit(train.id).stage;
+        let beyond = self.outward(page) == train.direction;
+        if beyond && stage != VisitStage::Gone && self.in_sight(train.id).is_none() {
+            let track = self.books.pages[page].side.track;
+            self.note_os((train, passage), None, None, Position::Gone { track }, step);
+            self.end_visit(train.id, VisitStage::Gone);
+        }
+    }
+
+    pub fn report_clear(
+        &mut self,
+        page: usize,
+        train: Train,
+        passage: Passage,
+        at: Time,
+        step: &mut Step,
+    ) {
+        self.books.pages[page].forget_refusal();
+        if !self.keeps_record(page) {
+            return;
+        }
+        let visit = self.visit_mut(train.id);
+        visit.reported = visit.reported.max(passage);
+        let (side, time) = (self.books.pages[page].side, self.clock(at, step));
+        self.log_record(page, train, RecordEntry::ClearedHere, time, step);
+        let message = Message::Cleared { train, track: side.track, passage, time };
+        self.note_report(train.id, Report::Cleared, Some(side.toward), message);
+    }
+
+    /// The station at which a train in touch with this office stands.
+    pub fn place_of(&self, train: TrainId) -> Call {
+        match self.visit(train).stage {
+            VisitStage::Outlying(siding) => siding,
+            _ => self.call,
+        }
+    }
+
+    fn note_os(
+        &mut self,
+        (train, passage): (Train, Passage),
+        arrived: Option<Time>,
+        departed: Option<Time>,
+        position: Position,
+        step: &mut Step,
+    ) {
+        let arrived = arrived.map(|time| self.clock(time, step));
+        let departed = departed.map(|time| self.clock(time, step));
+        let message = Message::Os {
+            train,
+            at: self.place_of(train.id),
+            arrived,
+            departed,
+            position,
+            passage,
+        };
+        self.note_report(train.id, Report::Os, None, message);
+    }
+}

@@ -1,0 +1,431 @@
+//! The operator's part in a train order, from the call to the delivery (207–214, 219–221).
+
+use crate::admission::Comer;
+use crate::books::VisitStage;
+use crate::office::Office;
+use serde::{Deserialize, Serialize};
+use wire_protocol::clearance::{Clearance, Purpose};
+use wire_protocol::desk::CopyStage;
+use wire_protocol::event::{Happening, Stage};
+use wire_protocol::message::Message;
+use wire_protocol::order::{Address, Clause, Held, Order, OrderNumber, OrderType};
+use wire_protocol::sight::{Act, Place, Side};
+use wire_protocol::{Seconds, Step, Time, Train, TrainId};
+
+/// How long an operator holds a train for an order whose words never come.
+const WORDS_DUE: Seconds = Seconds::minutes(15);
+/// How long an order addressed to the operator is kept when nothing else ends it.
+const KEPT_FOR: Seconds = Seconds::hours(24);
+
+/// One order at this office, with each copy of it.
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub(crate) struct Sheet {
+    pub number: OrderNumber,
+    pub order: Option<Order>,
+    /// The dispatcher wants the X response before the repeat.
+    pub x: bool,
+    /// The repeat or the X has been on the wire, so the order holds whatever befalls the line (214).
+    pub spoken: bool,
+    pub since: Time,
+    pub copies: Vec<Copy>,
+    /// The trains to which the operator has handed his own copy.
+    pub handed: Vec<TrainId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub(crate) struct Copy {
+    pub address: Address,
+    pub r#type: OrderType,
+    pub stage: CopyStage,
+}
+
+impl Sheet {
+    fn clauses(&self) -> &[Clause] {
+        self.order.as_ref().map_or(&[], Order::clauses)
+    }
+
+    pub fn is_at(&self, stage: CopyStage) -> bool {
+        self.copies.iter().any(|copy| copy.stage == stage)
+    }
+
+    fn advance(&mut self, from: impl Fn(&Copy) -> bool, to: CopyStage) {
+        self.copies.iter_mut().filter(|copy| from(copy)).for_each(|copy| copy.stage = to);
+    }
+
+    /// The copy that a train has yet to be given, if any.
+    pub fn copy_for(&self, train: Train) -> Option<&Copy> {
+        let own = |copy: &&Copy| copy.address.train().is_some_and(|each| each.id == train.id);
+        if let Some(copy) = self.copies.iter().find(own) {
+            return Some(copy).filter(|copy| copy.stage != CopyStage::Delivered);
+        }
+        let affected = !self.handed.contains(&train.id)
+            && self.clauses().iter().any(|clause| affects(clause, train));
+        self.copies.iter().find(|copy| affected && copy.address.train().is_none())
+    }
+}
+
+/// Whether an operator who holds this clause must hand it to that train.
+fn affects(clause: &Clause, train: Train) -> bool {
+    match clause {
+        Clause::Hold { held } => held.covers(train),
+        Clause::Meet { trains, meetings } => {
+            let others = meetings.iter().flat_map(|meeting| &meeting.trains);
+            trains.iter().chain(others).any(|named| named.is(train))
+        }
+        Clause::AgainstCurrent { track, .. } => track.current() == train.direction,
+        Clause::SingleTrack { .. } | Clause::AnnulSchedule { .. } => true,
+        _ => false,
+    }
+}
+
+impl Office {
+    pub fn sheet_of(&self, number: u32) -> Option<usize> {
+        self.books.pad.iter().rposition(|sheet| sheet.number.number == number)
+    }
+
+    fn sheet_numbered(&self, number: OrderNumber) -> Option<usize> {
+        self.books.pad.iter().position(|sheet| sheet.number == number)
+    }
+
+    pub fn type_of(&self, number: OrderNumber) -> Option<OrderType> {
+        let types =
+            self.books.pad[self.sheet_numbered(number)?].copies.iter().map(|copy| copy.r#type);
+        types.min_by_key(|&r#type| r#type != OrderType::ThirtyOne)
+    }
+
+    pub fn has_orders_for(&self, train: Train) -> bool {
+        self.books.pad.iter().any(|sheet| sheet.copy_for(train).is_some())
+    }
+
+    pub fn is_held_by_order(&self, train: Train) -> bool {
+        let mut clauses = self.books.pad.iter().flat_map(Sheet::clauses);
+        clauses.any(|clause| matches!(clause, Clause::Hold { held } if held.covers(train)))
+    }
+
+    pub fn protects_against(&self, comer: &Comer) -> bool {
+        let side = self.books.pages[comer.page].side;
+        self.books.pad.iter().flat_map(|sheet| &sheet.copies).any(|copy| {
+            matches!(copy.address, Address::Protect { train, toward, track }
+                if Side { toward, track } == side && train.id != comer.train.id)
+        })
+    }
+
+    /// The Form T that a train has been given here.
+    pub fn order_over_dead_wire(&self, train: Train) -> Option<OrderNumber> {
+        let sheet = self.books.pad.iter().rev().find(|sheet| {
+            let delivered = |copy: &Copy| {
+                copy.stage == CopyStage::Delivered
+                    && copy.address.train().is_some_and(|each| each.id == train.id)
+            };
+            is_form_t(sheet) && sheet.copies.iter().any(delivered)
+        });
+        sheet.map(|sheet| sheet.number)
+    }
+
+    pub fn hear_of_order(&mut self, message: Message, step: &mut Step) {
+        let Some(number) = message.order_number() else { return };
+        if let Message::Copy { r#type, address, .. } = message {
+            let index = self.sheet_numbered(number).unwrap_or_else(|| {
+                let (order, x, spoken, copies, handed) = Default::default();
+                self.books.pad.push(Sheet {
+                    number,
+                    order,
+                    x,
+                    spoken,
+                    since: self.now,
+                    copies,
+                    handed,
+                });
+                self.books.pad.len() - 1
+            });
+            return self.books.pad[index].copies.push(Copy {
+                address,
+                r#type,
+                stage: CopyStage::Called,
+            });
+        }
+        let Some(index) = self.sheet_numbered(number) else {
+            if matches!(message, Message::Order { .. }) {
+                self.books.dispatcher.say(Message::CannotHold { number });
+            }
+            return;
+        };
+        let sheet = &mut self.books.pad[index];
+        match message {
+            Message::Order { order, x, .. } => {
+                (sheet.order, sheet.x) = (Some(order), x);
+                sheet.advance(|copy| copy.stage > CopyStage::Called, CopyStage::Written);
+            }
+            Message::RepeatCorrect { .. } => sheet.advance(
+                |copy| copy.stage == CopyStage::Repeated && needs_signature(copy),
+                CopyStage::AwaitingSignature,
+            ),
+            Message::Complete { .. } => self.complete(index, step),
+            Message::Void { .. } => self.strike(index, Stage::Void, step),
+            _ => {}
+        }
+    }
+
+    /// Whether every train called for can still be held here (219). None: he cannot yet see.
+    pub fn can_hold(&self, sheet: &Sheet) -> Option<bool> {
+        let can_hold = |copy: &Copy| match copy.address {
+            Address::Train { train } => {
+                let gone =
+                    matches!(self.visit(train.id).stage, VisitStage::Gone | VisitStage::Ended);
+                let leaving = self
+                    .in_sight(train.id)
+                    .is_some_and(|each| matches!(each.seen.place, Place::Passing(_)));
+                let cleared = self.books.pages.iter().any(|page| {
+                    let doubtful = page
+                        .entries
+                        .iter()
+                        .any(|entry| entry.doubtful && entry.train.id == train.id);
+                    doubtful
+                        || page.admission.is_some_and(|admission| admission.train.id == train.id)
+                });
+                !(gone || leaving || cleared)
+            }
+            Address::Protect { toward, track, .. } => {
+                let page = self.page_of(Side { toward, track }).map(|page| &self.books.pages[page]);
+                page.is_some_and(|page| {
+                    page.admission.is_none() && page.entries.iter().all(|entry| !entry.doubtful)
+                })
+            }
+            Address::Operator => true,
+        };
+        let mut called = sheet.copies.iter().filter(|copy| copy.stage == CopyStage::Called);
+        self.scene.sighted.then(|| called.all(can_hold) && !self.is_opening())
+    }
+
+    /// Answers the call: SD for each copy, or that the order cannot be taken here.
+    pub fn answer_call(&mut self, index: usize, can_hold: bool, step: &mut Step) {
+        let number = self.books.pad[index].number;
+        if !can_hold {
+            self.strike(index, Stage::Void, step);
+            return self.books.dispatcher.say(Message::CannotHold { number });
+        }
+        // The dispatcher must have every train that has left here before he counts on this hold.
+        self.send_reports(|unsent| unsent.to.is_none());
+        for copy in
+            self.books.pad[index].copies.iter_mut().filter(|copy| copy.stage == CopyStage::Called)
+        {
+            copy.stage = CopyStage::StopDisplayed;
+            self.books.dispatcher.say(Message::StopDisplayed { number });
+        }
+    }
+
+    /// Whether a train that the operator's own copy affects has already been cleared. He must not
+    /// repeat the order until that train is gone and reported (219).
+    pub fn has_cleared_a_train_of(&self, sheet: &Sheet) -> bool {
+        let mut admissions = self.books.pages.iter().filter_map(|page| page.admission);
+        admissions.any(|admission| sheet.copy_for(admission.train).is_some())
+    }
+
+    pub fn repeat(&mut self, index: usize) {
+        self.send_reports(|unsent| unsent.to.is_none());
+        let sheet = &mut self.books.pad[index];
+        let (number, Some(order)) = (sheet.number, sheet.order.clone()) else { return };
+        sheet.advance(|copy| copy.stage == CopyStage::Written, CopyStage::Repeated);
+        if std::mem::take(&mut sheet.x) {
+            self.books.dispatcher.say(Message::X { number });
+        }
+        self.books.dispatcher.say(Message::Repeat { number, order });
+    }
+
+    pub fn log_repeat(&mut self, number: OrderNumber, step: &mut Step) {
+        let Some(index) = self.sheet_numbered(number) else { return };
+        if !std::mem::replace(&mut self.books.pad[index].spoken, true) {
+            self.log_copies(index, |_| true, Stage::Repeated, step);
+        }
+    }
+
+    pub fn see_signature(&mut self, train: TrainId, number: OrderNumber, step: &mut Step) {
+        self.in_sight_mut(train)
+            .into_iter()
+            .for_each(|each| each.handed.retain(|&handed| handed != number));
+        let Some(index) = self.sheet_numbered(number) else { return };
+        let signs = |copy: &Copy| {
+            copy.stage == CopyStage::AwaitingSignature
+                && copy.address.train().is_some_and(|each| each.id == train)
+        };
+        let signer = self.books.pad[index].copies.iter().find(|copy| signs(copy));
+        let Some(train) = signer.and_then(|copy| copy.address.train()) else { return };
+        self.log_copies(index, signs, Stage::Signed, step);
+        self.books.pad[index].advance(signs, CopyStage::Signed);
+        self.books.dispatcher.say(Message::Signed { number, train });
+    }
+
+    fn complete(&mut self, index: usize, step: &mut Step) {
+        let ready = |copy: &Copy| {
+            copy.stage == CopyStage::Signed
+                || (copy.stage == CopyStage::Repeated && !needs_signature(copy))
+        };
+        self.log_copies(index, ready, Stage::Complete, step);
+        self.books.pad[index].advance(ready, CopyStage::Complete);
+        let sheet = self.books.pad[index].clone();
+        for clause in sheet.clauses() {
+            let ended = |each: &Sheet| match *clause {
+                Clause::AnnulOrder { number } => {
+                    each.number.number == number && each.number < sheet.number
+                }
+                Clause::MayGo { held } => each.clauses().iter().any(|old| releases(held, old)),
+                _ => false,
+            };
+            while let Some(old) = self.books.pad.iter().position(ended) {
+                self.strike(old, Stage::Annulled, step);
+            }
+        }
+    }
+
+    /// Whether a complete order can be handed up now. One that restricts the train at this very
+    /// place waits until the train has stopped (211).
+    pub fn can_deliver(&self, sheet: &Sheet, train: Train, place: Place) -> bool {
+        let stop_first = sheet.clauses().iter().any(
+            |clause| matches!(clause, Clause::GetsOrderAt { train: named, .. } if named.is(train)),
+        );
+        let near = is_standing(place) || (place == Place::Approaching && !stop_first);
+        near && sheet.copy_for(train).is_some_and(|copy| copy.stage == CopyStage::Complete)
+    }
+
+    pub fn deliver(&mut self, index: usize, train: Train, step: &mut Step) {
+        let sheet = &self.books.pad[index];
+        let (number, Some(order), Some(copy)) =
+            (sheet.number, sheet.order.clone(), sheet.copy_for(train))
+        else {
+            return;
+        };
+        self.act(Act::Deliver { train: train.id, number, r#type: copy.r#type, order }, step);
+        self.hand_up_order_clearance(train, vec![number], step);
+        self.in_sight_mut(train.id).into_iter().for_each(|each| each.handed.push(number));
+    }
+
+    /// The clearance that lists orders, or says that there are none (83 C, 221 B).
+    pub fn hand_up_order_clearance(
+        &mut self,
+        train: Train,
+        orders: Vec<OrderNumber>,
+        step: &mut Step,
+    ) {
+        let (station, time) = (self.call, self.clock(self.now, step));
+        let clearance = Clearance { station, train, time, orders, purpose: Purpose::Orders };
+        step.log(self.now, Happening::form(clearance.clone()));
+        self.act(Act::Clearance { side: None, clearance }, step);
+        self.in_sight_mut(train.id).into_iter().for_each(|each| each.has_clearance = true);
+    }
+
+    pub fn see_delivery(&mut self, train: TrainId, number: OrderNumber) {
+        self.in_sight_mut(train)
+            .into_iter()
+            .for_each(|each| each.handed.retain(|&handed| handed != number));
+        let Some(index) = self.sheet_numbered(number) else { return };
+        let sheet = &mut self.books.pad[index];
+        let own = |copy: &Copy| copy.address.train().is_some_and(|each| each.id == train);
+        if sheet.copies.iter().any(own) {
+            sheet.advance(own, CopyStage::Delivered);
+            self.books.dispatcher.say(Message::Delivered { number });
+        } else {
+            sheet.handed.push(train);
+        }
+    }
+
+    /// The train has gone on, or ended its run, so nothing more is held for it here.
+    pub fn close_copies_for(&mut self, train: TrainId) {
+        for sheet in &mut self.books.pad {
+            sheet.copies.retain(|copy| copy.address.train().is_none_or(|each| each.id != train));
+        }
+    }
+
+    /// A train has come in, by `side` if that is known, so the track need no longer be kept for it.
+    pub fn end_protection(&mut self, arrived: TrainId, side: Option<Side>) {
+        for sheet in &mut self.books.pad {
+            sheet.copies.retain(|copy| {
+                !matches!(copy.address, Address::Protect { train, toward, .. } if train.id == arrived && side.is_none_or(|side| side.toward == toward))
+            });
+        }
+    }
+
+    /// Files orders that are done with, and strikes out those that the line failed before (214).
+    pub fn tidy_pad(&mut self, step: &mut Step) {
+        for index in (0..self.books.pad.len()).rev() {
+            let sheet = &self.books.pad[index];
+            let overdue = sheet.order.is_none() && self.now - sheet.since >= WORDS_DUE;
+            if !sheet.spoken && (overdue || self.books.dispatcher.is_dead()) {
+                let number = sheet.number;
+                self.strike(index, Stage::Void, step);
+                self.books.dispatcher.say(Message::CannotHold { number });
+            } else if sheet.copies.iter().all(|copy| self.is_done_with(sheet, copy)) {
+                self.books.pad.remove(index);
+            } else if !sheet.spoken {
+                // The line is tested meanwhile, for silence is all that tells of its failure.
+                let quiet_since = self.books.dispatcher.last_heard().unwrap_or(self.now);
+                let (test_at, due) = (quiet_since + Seconds::minutes(2), sheet.since + WORDS_DUE);
+                if test_at <= self.now {
+                    self.books.dispatcher.test();
+                }
+                self.wake_by(test_at.max(self.now + Seconds::minutes(1)).min(due));
+            }
+        }
+    }
+
+    fn is_done_with(&self, sheet: &Sheet, copy: &Copy) -> bool {
+        match copy.address {
+            // A Form T is what admits its train, so it is kept until the train has gone.
+            Address::Train { .. } => copy.stage == CopyStage::Delivered && !is_form_t(sheet),
+            Address::Protect { .. } => false,
+            Address::Operator => {
+                let standing = |clause: &Clause| match clause {
+                    Clause::Hold { .. } => true,
+                    Clause::Meet { .. } => sheet.handed.is_empty() && sheet.copies.len() == 1,
+                    Clause::SingleTrack { times: Some((_, ends)), .. } => {
+                        self.now < ends.nearest_to(sheet.since + Seconds::hours(12))
+                    }
+                    Clause::SingleTrack { times: None, .. } => true,
+                    Clause::AnnulSchedule { .. } => self.now - sheet.since < KEPT_FOR,
+                    _ => false,
+                };
+                copy.stage == CopyStage::Complete && !sheet.clauses().iter().any(standing)
+            }
+        }
+    }
+
+    /// Takes an order off the pad, with whatever was still to be said of it.
+    fn strike(&mut self, index: usize, stage: Stage, step: &mut Step) {
+        self.log_copies(index, |_| true, stage, step);
+        let number = self.books.pad.remove(index).number;
+        self.books.dispatcher.retract(|said| said.order_number() == Some(number));
+    }
+
+    fn log_copies(
+        &self,
+        index: usize,
+        which: impl Fn(&Copy) -> bool,
+        stage: Stage,
+        step: &mut Step,
+    ) {
+        let sheet = &self.books.pad[index];
+        let Some(order) = &sheet.order else { return };
+        for copy in sheet.copies.iter().filter(|copy| which(copy)) {
+            let train = copy.address.train().map(|train| train.id);
+            step.log(
+                self.now,
+                Happening::order((sheet.number, copy.r#type), order, self.call, train, stage),
+            );
+        }
+    }
+}
+
+pub(crate) fn is_standing(place: Place) -> bool {
+    matches!(place, Place::AtSignal | Place::Yard | Place::Siding | Place::Outlying(_))
+}
+
+fn needs_signature(copy: &Copy) -> bool {
+    copy.r#type == OrderType::ThirtyOne && copy.address.train().is_some()
+}
+
+fn is_form_t(sheet: &Sheet) -> bool {
+    sheet.clauses().iter().any(|clause| matches!(clause, Clause::OccupiedBlock { .. }))
+}
+
+fn releases(go: Held, clause: &Clause) -> bool {
+    matches!(clause, Clause::Hold { held } if *held == go || go == Held::All)
+}
