@@ -1,43 +1,204 @@
-//! The physical world: track, signals, trains and crews.
+//! The physical world: track, signals, trains and their crews.
+//!
+//! [`Field`] is a pure [`Machine`]. It makes no signalman's or dispatcher's decision. Trains move
+//! from event to event under constant acceleration, so an idle railroad costs nothing. A crew acts
+//! on its time-table, its orders and forms, and what it can see.
+//!
+//! This crate is internal.
 
-use std::sync::Arc;
-use topology::Railroad;
-use wire_protocol::{Input, Machine, Step, Time, desk::View};
+mod apparatus;
+mod aspects;
+mod crew;
+mod driving;
+mod lookout;
+mod motion;
+mod papers;
+mod passing;
+mod plan;
+mod sights;
+mod standoff;
+mod superiority;
+mod train;
+mod view;
 
-#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
-pub struct Record {}
+use apparatus::Post;
+use serde::{Deserialize, Serialize};
+use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
+use topology::{Railroad, RunId, StationId};
+use train::{Mover, State};
+use wire_protocol::desk::{Progress, View};
+use wire_protocol::{Input, Machine, Seconds, Step, Time, Trouble};
 
-pub struct Field(Record);
+/// How long before it is due out a train is made up, so that it can be given its orders.
+const MADE_UP: Seconds = Seconds::minutes(10);
+
+/// What the field keeps in its journal.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    /// The trains that have been made up.
+    trains: Vec<Mover>,
+    posts: Vec<Post>,
+    progress: Progress,
+}
+
+#[derive(Clone)]
+pub struct Field {
+    railroad: Arc<Railroad>,
+    /// By run.
+    trains: Vec<Mover>,
+    /// By station.
+    posts: Vec<Post>,
+    progress: Progress,
+    /// By block: the trains on its main tracks.
+    occupants: Vec<Vec<RunId>>,
+    /// When each train is next looked at. An entry that no longer matches its train is stale.
+    agenda: BinaryHeap<Reverse<(i64, RunId)>>,
+    /// Offices that are to be shown everything afresh, once no train is bearing down on them.
+    looks_due: Vec<StationId>,
+    troubles: Vec<(usize, Trouble)>,
+    /// The moment being worked out, in seconds. It is never later than the input's time.
+    clock: f64,
+}
 
 impl Field {
-    pub fn progress(&self) -> wire_protocol::desk::Progress {
-        wire_protocol::desk::Progress::default()
+    /// Starts the day, or with a record starts again from it.
+    pub fn open(railroad: Arc<Railroad>, record: Option<Record>) -> Field {
+        let runs = railroad.runs.iter().enumerate();
+        let mut field = Field {
+            trains: runs
+                .map(|(id, run)| Mover::new(RunId(id), run, run.begins - MADE_UP))
+                .collect(),
+            posts: railroad.stations.iter().map(Post::new).collect(),
+            progress: Progress {
+                trains_out: railroad.runs.len(),
+                last_advance: railroad.clock_starts(),
+            },
+            occupants: vec![Vec::new(); railroad.blocks.len()],
+            agenda: BinaryHeap::new(),
+            looks_due: Vec::new(),
+            troubles: Vec::new(),
+            clock: f64::MIN,
+            railroad,
+        };
+        if let Some(record) = record {
+            (field.posts, field.progress) = (record.posts, record.progress);
+            for train in record.trains {
+                let legs = &field.railroad[train.run].legs;
+                train
+                    .spans
+                    .iter()
+                    .for_each(|span| field.occupants[legs[span.leg].block.0].push(train.run));
+                let id = train.run.0;
+                field.trains[id] = train;
+            }
+        }
+        field.agenda.extend(
+            field.trains.iter().filter_map(|train| Some(Reverse((train.wake?, train.run)))),
+        );
+        field
     }
 
-    /// Starts the day, or with a record starts again from it.
-    pub fn open(_railroad: Arc<Railroad>, record: Option<Record>) -> Field {
-        Field(record.unwrap_or_default())
+    pub fn progress(&self) -> Progress {
+        self.progress
     }
+
+    /// The present moment, as the event log gives it.
+    fn now(&self) -> Time {
+        Time(self.clock.ceil() as i32)
+    }
+
+    fn run_until(&mut self, now: Time, step: &mut Step) {
+        while let Some(&Reverse((wake, id))) = self.agenda.peek() {
+            let current = self.trains[id.0].wake == Some(wake);
+            if current && wake > micros(f64::from(now.0)) {
+                break;
+            }
+            self.agenda.pop();
+            if current {
+                self.clock = self.clock.max(wake as f64 / 1e6);
+                self.advance(id, step);
+                self.give_due_looks(step);
+            }
+        }
+        self.clock = self.clock.max(f64::from(now.0));
+    }
+
+    /// Has a train looked at no later than `time`.
+    fn wake(&mut self, id: RunId, time: f64) {
+        let (train, wake) = (&mut self.trains[id.0], micros(time));
+        if train.wake.is_none_or(|planned| wake < planned) {
+            train.wake = Some(wake);
+            self.agenda.push(Reverse((wake, id)));
+        }
+    }
+
+    /// Has a train that is on the road looked at now, because something near it has changed.
+    fn rouse(&mut self, id: RunId) {
+        if self.trains[id.0].is_out() {
+            self.wake(id, self.clock);
+        }
+    }
+
+    fn suffer(&mut self, fault: usize, trouble: Trouble, on: bool, step: &mut Step) {
+        self.troubles.retain(|each| each.0 != fault);
+        self.troubles.extend(on.then_some((fault, trouble)));
+        match trouble {
+            Trouble::SignalFailure { office } => {
+                self.railroad
+                    .station_id(office)
+                    .into_iter()
+                    .for_each(|station| self.work_signals(station, step));
+            }
+            Trouble::Stall { train }
+            | Trouble::PassStop { train }
+            | Trouble::OverlookMeet { train } => {
+                self.railroad.run_id(train).into_iter().for_each(|id| self.rouse(id));
+            }
+            Trouble::ClockSkew { .. } | Trouble::FalseClear { .. } => {}
+        }
+    }
+
+    /// The number of the fault that has brought this trouble, if it is in force.
+    fn fault(&self, trouble: Trouble) -> Option<usize> {
+        self.troubles.iter().find(|each| each.1 == trouble).map(|each| each.0)
+    }
+}
+
+fn micros(seconds: f64) -> i64 {
+    (seconds * 1e6).round() as i64
 }
 
 impl Machine for Field {
     type Record = Record;
 
-    fn step(&mut self, _now: Time, _input: Input, _step: &mut Step) {}
+    fn step(&mut self, now: Time, input: Input, step: &mut Step) {
+        self.run_until(now, step);
+        match input {
+            Input::Act { station, act } => {
+                if let Some(station) = self.railroad.station_id(station) {
+                    self.take_act(station, act, step);
+                }
+            }
+            Input::Link { office, up } => self.take_link(office, up, step),
+            Input::Trouble { fault, trouble, on } => self.suffer(fault, trouble, on, step),
+            Input::Tick | Input::Wire(_) | Input::Sight { .. } | Input::Desk { .. } => return,
+        }
+        self.run_until(now, step);
+    }
 
     fn wake_at(&self) -> Option<Time> {
-        None
+        self.agenda
+            .peek()
+            .map(|&Reverse((wake, _))| Time((wake + 999_999).div_euclid(1_000_000) as i32))
     }
 
     fn record(&self) -> Record {
-        self.0.clone()
+        let trains =
+            self.trains.iter().filter(|train| train.state != State::Unmade).cloned().collect();
+        Record { trains, posts: self.posts.clone(), progress: self.progress }
     }
 
     fn view(&self) -> View {
-        View::Field(wire_protocol::desk::FieldView {
-            progress: self.progress(),
-            trains: Vec::new(),
-            next_train: None,
-        })
+        View::Field(self.field_view())
     }
 }

@@ -1,0 +1,493 @@
+//! The apparatus at a block station: home signals, their locks, switches and track circuits, and
+//! what a signalman's acts do to them.
+
+use crate::Field;
+use crate::aspects::{self, Indication};
+use crate::train::{Grant, Mover, State};
+use serde::{Deserialize, Serialize};
+use topology::{BlockId, Port, RunId, Station, StationId, System};
+use wire_protocol::clearance::Purpose;
+use wire_protocol::event::{Authority, Happening, Stage};
+use wire_protocol::message::Room;
+use wire_protocol::sight::{Act, Aspect, Side, Sight};
+use wire_protocol::{Call, Step, Track, TrainId, Trouble};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Post {
+    /// Its signalman is there to see and be spoken to.
+    #[serde(skip)]
+    pub watched: bool,
+    pub closed: bool,
+    levers: Vec<Lever>,
+    /// Controlled manual: this end's signals that the far end has unlocked, each for one train.
+    unlocked: Vec<(Side, TrainId)>,
+    /// For each switch, whether its lever is reversed, and whether it is.
+    switches: Vec<(bool, bool)>,
+}
+
+/// A signal lever pulled, or a clearance handed up, for one train and one track.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Lever {
+    side: Side,
+    train: RunId,
+    card: Option<Purpose>,
+    aspect: Aspect,
+    /// The arm has followed the lever.
+    shown: bool,
+    /// It is to be taken away, but its train may be too near to stop.
+    ending: Option<Ending>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Ending {
+    Restored,
+    Failed,
+    /// Its office has died.
+    Dropped,
+}
+
+impl Post {
+    pub fn new(station: &Station) -> Post {
+        let switches = station.plant.as_ref().map_or(0, |plant| plant.switches.len());
+        Post { switches: vec![(false, false); switches], ..Post::default() }
+    }
+
+    pub fn has_levers(&self) -> bool {
+        !self.levers.is_empty()
+    }
+}
+
+impl Field {
+    pub(crate) fn block_on(&self, station: StationId, side: Side) -> Option<BlockId> {
+        let block = self.railroad.block_between(station, self.railroad.station_id(side.toward)?)?;
+        (1..=self.railroad[block].tracks).contains(&side.track.0).then_some(block)
+    }
+
+    pub(crate) fn take_link(&mut self, office: Call, up: bool, step: &mut Step) {
+        let Some(host) = self.railroad.station_id(office) else { return };
+        let railroad = self.railroad.clone();
+        let worked = (0..railroad.stations.len()).map(StationId);
+        for station in worked
+            .filter(|&each| railroad[each].worked_from == host && railroad[each].ends_blocks())
+        {
+            let post = &mut self.posts[station.0];
+            post.watched = false;
+            post.levers.iter_mut().for_each(|lever| lever.ending = Some(Ending::Dropped));
+            self.looks_due.retain(|&due| due != station);
+            self.looks_due.extend(up.then_some(station));
+            self.work_signals(station, step);
+        }
+        self.give_due_looks(step);
+    }
+
+    pub(crate) fn take_act(&mut self, station: StationId, act: Act, step: &mut Step) {
+        if !self.posts[station.0].watched {
+            return;
+        }
+        let here = |field: &Field, train: TrainId| {
+            let id = field.railroad.run_id(train)?;
+            field.trains[id.0].shown.iter().any(|(office, _)| *office == station).then_some(id)
+        };
+        match act {
+            Act::Signal { side, aspect, train } => {
+                self.pull_lever(station, side, train, aspect, None, step)
+            }
+            Act::Clearance { side: Some(side), clearance } => {
+                self.pull_lever(
+                    station,
+                    side,
+                    clearance.train.id,
+                    Aspect::Stop,
+                    Some(clearance.purpose),
+                    step,
+                );
+            }
+            Act::Clearance { side: None, .. } => {}
+            Act::Restore { side } => {
+                let levers =
+                    self.posts[station.0].levers.iter_mut().filter(|lever| lever.side == side);
+                levers.for_each(|lever| lever.ending = Some(Ending::Restored));
+                self.work_signals(station, step);
+            }
+            Act::Sign { train, number } => {
+                if here(self, train).is_some() {
+                    self.tell(station, Sight::Signed { train, number }, step);
+                }
+            }
+            Act::Deliver { train, number, r#type, order } => {
+                let Some(id) = here(self, train) else { return };
+                if self.receive_order(id, number, &order) {
+                    let office = self.railroad[station].call;
+                    step.log(
+                        self.now(),
+                        Happening::order(
+                            (number, r#type),
+                            &order,
+                            office,
+                            Some(train),
+                            Stage::Delivered,
+                        ),
+                    );
+                    self.reckon_exposure(id);
+                    // The crew reads it before the operator takes it as delivered.
+                    self.advance(id, step);
+                }
+                self.tell(station, Sight::Received { train, number }, step);
+            }
+            Act::Room { train, at, room } => {
+                here(self, train).into_iter().for_each(|id| self.hear_of_room(id, at, room.clone()))
+            }
+            Act::TakeSiding { train, take } => {
+                let Some(id) = here(self, train) else { return };
+                self.trains[id.0].crew.told_take_siding = take;
+                self.rouse(id);
+            }
+            Act::ByTimetable { train, on } => {
+                let Some(id) = here(self, train) else { return };
+                self.trains[id.0].crew.by_timetable = on;
+                self.rouse(id);
+            }
+            Act::Unlock { side, train } => {
+                let Some(far) = self.railroad.station_id(side.toward) else { return };
+                let side = Side { toward: self.railroad[station].call, ..side };
+                self.posts[far.0].unlocked.retain(|each| each.0 != side);
+                self.posts[far.0].unlocked.extend(train.map(|train| (side, train)));
+                self.work_signals(far, step);
+            }
+            Act::Switch { switch, reversed } => {
+                let levers = self.posts[station.0].switches.get_mut(usize::from(switch));
+                levers.into_iter().for_each(|lever| lever.0 = reversed);
+                self.work_signals(station, step);
+            }
+            Act::Office { open } => self.open_or_close(station, open, step),
+        }
+    }
+
+    fn hear_of_room(&mut self, id: RunId, at: Call, room: Room) {
+        let point = |call| self.railroad[id].point_of(self.railroad.station_id(call)?);
+        let crew = &mut self.trains[id.0].crew;
+        let Some(at) = point(at).filter(|&at| crew.wants_room.is_some_and(|wanted| wanted.0 == at))
+        else {
+            return;
+        };
+        if let Room::Unknown { beyond } = room {
+            crew.caution_from = point(beyond).map(|from| (from, self.clock));
+        }
+        crew.rooms.retain(|each| each.0 != at);
+        crew.rooms.push((at, room, self.clock));
+        self.rouse(id);
+    }
+
+    fn open_or_close(&mut self, station: StationId, open: bool, step: &mut Step) {
+        if std::mem::replace(&mut self.posts[station.0].closed, !open) == open {
+            step.log(self.now(), Happening::Office { office: self.railroad[station].call, open });
+            self.rouse_near(station);
+            if open {
+                self.posts[station.0].watched = false;
+                self.looks_due.push(station);
+                self.give_due_looks(step);
+            }
+        }
+    }
+
+    fn pull_lever(
+        &mut self,
+        station: StationId,
+        side: Side,
+        train: TrainId,
+        aspect: Aspect,
+        card: Option<Purpose>,
+        step: &mut Step,
+    ) {
+        let (Some(id), Some(_)) = (self.railroad.run_id(train), self.block_on(station, side))
+        else {
+            return;
+        };
+        let (mover, run) = (&mut self.trains[id.0], &self.railroad[id]);
+        if let (Some(point), true) = (run.point_of(station), card.is_some_and(is_for_a_dead_wire)) {
+            mover.crew.caution_from = Some((point, self.clock));
+        }
+        let levers = &mut self.posts[station.0].levers;
+        levers.retain(|lever| lever.side != side);
+        levers.push(Lever { side, train: id, card, aspect, shown: false, ending: None });
+        self.work_signals(station, step);
+    }
+
+    /// Brings the switches and signals into line with their levers, as far as the locking allows.
+    pub(crate) fn work_signals(&mut self, station: StationId, step: &mut Step) {
+        self.move_switches(station, step);
+        let office = self.railroad[station].call;
+        let failure = self.fault(Trouble::SignalFailure { office });
+        for index in (0..self.posts[station.0].levers.len()).rev() {
+            let mut lever = self.posts[station.0].levers[index];
+            if let (Some(fault), None, None) = (failure, lever.card, lever.ending) {
+                step.log(self.now(), Happening::Fault { fault, id: None });
+                lever.ending = Some(Ending::Failed);
+            }
+            let train = &self.trains[lever.train.0];
+            let taken = lever.shown
+                && self.is_committed(train)
+                && self.office_for(train, train.deciding_point(&self.railroad)) == Some(station);
+            let shown = taken
+                || (lever.ending.is_none()
+                    && (lever.card.is_some() || self.may_clear(station, &lever)));
+            if shown != lever.shown {
+                lever.shown = shown;
+                self.log_signal(station, &lever, step);
+                self.rouse(lever.train);
+            }
+            self.posts[station.0].levers[index] = lever;
+            let Some(ending) = lever.ending.filter(|_| !taken) else { continue };
+            self.posts[station.0].levers.remove(index);
+            // The crew must not act on it in the moment before it is looked at again.
+            if self.office_for(
+                &self.trains[lever.train.0],
+                self.trains[lever.train.0].deciding_point(&self.railroad),
+            ) == Some(station)
+            {
+                self.trains[lever.train.0].crew.intent.go = None;
+            }
+            match ending {
+                Ending::Restored => self.tell(station, Sight::AtStop { side: lever.side }, step),
+                Ending::Failed => {
+                    self.tell(station, Sight::SignalFailed { side: lever.side }, step)
+                }
+                Ending::Dropped => {}
+            }
+            self.work_far_signals(station, lever.side, step);
+        }
+    }
+
+    /// Under automatic block, a signal that has gone to Stop may free the one that faces it.
+    fn work_far_signals(&mut self, station: StationId, side: Side, step: &mut Step) {
+        if let Some(block) = self.block_on(station, side).map(|block| &self.railroad[block])
+            && block.system == System::Automatic
+        {
+            self.work_signals(block.other_end(station), step);
+        }
+    }
+
+    /// A train that had taken a signal, and has stopped short of it after all, gives it up.
+    pub(crate) fn settle_withdrawals(&mut self, id: RunId, point: usize, step: &mut Step) {
+        if let Some(station) = self.office_for(&self.trains[id.0], point)
+            && self.posts[station.0]
+                .levers
+                .iter()
+                .any(|lever| lever.train == id && (lever.ending.is_some() || !lever.shown))
+        {
+            self.work_signals(station, step);
+        }
+    }
+
+    /// Detector bars keep every switch still while a train is passing (616).
+    fn move_switches(&mut self, station: StationId, step: &mut Step) {
+        if self.posts[station.0].switches.iter().all(|(lever, switch)| lever == switch) {
+            return;
+        }
+        let Some(plant) = &self.railroad[station].plant else { return };
+        let in_use: Vec<usize> = self.routes_in_use(station).map(|(_, route)| route).collect();
+        let (office, now) = (self.railroad[station].call, self.now());
+        for (switch, (lever, reversed)) in (0..).zip(&mut self.posts[station.0].switches) {
+            let under_train = in_use
+                .iter()
+                .any(|&route| plant.routes[route].switches.iter().any(|each| each.0 == switch));
+            if lever != reversed && !under_train {
+                *reversed = *lever;
+                step.log(now, Happening::Switch { office, switch, reversed: *reversed });
+            }
+        }
+    }
+
+    pub(crate) fn route_between(&self, station: StationId, from: Side, to: Side) -> Option<usize> {
+        let port =
+            |side: Side| Some(Port { block: self.block_on(station, side)?, track: side.track });
+        self.railroad[station].plant.as_ref()?.route(port(from)?, port(to)?)
+    }
+
+    /// The routes of a tower that trains are on.
+    pub(crate) fn routes_in_use(&self, station: StationId) -> impl Iterator<Item = (RunId, usize)> {
+        let near = self.railroad[station].blocks.iter().flat_map(|block| &self.occupants[block.0]);
+        near.filter_map(move |&id| {
+            let mut crossings = self.trains[id.0].crossings.iter();
+            let crossing =
+                crossings.find(|each| self.railroad[id].points[each.point].station == station)?;
+            Some((id, self.route_between(station, crossing.from?.0, crossing.to)?))
+        })
+    }
+
+    /// The route that a train on the main needs at a tower, if it is in a block next to it.
+    fn route_for(&self, station: StationId, lever: &Lever) -> Option<usize> {
+        let train = &self.trains[lever.train.0];
+        self.route_between(station, self.side_under(train, station)?, lever.side)
+    }
+
+    /// Whether the locks and track circuits let the arm follow the lever.
+    fn may_clear(&self, station: StationId, lever: &Lever) -> bool {
+        let (train, post) = (&self.trains[lever.train.0], &self.posts[station.0]);
+        let Some(id) = self.block_on(station, lever.side) else { return false };
+        if let (Some(plant), State::OnMain) = (&self.railroad[station].plant, train.state) {
+            let Some(route) = self.route_for(station, lever).map(|route| &plant.routes[route])
+            else {
+                return false;
+            };
+            let set = route.switches.iter().all(|&(switch, reversed)| {
+                post.switches[usize::from(switch)] == (reversed, reversed)
+            });
+            if !set
+                || self
+                    .routes_in_use(station)
+                    .any(|(other, used)| other != lever.train && route.conflicts.contains(&used))
+            {
+                return false;
+            }
+        }
+        let (block, track) = (&self.railroad[id], lever.side.track);
+        let outward = block.away_from(station);
+        let mut on_track = self.trains_on(id, track);
+        let opposing = |other: &Mover| (other.train.direction == outward) == other.is_backing();
+        match block.system {
+            System::Manual | System::None => true,
+            System::ControlledManual => {
+                let free = !on_track.any(|other| lever.aspect == Aspect::Clear || opposing(other));
+                free && post.unlocked.contains(&(lever.side, train.train.id))
+            }
+            System::Automatic => {
+                let facing = Side { toward: self.railroad[station].call, track };
+                let far_levers = &self.posts[block.other_end(station).0].levers;
+                let outlying = train.state == State::InClear
+                    && self.railroad[lever.train].points[train.next].station != station;
+                !far_levers.iter().any(|far| far.side == facing && far.shown)
+                    && !on_track.any(|other| outlying || opposing(other))
+                    && !self.is_length_occupied(id, track, outward, 0, lever.train)
+            }
+        }
+    }
+
+    pub(crate) fn trains_on(&self, block: BlockId, track: Track) -> impl Iterator<Item = &Mover> {
+        self.occupants[block.0].iter().map(|id| &self.trains[id.0]).filter(move |train| {
+            train.spans.iter().any(|span| {
+                span.track == track && self.railroad[train.run].legs[span.leg].block == block
+            })
+        })
+    }
+
+    /// Whether a train other than `own` is in one length of an automatic block, counted the way
+    /// that `direction` goes.
+    pub(crate) fn is_length_occupied(
+        &self,
+        id: BlockId,
+        track: Track,
+        direction: wire_protocol::Direction,
+        length: u32,
+        own: RunId,
+    ) -> bool {
+        let block = &self.railroad[id];
+        let feet = block.length_feet / f64::from(block.signal_lengths);
+        self.trains_on(id, track).filter(|other| other.run != own).any(|other| {
+            let run = &self.railroad[other.run];
+            let Some(leg) = run.legs.iter().find(|leg| leg.block == id) else { return false };
+            let (rear, front) = other.extent(run, self.clock);
+            let (rear, front) =
+                (rear - run.points[leg.from].feet, front - run.points[leg.from].feet);
+            let (low, high) = if run.train.direction == direction {
+                (rear, front)
+            } else {
+                (block.length_feet - front, block.length_feet - rear)
+            };
+            low < feet * f64::from(length + 1) - 1.0 && high >= feet * f64::from(length)
+        })
+    }
+
+    fn is_diverging(&self, station: StationId, lever: &Lever) -> bool {
+        let on_main = self.trains[lever.train.0].state == State::OnMain;
+        let route = self.railroad[station]
+            .plant
+            .as_ref()
+            .filter(|_| on_main)
+            .zip(self.route_for(station, lever));
+        route.is_some_and(|(plant, route)| plant.routes[route].switches.iter().any(|each| each.1))
+    }
+
+    fn log_signal(&self, station: StationId, lever: &Lever, step: &mut Step) {
+        let Some(id) = self.block_on(station, lever.side).filter(|_| lever.card.is_none()) else {
+            return;
+        };
+        let (block, diverging) = (&self.railroad[id], self.is_diverging(station, lever));
+        let automatic = block.system == System::Automatic;
+        let next_at_stop = automatic
+            && (block.signal_lengths == 1
+                || self.is_length_occupied(
+                    id,
+                    lever.side.track,
+                    block.away_from(station),
+                    1,
+                    lever.train,
+                ));
+        let aspect = if lever.shown { lever.aspect } else { Aspect::Stop };
+        let indication = match aspect {
+            Aspect::Stop => Indication::BlockStop,
+            Aspect::Permissive => Indication::BlockPermissive,
+            Aspect::Clear if diverging && next_at_stop => Indication::DivergingApproach,
+            Aspect::Clear if diverging => Indication::DivergingClear,
+            Aspect::Clear if next_at_stop => Indication::Approach,
+            Aspect::Clear if automatic => Indication::Clear,
+            Aspect::Clear => Indication::BlockClear,
+        };
+        let (name, rule) = aspects::named(&self.railroad, indication);
+        let (office, train) =
+            (self.railroad[station].call, lever.shown.then(|| self.trains[lever.train.0].train.id));
+        step.log(
+            self.now(),
+            Happening::Signal { office, side: lever.side, aspect, train, name, rule },
+        );
+    }
+
+    /// The leave that a train has to go on from a point, if any.
+    pub(crate) fn grant_for(&self, train: &Mover, point: usize) -> Option<Grant> {
+        let station = self.office_for(train, point)?;
+        let run = &self.railroad[train.run];
+        let block = &self.railroad[run.legs[train.leg_from(run, point)?].block];
+        if self.posts[station.0].closed {
+            let span = train.lead_span()?;
+            return Some(Grant {
+                track: span.track,
+                authority: Authority::Closed,
+                caution: span.caution,
+                speed: None,
+            });
+        }
+        let toward = self.railroad[block.other_end(station)].call;
+        let mut levers = self.posts[station.0].levers.iter();
+        let lever = levers
+            .find(|lever| lever.train == train.run && lever.shown && lever.side.toward == toward)?;
+        let authority = match (lever.card, block.system, lever.aspect) {
+            (Some(Purpose::ByOrder { .. }), ..) => Authority::Order,
+            (_, System::None, _) => Authority::Timetable,
+            (Some(_), ..) => Authority::Form,
+            (None, System::Automatic, _) => Authority::Signal,
+            (None, _, Aspect::Permissive) => Authority::Permissive,
+            (None, ..) => Authority::Clear,
+        };
+        let caution = lever.card.map_or(lever.aspect == Aspect::Permissive, Purpose::with_caution);
+        let speed = self
+            .is_diverging(station, lever)
+            .then(|| aspects::diverging_speed(&self.railroad, block.speed));
+        Some(Grant { track: lever.side.track, authority, caution, speed })
+    }
+
+    /// A train has gone by: its signal goes to Stop behind it, and its unlock is spent.
+    pub(crate) fn spend_signal(&mut self, station: StationId, id: RunId, step: &mut Step) {
+        let (post, train) = (&mut self.posts[station.0], self.trains[id.0].train.id);
+        post.unlocked.retain(|each| each.1 != train);
+        let Some(index) = post.levers.iter().position(|lever| lever.train == id) else { return };
+        let lever = post.levers.remove(index);
+        if lever.shown {
+            self.log_signal(station, &Lever { shown: false, ..lever }, step);
+        }
+    }
+}
+
+fn is_for_a_dead_wire(purpose: Purpose) -> bool {
+    matches!(purpose, Purpose::WireFailed { .. } | Purpose::ByOrder { .. })
+}

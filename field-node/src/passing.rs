@@ -1,0 +1,344 @@
+//! What happens as the two ends of a train pass stations: entering and leaving blocks and sidings.
+
+use crate::Field;
+use crate::motion::HAIR_FEET;
+use crate::train::{Crossing, Grant, Intent, Span, State, performance};
+use topology::{RunId, System};
+use wire_protocol::event::{Authority, Happening, Movement};
+use wire_protocol::sight::Sight;
+use wire_protocol::{Step, Track, Trouble};
+
+impl Field {
+    pub(crate) fn log_station(&self, id: RunId, point: usize, movement: Movement, step: &mut Step) {
+        let station = self.railroad[self.railroad[id].points[point].station].call;
+        step.log(
+            self.now(),
+            Happening::Station { train: self.trains[id.0].train.id, station, movement },
+        );
+    }
+
+    /// The leading end goes on from the point `next`, on that leave if it needs any.
+    pub(crate) fn pass_point(&mut self, id: RunId, grant: Option<Grant>, step: &mut Step) {
+        let (train, run) = (&self.trains[id.0], &self.railroad[id]);
+        let (point, backing, from_clear) =
+            (train.next, train.is_backing(), train.state == State::InClear);
+        let station = run.points[point].station;
+        let deciding = train.deciding_point(&self.railroad) == point;
+        let enters = from_clear || self.railroad[station].ends_blocks();
+        if !backing {
+            self.log_station(id, point, Movement::Departed, step);
+        }
+        if deciding && !backing {
+            self.trains[id.0].crew.exposed = self.exposure(&self.trains[id.0], point);
+            self.set_flags(id, step);
+        }
+        if enters {
+            self.enter(id, point, grant, step);
+        }
+        let train = &mut self.trains[id.0];
+        (train.next, train.work_done) = (train.after(point), None);
+        if deciding {
+            (train.crew.intent, train.crew.calling_since, train.crew.told_take_siding) =
+                (Intent::default(), None, false);
+        }
+        if train.next > train.farthest {
+            (train.farthest, train.crew.pressed_by, train.crew.yielding) = (train.next, None, None);
+            self.progress.last_advance = self.now();
+        }
+        self.set_pace(id);
+    }
+
+    /// The B&O forbids arriving early (92), so a crew with time in hand eases off.
+    pub(crate) fn set_pace(&mut self, id: RunId) {
+        let (train, run) = (&mut self.trains[id.0], &self.railroad[id]);
+        let paced =
+            self.railroad.book.never_arrives_early && !train.train.extra && !train.is_backing();
+        let timed = run.points[train.next..]
+            .iter()
+            .find(|point| point.leave.is_some() || point.arrive.is_some());
+        train.crew.pace = timed.filter(|_| paced).and_then(|point| {
+            let seconds = f64::from(point.arrive?.0) - self.clock;
+            performance(run).pace(train.feet_to(run, point.feet), train.motion.speed, seconds)
+        });
+    }
+
+    fn enter(&mut self, id: RunId, point: usize, grant: Option<Grant>, step: &mut Step) {
+        let railroad = self.railroad.clone();
+        let (train, run) = (&self.trains[id.0], &railroad[id]);
+        let (Some(leg), Some(office)) = (train.leg_from(run, point), self.office_for(train, point))
+        else {
+            return;
+        };
+        let (block_id, backing, here) =
+            (run.legs[leg].block, train.is_backing(), run.points[point].station);
+        let block = &railroad[block_id];
+        // With no leave, it could not stop in time.
+        let track = train
+            .crew
+            .intent
+            .wants
+            .unwrap_or(block.usual_track(run.train.direction, run.train.passenger));
+        let grant = grant.unwrap_or(Grant {
+            track,
+            authority: Authority::None,
+            caution: false,
+            speed: None,
+        });
+        let flagging = (backing || train.crew.flags.0) && grant.authority != Authority::None;
+        let (authority, caution) =
+            (if flagging { Authority::Flag } else { grant.authority }, grant.caution || backing);
+        let (track, passage) = (grant.track, train.passage + 1);
+        let to = self.side_of(id, leg, track, office);
+        let from = train
+            .lead_span()
+            .map(|span| (self.side_of(id, span.leg, span.track, here), span.passage));
+        let at = (here != office).then(|| railroad[here].call);
+        let name = train.train;
+        let entry = Happening::Enter {
+            train: name.id,
+            from: railroad[office].call,
+            to: to.toward,
+            track,
+            authority,
+            caution: caution || flagging,
+            at,
+            backing,
+        };
+        step.log(self.now(), entry);
+        if let (Authority::None, Some(fault)) =
+            (authority, self.fault(Trouble::PassStop { train: name.id }))
+        {
+            step.log(self.now(), Happening::Fault { fault, id: None });
+            self.trains[id.0].crew.passed_stop = true;
+        }
+        let struck = from.and_then(|(from, _)| {
+            let route =
+                &railroad[here].plant.as_ref()?.routes[self.route_between(here, from, to)?];
+            let crosses = |&(other, used): &(RunId, usize)| {
+                // One that is merely ahead on the same track is an obstacle like any other.
+                let same_track = self.trains_on(block_id, track).any(|each| each.run == other);
+                other != id
+                    && route.conflicts.contains(&used)
+                    && !same_track
+                    && self.is_fouling(other, here)
+            };
+            self.routes_in_use(here).find(crosses)
+        });
+        self.spend_signal(office, id, step);
+        let train = &mut self.trains[id.0];
+        let span = Span {
+            leg,
+            track,
+            passage,
+            entered_backing: backing,
+            caution,
+            blocked: block.system != System::None,
+        };
+        train.spans.insert(if backing { 0 } else { train.spans.len() }, span);
+        train.crossings.push(Crossing { point, from, to, speed: grant.speed });
+        if train.state == State::InClear {
+            (train.on_main, train.berths) =
+                ((Some(run.points[point].feet), None), (Some(point), None));
+        }
+        (train.state, train.passage, train.came_by) = (State::OnMain, passage, Some(track));
+        train.crew.signal_taken = run.points[point].feet;
+        let limit = self.limit_past_signal(id, leg, track, run.points[point].feet);
+        self.trains[id.0].crew.signal_limit = limit.filter(|_| authority == Authority::Signal);
+        self.occupants[block_id.0].push(id);
+        self.track_changed(id, leg, track, step);
+        self.tell(office, Sight::Entered { train: name, side: to, passage, backing }, step);
+        self.rouse_waiting(here, id);
+        if let Some((other, _)) = struck {
+            self.wreck(id, other, leg, run.points[point].feet, step);
+        }
+    }
+
+    /// Whether some of a train is still on each side of a station.
+    fn is_fouling(&self, id: RunId, station: topology::StationId) -> bool {
+        let (run, (rear, front)) =
+            (&self.railroad[id], self.trains[id.0].extent(&self.railroad[id], self.clock));
+        run.point_of(station).is_some_and(|point| (rear..front).contains(&run.points[point].feet))
+    }
+
+    /// A train has come onto a track, or left it.
+    fn track_changed(&mut self, id: RunId, leg: usize, track: Track, step: &mut Step) {
+        let block = self.railroad[id].legs[leg].block;
+        for end in self.railroad[block].ends {
+            self.show_circuit(block, track, end, step);
+            if self.posts[end.0].has_levers() {
+                self.work_signals(end, step);
+            }
+        }
+        // Only a train on this track, or about to be, has anything to look out for.
+        for end in self.railroad[block].ends {
+            for index in 0..self.railroad[end].blocks.len() {
+                let near = self.railroad[end].blocks[index];
+                for place in 0..self.occupants[near.0].len() {
+                    let other = &self.trains[self.occupants[near.0][place].0];
+                    let bound = other.crew.intent.go.is_some_and(|grant| grant.track == track);
+                    if other.run != id
+                        && (bound
+                            || (near == block
+                                && other.spans.iter().any(|span| span.track == track)))
+                    {
+                        self.rouse(other.run);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The leading end turns into the siding or the yard at the point `next`.
+    pub(crate) fn begin_clearing(&mut self, id: RunId, step: &mut Step) {
+        let (train, run) = (&mut self.trains[id.0], &self.railroad[id]);
+        let (point, feet) = (train.next, Some(run.points[train.next].feet));
+        // The yard at the end of a run has room for any number.
+        let berth = (point < train.last).then_some(point);
+        match train.is_backing() {
+            true => (train.on_main.0, train.berths.0) = (feet, berth),
+            false => (train.on_main.1, train.berths.1) = (feet, berth),
+        }
+        (train.state, train.crew.pace, train.crew.exposed) = (State::Clearing, None, None);
+        train.crew.intent =
+            Intent { near: true, detained: train.crew.intent.detained, ..Intent::default() };
+        self.show(id, step);
+    }
+
+    /// How far the trailing end has to go before something next happens to it.
+    pub(crate) fn next_trailing_mark(&self, id: RunId) -> Option<f64> {
+        let (train, run) = (&self.trains[id.0], &self.railroad[id]);
+        let to_go = |feet: f64| (feet - train.trail_feet(run)) * train.motion.sign();
+        let crossings = train.crossings.iter().map(|crossing| {
+            let to_point = to_go(run.points[crossing.point].feet);
+            if to_point > HAIR_FEET {
+                to_point
+            } else {
+                to_point + self.railroad.book.clearing_feet
+            }
+        });
+        let clearing = (train.state == State::Clearing).then(|| to_go(run.points[train.next].feet));
+        let emerging = if train.is_backing() { None } else { train.on_main.0.map(to_go) };
+        let spans = (train.spans.len() > 1).then(|| to_go(self.trailing_boundary(id)));
+        crossings.chain(clearing).chain(emerging).chain(spans).reduce(f64::min)
+    }
+
+    /// Where the span under the trailing end stops.
+    fn trailing_boundary(&self, id: RunId) -> f64 {
+        let (train, run) = (&self.trains[id.0], &self.railroad[id]);
+        let point = match train.is_backing() {
+            true => train.spans.last().map_or(0, |span| run.legs[span.leg].from),
+            false => train.spans.first().map_or(0, |span| run.legs[span.leg].to),
+        };
+        run.points[point].feet
+    }
+
+    /// Deals with everything that the trailing end has passed.
+    pub(crate) fn follow_trailing_end(&mut self, id: RunId, step: &mut Step) {
+        let railroad = self.railroad.clone();
+        let run = &railroad[id];
+        let beyond = |field: &Field, feet: f64| {
+            let train = &field.trains[id.0];
+            (train.trail_feet(run) - feet) * train.motion.sign() + HAIR_FEET
+        };
+        while self.trains[id.0].spans.len() > 1 && beyond(self, self.trailing_boundary(id)) >= 0.0 {
+            self.leave_span(id, step);
+        }
+        let train = &self.trains[id.0];
+        if !train.is_backing() && train.on_main.0.is_some_and(|feet| beyond(self, feet) >= 0.0) {
+            let train = &mut self.trains[id.0];
+            (train.on_main.0, train.berths.0) = (None, None);
+        }
+        while let Some(crossing) = self.trains[id.0].crossings.first()
+            && beyond(self, run.points[crossing.point].feet) >= railroad.book.clearing_feet
+        {
+            self.end_crossing(id, step);
+        }
+        let train = &self.trains[id.0];
+        if train.state == State::Clearing && beyond(self, run.points[train.next].feet) >= 0.0 {
+            self.finish_clearing(id, step);
+        }
+    }
+
+    fn leave_span(&mut self, id: RunId, step: &mut Step) -> Span {
+        let train = &mut self.trains[id.0];
+        let (backing, name) = (train.is_backing(), train.train.id);
+        let span = train.spans.remove(if backing { train.spans.len() - 1 } else { 0 });
+        let (from, to, _) = self.locate(id, span.leg, 0.0);
+        let (from, to) = if span.entered_backing { (to, from) } else { (from, to) };
+        step.log(self.now(), Happening::Leave { train: name, from, to, track: span.track });
+        let run = &self.railroad[id];
+        let left_at = run.points
+            [if backing { run.legs[span.leg].from } else { run.legs[span.leg].to }]
+        .station;
+        self.occupants[run.legs[span.leg].block.0].retain(|&other| other != id);
+        self.track_changed(id, span.leg, span.track, step);
+        self.rouse_waiting(left_at, id);
+        span
+    }
+
+    /// The markers have passed the oldest crossing by the book's distance (319).
+    pub(crate) fn end_crossing(&mut self, id: RunId, step: &mut Step) {
+        let crossing = self.trains[id.0].crossings.remove(0);
+        let station = self.railroad[id].points[crossing.point].station;
+        if let Some((side, passage)) = crossing.from {
+            self.tell(
+                station,
+                Sight::Cleared { train: self.trains[id.0].train, side, passage },
+                step,
+            );
+        }
+        if self.railroad[station].plant.is_some() {
+            self.work_signals(station, step);
+        }
+    }
+
+    fn finish_clearing(&mut self, id: RunId, step: &mut Step) {
+        while !self.trains[id.0].crossings.is_empty() {
+            self.end_crossing(id, step);
+        }
+        let span = self.leave_span(id, step);
+        let (train, run) = (&mut self.trains[id.0], &self.railroad[id]);
+        let (point, here) = (train.next, run.points[train.next].station);
+        (train.state, train.on_main, train.berths) =
+            (State::InClear, (None, None), (Some(point), None));
+        train.motion = crate::motion::Motion {
+            time: self.clock,
+            feet: run.points[point].feet,
+            ..Default::default()
+        };
+        (train.standing_since, train.crew.signal_limit) = (Some(self.clock), None);
+        let train = &self.trains[id.0];
+        if let Some(office) = self.office_for(train, point) {
+            let side = self.side_of(id, span.leg, span.track, office);
+            self.tell(
+                office,
+                Sight::Cleared { train: train.train, side, passage: span.passage },
+                step,
+            );
+        }
+        if point < train.last {
+            self.log_station(id, point, Movement::InClear, step);
+        }
+        self.rouse_waiting(here, id);
+    }
+
+    /// The train is off the road for the day.
+    pub(crate) fn end_run(&mut self, id: RunId, step: &mut Step) {
+        let train = &mut self.trains[id.0];
+        (train.state, train.berths, train.wake) = (State::Ended, (None, None), None);
+        let (name, ran, station) =
+            (train.train, train.passage > 0, self.railroad[id].points[train.last].station);
+        self.progress.trains_out -= 1;
+        self.progress.last_advance = self.now();
+        self.set_flags(id, step);
+        self.trains[id.0].crew = Default::default();
+        if ran {
+            step.log(
+                self.now(),
+                Happening::Arrive { train: name.id, station: self.railroad[station].call },
+            );
+        }
+        self.tell(station, Sight::Arrived { train: name }, step);
+        self.show(id, step);
+    }
+}
