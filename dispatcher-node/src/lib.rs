@@ -1,35 +1,140 @@
-//! The train sheet, the order book and the dispatcher.
+//! The dispatcher: his circuit, his train sheet and his order book.
+//!
+//! [`Dispatcher`] is a pure [`Machine`], and knows only what has been reported to it. Every order,
+//! whether a person's or the automatic dispatcher's, is checked against those in force before a word
+//! of it is sent.
+//!
+//! This crate is internal.
 
-use std::sync::Arc;
-use topology::Railroad;
-use wire_protocol::{Input, Machine, Step, Time, desk::View};
+mod addressing;
+mod automatic;
+mod book;
+mod clearing;
+mod desk;
+mod drafting;
+mod party_line;
+mod procedure;
+mod sheet;
 
-#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
-pub struct Record {}
+use automatic::Plans;
+use book::OrderBook;
+use party_line::PartyLine;
+use serde::{Deserialize, Serialize};
+use sheet::Line;
+use std::{collections::BTreeMap, sync::Arc};
+use topology::{Railroad, RunId};
+use wire_protocol::desk::{Advice, Operator, View};
+use wire_protocol::event::Happening;
+use wire_protocol::message::Message;
+use wire_protocol::{Call, Input, Machine, Output, Step, Time};
 
-pub struct Dispatcher(Record);
+/// What the dispatcher keeps in his journal.
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub struct Record {
+    line: PartyLine,
+    /// The last word of each train that has been heard of.
+    sheet: BTreeMap<RunId, Line>,
+    book: OrderBook,
+    plans: Plans,
+    closed: Vec<Call>,
+    operator: Option<Operator>,
+}
+
+#[derive(Clone)]
+pub struct Dispatcher {
+    railroad: Arc<Railroad>,
+    books: Record,
+    now: Time,
+    /// When he next looks over the railroad, if nothing is reported first.
+    thinks_at: Option<Time>,
+    /// The order that the automatic dispatcher would issue, were the desk his.
+    suggestion: Option<Advice>,
+    restarted: bool,
+}
 
 impl Dispatcher {
     /// Starts the day, or with a record starts again from it.
-    pub fn open(_railroad: Arc<Railroad>, record: Option<Record>) -> Dispatcher {
-        Dispatcher(record.unwrap_or_default())
+    pub fn open(railroad: Arc<Railroad>, record: Option<Record>) -> Dispatcher {
+        let restarted = record.is_some();
+        let books = record.unwrap_or_else(|| Record {
+            line: PartyLine::default(),
+            sheet: BTreeMap::new(),
+            book: OrderBook::default(),
+            plans: Plans::default(),
+            closed: Vec::new(),
+            operator: None,
+        });
+        let thinks_at = Some(Time(i32::MIN));
+        Dispatcher { railroad, books, now: Time::default(), thinks_at, suggestion: None, restarted }
+    }
+
+    fn hear(&mut self, from: Call, message: Message, step: &mut Step) {
+        match message {
+            Message::Os { .. } | Message::Detained { .. } => self.enter_report(message, step),
+            Message::Room { train, at, room } => self.hear_of_room(train, at, &room),
+            Message::OfficeIs { open } => {
+                self.books.closed.retain(|&call| call != from);
+                self.books.closed.extend((!open).then_some(from));
+            }
+            _ => self.hear_of_order(from, message),
+        }
     }
 }
 
 impl Machine for Dispatcher {
     type Record = Record;
 
-    fn step(&mut self, _now: Time, _input: Input, _step: &mut Step) {}
+    fn step(&mut self, now: Time, input: Input, step: &mut Step) {
+        self.now = now;
+        if std::mem::take(&mut self.restarted) {
+            step.log(now, Happening::Restart { office: self.railroad.dispatcher.call });
+        }
+        let mut news = self.thinks_at.is_some_and(|time| time <= now);
+        match input {
+            Input::Wire(frame) => {
+                let from = frame.from;
+                for message in self.take_frame(frame, step).into_iter().flatten() {
+                    news = true;
+                    self.hear(from, message, step);
+                }
+            }
+            Input::Desk { ticket, command } => {
+                news = true;
+                let outcome = self.obey(command, step);
+                step.send(Output::Desk { ticket, outcome });
+            }
+            _ => {}
+        }
+        if news {
+            self.thinks_at = None;
+            self.work_orders(step);
+            self.think();
+        }
+        self.work_line(step);
+    }
 
     fn wake_at(&self) -> Option<Time> {
-        None
+        self.thinks_at.into_iter().chain(self.books.line.wake_at(self.now)).min()
     }
 
     fn record(&self) -> Record {
-        self.0.clone()
+        self.books.clone()
     }
 
     fn view(&self) -> View {
-        todo!()
+        View::Dispatcher(self.desk_view())
+    }
+}
+
+/// Two dispatchers are the same if their books are, which is what a model checker needs to know.
+impl PartialEq for Dispatcher {
+    fn eq(&self, other: &Dispatcher) -> bool {
+        self.books == other.books
+    }
+}
+
+impl std::hash::Hash for Dispatcher {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.books.hash(hasher);
     }
 }

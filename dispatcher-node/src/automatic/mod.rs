@@ -1,0 +1,216 @@
+//! The automatic dispatcher. He works from the train sheet alone, and his orders go through the same
+//! checks as anyone's.
+
+mod detours;
+mod extras;
+mod meets;
+mod routing;
+mod sidings;
+
+use crate::Dispatcher;
+use crate::book::Term;
+use serde::{Deserialize, Serialize};
+use topology::RunId;
+use wire_protocol::desk::{Advice, Command};
+use wire_protocol::message::{Cause, Instruction, Message, Passage};
+use wire_protocol::order::{Clause, Order, OrderNumber};
+use wire_protocol::{Call, Seconds, Time};
+
+/// How often he looks over the railroad while any train is on it.
+const LOOKS_EVERY: Seconds = Seconds::minutes(2);
+/// How long he supposes that a train is still leaving an office that could not hold it.
+const CLEARED_FOR: Seconds = Seconds::minutes(3);
+/// A Form T that has not been used by now is taken back, to free the trains held for it.
+const FORM_T_KEPT: Seconds = Seconds::minutes(40);
+
+/// What he has in mind, beyond what is in the order book.
+#[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
+pub(crate) struct Plans {
+    sidings: sidings::Bookings,
+    legs: Vec<routing::Leg>,
+    detours: Vec<detours::Detour>,
+    /// Offices that could not hold a train, and when they said so.
+    cleared: Vec<(RunId, Call, Time)>,
+    /// The last instruction given for a train where it stands, so that it is given once.
+    told: Vec<(RunId, Passage, Instruction)>,
+    /// When each train was last helped by a time order.
+    helped: Vec<(RunId, Time)>,
+}
+
+/// An order that he would issue, and why.
+pub(crate) struct Proposal {
+    pub run: RunId,
+    pub order: Order,
+    /// Sidings that must first be kept, each for a train.
+    pub needs: Vec<(RunId, Call)>,
+    pub rule: &'static str,
+    pub why: &'static str,
+}
+
+impl Dispatcher {
+    pub(crate) fn think_by(&mut self, time: Time) {
+        let time = time.max(self.now + Seconds(1));
+        self.thinks_at = Some(self.thinks_at.map_or(time, |planned| planned.min(time)));
+    }
+
+    pub(crate) fn think(&mut self) {
+        let now = self.now;
+        self.books.plans.cleared.retain(|&(.., when)| now - when < CLEARED_FOR);
+        self.free_unused_sidings();
+        self.instruct_signalmen();
+        self.suggestion = None;
+        for run in self.trains_to_think_of() {
+            let Some(proposal) = self.proposal_for(run) else { continue };
+            let Ok(draft) = self.draft(&proposal.order, None) else { continue };
+            if !self.has_room_for(&proposal.needs) {
+                continue;
+            }
+            if self.books.operator.is_none() {
+                let time_order = draft.terms.iter().any(|term| matches!(term, Term::Late { .. }));
+                self.books.plans.helped.retain(|each| each.0 != run);
+                self.books.plans.helped.extend(time_order.then_some((run, now)));
+                self.begin_order(draft, true);
+            } else if self.suggestion.is_none() {
+                let command = Some(Command::Issue { order: proposal.order, r#type: None });
+                let (rule, why) = (proposal.rule.to_owned(), proposal.why.to_owned());
+                self.suggestion =
+                    Some(Advice { command, train: Some(self.id(proposal.run)), rule, why });
+            }
+        }
+        let begins = self
+            .railroad
+            .runs
+            .iter()
+            .map(|run| run.begins - meets::FIXED_AHEAD)
+            .filter(|&time| time > now);
+        let next = if self.on_the_road().next().is_some() {
+            Some(now + LOOKS_EVERY)
+        } else {
+            begins.min()
+        };
+        next.into_iter().for_each(|time| self.think_by(time));
+    }
+
+    /// The trains that may want an order, those that have waited longest first.
+    fn trains_to_think_of(&self) -> Vec<RunId> {
+        let by_order =
+            self.railroad.book.passenger_meets_by_order && self.railroad.dispatcher.helps;
+        let on_single = |run: RunId, from: usize| {
+            let path = &self.railroad[run];
+            path.legs[path.points[from].leg.min(path.legs.len() - 1)..]
+                .iter()
+                .take(12)
+                .any(|leg| self.railroad[leg.block].tracks == 1)
+        };
+        let out = self.on_the_road().filter(|&(run, line)| {
+            line.detained.is_some()
+                || line.train.extra
+                || (by_order && line.train.passenger && on_single(run, line.point))
+        });
+        let due = self.railroad.runs.iter().enumerate().filter(|&(index, run)| {
+            let soon =
+                by_order && run.train.passenger && run.begins - meets::FIXED_AHEAD <= self.now;
+            soon && on_single(RunId(index), 0) && !self.books.sheet.contains_key(&RunId(index))
+        });
+        let mut runs: Vec<RunId> =
+            out.map(|(run, _)| run).chain(due.map(|(index, _)| RunId(index))).collect();
+        runs.sort_by_key(|&run| {
+            (self.rank(run).0, self.line(run).detained.map_or(self.now, |(_, since)| since))
+        });
+        runs
+    }
+
+    fn proposal_for(&self, run: RunId) -> Option<Proposal> {
+        if self.has_order_in_hand(run) {
+            return None;
+        }
+        self.take_back_form_t(run)
+            .or_else(|| self.form_t(run))
+            .or_else(|| self.running_order(run))
+            .or_else(|| self.move_a_stuck_meet(run))
+            .or_else(|| self.meet_order(run))
+            .or_else(|| self.time_order(run))
+    }
+
+    /// One order at a time is sent for a train, so that each is checked against a settled book.
+    pub(crate) fn has_order_in_hand(&self, run: RunId) -> bool {
+        self.books.book.entries.iter().any(|entry| !entry.in_force && entry.is_for(self.id(run)))
+    }
+
+    fn form_t(&self, run: RunId) -> Option<Proposal> {
+        (self.line(run).cause() == Some(Cause::WireFailed)).then(|| Proposal {
+            run,
+            order: Order::new([Clause::OccupiedBlock { ahead: self.train_ahead_of(run) }]),
+            needs: Vec::new(),
+            rule: self.railroad.book.cites.dead_wire,
+            why: "a train is held by a dead block wire, and only an order can move it",
+        })
+    }
+
+    fn take_back_form_t(&self, run: RunId) -> Option<Proposal> {
+        let line = self.line(run);
+        let unused = |term: &Term| matches!(term, Term::DeadWire { run: holder, over } if *holder == run && self.whereabouts(run).end <= over.start);
+        let entry = self.books.book.entries.iter().find(|entry| entry.terms.iter().any(unused))?;
+        let not_going = !matches!(line.cause(), None | Some(Cause::WireFailed | Cause::Other));
+        (not_going || self.now - entry.begun > FORM_T_KEPT).then(|| Proposal {
+            run,
+            order: Order::new([Clause::AnnulOrder { number: entry.number.number }]),
+            needs: Vec::new(),
+            rule: "220",
+            why: "the train is not using its order, and others are held for it",
+        })
+    }
+
+    pub(crate) fn note_cannot_hold(&mut self, number: OrderNumber, office: Call) {
+        let copies = self
+            .books
+            .book
+            .index_of(number)
+            .into_iter()
+            .flat_map(|index| &self.books.book.entries[index].copies);
+        let trains =
+            copies.filter(|copy| copy.office == office).filter_map(|copy| match copy.address {
+                wire_protocol::order::Address::Train { train }
+                | wire_protocol::order::Address::Protect { train, .. } => Some(train.id),
+                wire_protocol::order::Address::Operator => None,
+            });
+        let runs: Vec<RunId> = trains.filter_map(|train| self.railroad.run_id(train)).collect();
+        self.books.plans.cleared.extend(runs.into_iter().map(|run| (run, office, self.now)));
+    }
+
+    pub(crate) fn was_cleared_at(&self, run: RunId, office: Call) -> bool {
+        self.books.plans.cleared.iter().any(|each| (each.0, each.1) == (run, office))
+    }
+
+    /// Answers signalmen who wait on him for something that needs no train order.
+    fn instruct_signalmen(&mut self) {
+        let mut told = std::mem::take(&mut self.books.plans.told);
+        told.retain(|&(run, passage, _)| self.line(run).passage == passage && !self.is_in(run));
+        self.books.plans.told = told;
+        self.route_single_track();
+        self.plan_detours();
+        let failed =
+            self.on_the_road().filter(|(_, line)| line.cause() == Some(Cause::SignalFailed));
+        for run in failed.map(|(run, _)| run).collect::<Vec<_>>() {
+            self.tell_once(run, Instruction::PassSignal);
+        }
+    }
+
+    /// Instructs the signalman who has a train now, unless he has been told the same already.
+    fn tell_once(&mut self, run: RunId, instruction: Instruction) {
+        let line = self.line(run);
+        if !self.books.plans.told.contains(&(run, line.passage, instruction)) {
+            self.books.plans.told.push((run, line.passage, instruction));
+            self.instruct(run, line.point, instruction);
+        }
+    }
+
+    fn instruct(&mut self, run: RunId, point: usize, instruction: Instruction) {
+        let path = &self.railroad[run];
+        let office = path.legs.get(path.points[point].leg).map_or(point, |leg| leg.from);
+        self.say(
+            self.call_at(run, office),
+            Message::Instruct { train: self.line(run).train, instruction },
+        );
+    }
+}

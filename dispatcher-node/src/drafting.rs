@@ -1,0 +1,620 @@
+//! Checking an order before a word of it is sent. It must name real trains and places, be in a form
+//! that the book has, and conflict with nothing in force. Nothing here changes the books.
+
+use crate::Dispatcher;
+use crate::addressing::Addressee;
+use crate::book::{Copy, Entry, Term};
+use std::ops::Range;
+use topology::{Governed, RunId};
+use wire_protocol::desk::Refusal;
+use wire_protocol::message::Cause;
+use wire_protocol::order::{Address, Clause, Held, Meeting, Named, Order, OrderNumber, OrderType};
+use wire_protocol::wording::{book_has_form, order_form};
+use wire_protocol::{Call, Engine, Seconds, TrainId};
+
+/// An order that has passed its checks.
+pub(crate) struct Draft {
+    pub order: Order,
+    pub copies: Vec<Copy>,
+    pub terms: Vec<Term>,
+    pub ends: Vec<Term>,
+    pub annuls: Vec<OrderNumber>,
+    /// The sidings in which it needs room kept, each for a train.
+    pub sidings: Vec<(RunId, Call)>,
+}
+
+/// What the clauses of an order have come to so far.
+#[derive(Default)]
+pub(crate) struct Reading {
+    pub trains: Vec<Addressee>,
+    pub operators: Vec<(Call, Address)>,
+    /// Operators who get a copy only if they can be reached.
+    pub reminders: Vec<Call>,
+    pub terms: Vec<Term>,
+    pub ends: Vec<Term>,
+    pub annuls: Vec<OrderNumber>,
+    pub sidings: Vec<(RunId, Call)>,
+}
+
+pub(crate) type Checked<T = ()> = Result<T, Refusal>;
+
+pub(crate) fn require(holds: bool, rule: &str, text: impl FnOnce() -> String) -> Checked {
+    if holds { Ok(()) } else { Err(Refusal::new(rule, text())) }
+}
+
+impl Dispatcher {
+    pub(crate) fn draft(&self, order: &Order, r#type: Option<OrderType>) -> Checked<Draft> {
+        require(!order.clauses().is_empty(), "201", || "the order says nothing".into())?;
+        let mut reading = Reading::default();
+        for clause in order.clauses() {
+            require(book_has_form(self.railroad.book.name, clause), "201", || {
+                let form = order_form(&Order::new([clause.clone()]));
+                format!(
+                    "the {} book has no such order as this Form {form}",
+                    self.railroad.book.name
+                )
+            })?;
+            self.read_clause(order, clause, &mut reading)?;
+        }
+        self.check_for_laps(&reading)?;
+        let (order, copies) = self.address(order, &reading, r#type)?;
+        let Reading { terms, ends, annuls, sidings, .. } = reading;
+        Ok(Draft { order, copies, terms, ends, annuls, sidings })
+    }
+
+    pub(crate) fn id(&self, run: RunId) -> TrainId {
+        self.railroad[run].train.id
+    }
+
+    /// The run that an engine hauls, or is next to haul, as an extra.
+    fn run_of_engine(&self, engine: Engine) -> Option<RunId> {
+        let revived = self.on_the_road().find(|(_, line)| {
+            line.train.engine == engine && (line.train.extra || line.cause() == Some(Cause::Orders))
+        });
+        revived.map(|(run, _)| run).or_else(|| self.railroad.run_id(TrainId::extra(engine)))
+    }
+
+    fn train_named(&self, named: Named) -> Checked<RunId> {
+        let (run, words) = match named {
+            Named::Regular { number, section, engine } => {
+                let fits = |&run: &RunId| {
+                    let train = self.railroad[run].train;
+                    !train.extra
+                        && section.is_none()
+                        && engine.is_none_or(|engine| engine == train.engine)
+                };
+                let engine =
+                    engine.map_or(String::new(), |engine| format!(" with engine {engine}"));
+                let section =
+                    section.map_or(String::new(), |section| format!("section {section} of "));
+                (self.railroad.run_id(number).filter(fits), format!("{section}No {number}{engine}"))
+            }
+            Named::Extra { engine, direction } => {
+                let run = self
+                    .run_of_engine(engine)
+                    .filter(|&run| self.railroad[run].train.direction == direction);
+                (run, format!("Extra {engine} in that direction"))
+            }
+        };
+        let run = run.ok_or_else(|| Refusal::new("206", format!("there is no {words}")))?;
+        require(!self.is_in(run), "220", || format!("{} has already arrived", self.id(run)))?;
+        Ok(run)
+    }
+
+    fn place(&self, run: RunId, call: Call) -> Checked<usize> {
+        require(self.railroad.station_id(call).is_some(), "201", || {
+            format!("there is no station {call}")
+        })?;
+        self.point_of(run, call)
+            .ok_or_else(|| Refusal::new("201", format!("{} does not run by {call}", self.id(run))))
+    }
+
+    fn stretch(&self, run: RunId, from: Call, to: Call) -> Checked<Range<usize>> {
+        let over = self.place(run, from)?..self.place(run, to)?;
+        require(!over.is_empty(), "201", || {
+            format!("{} does not run from {from} to {to}", self.id(run))
+        })?;
+        Ok(over)
+    }
+
+    fn read_clause(&self, order: &Order, clause: &Clause, reading: &mut Reading) -> Checked {
+        match *clause {
+            Clause::Meet { ref trains, ref meetings } => {
+                for (&one, meeting) in
+                    trains.iter().flat_map(|one| meetings.iter().map(move |meeting| (one, meeting)))
+                {
+                    for &other in &meeting.trains {
+                        self.read_meet(
+                            order,
+                            [self.train_named(one)?, self.train_named(other)?],
+                            meeting,
+                            reading,
+                        )?;
+                    }
+                }
+            }
+            Clause::TakeSiding { train, at } | Clause::GetsOrderAt { train, at } => {
+                self.place(self.train_named(train)?, at)?;
+            }
+            Clause::Pass { train, other, at, .. } => {
+                self.read_following(train, other, at, true, reading)?
+            }
+            Clause::RunAhead { train, other, from, to } => {
+                to.map(|to| self.stretch(self.train_named(train)?, from, to)).transpose()?;
+                self.read_following(train, other, Some(from), false, reading)?;
+            }
+            Clause::RightOver { train, other, from, to, instead_of } => {
+                let (run, other) = (self.train_named(train)?, self.train_named(other)?);
+                let (over, limit) =
+                    (self.stretch(run, from, to)?, self.stretch(other, to, from)?.start);
+                self.fix_meeting_point([run, other], to, instead_of, reading)?;
+                reading.train(other, limit, true);
+                reading.train(run, over.end, instead_of.is_some());
+            }
+            Clause::RunLate { train, ref stretches } => {
+                let run = self.train_named(train)?;
+                for late in stretches {
+                    let over = self.stretch(run, late.from, late.to)?;
+                    self.read_time_order(run, over.start, reading)?;
+                    reading.terms.push(Term::Late {
+                        run,
+                        over,
+                        by: Seconds::minutes(late.minutes.into()),
+                    });
+                }
+            }
+            Clause::Wait { ref trains, ref waits, for_train } => {
+                for (&train, wait) in
+                    trains.iter().flat_map(|train| waits.iter().map(move |wait| (train, wait)))
+                {
+                    let (run, point) = self
+                        .train_named(train)
+                        .and_then(|run| Ok((run, self.place(run, wait.at)?)))?;
+                    match for_train.map(|named| self.train_named(named)).transpose()? {
+                        Some(other) => {
+                            reading.train(run, point, true);
+                            reading.train(other, self.place(other, wait.at)?, false);
+                        }
+                        None => self.read_time_order(run, point, reading)?,
+                    }
+                    reading.terms.push(Term::Other { run, until: point });
+                }
+            }
+            Clause::RunExtra { after, engine, from, to, return_to } => {
+                let no_engine = || {
+                    Refusal::new("206", format!("engine {engine} is not one that is to run extra"))
+                };
+                let run = self
+                    .run_of_engine(engine)
+                    .filter(|&run| !self.is_in(run))
+                    .ok_or_else(no_engine)?;
+                require(return_to.is_none(), "201", || {
+                    format!("engine {engine} makes a one-way trip on this railroad")
+                })?;
+                let over = self.stretch(run, from, to)?;
+                if let Some(after) = after {
+                    let other = self.train_named(after.train)?;
+                    require(after.at == from, "201", || {
+                        format!("the train must arrive at {from}, where the extra starts")
+                    })?;
+                    self.place(other, from)?;
+                    reading.terms.extend(
+                        self.are_opposing(run, other).then(|| Term::meet(run, other, from)),
+                    );
+                }
+                reading.train(run, over.start, false);
+                reading.terms.push(Term::Authority { run, over });
+            }
+            Clause::Hold { held } => self.read_hold(held, reading)?,
+            Clause::MayGo { held } => {
+                let holds = |entry: &&Entry| {
+                    entry.terms.iter().any(|term| matches!(term, Term::Hold { held: old } if *old == held || held == Held::All))
+                };
+                require(self.books.book.entries.iter().any(|entry| holds(&entry)), "220", || {
+                    "no such hold is in force".into()
+                })?;
+                for entry in self.books.book.entries.iter().filter(holds) {
+                    self.read_annulment(entry, reading)?;
+                }
+            }
+            Clause::AnnulSchedule { train, from, to, .. } => {
+                require(order.clauses().len() == 1, "201", || {
+                    "Form K is not combined with any other".into()
+                })?;
+                self.read_annulled_schedule(self.train_named(train)?, from, to, reading)?;
+            }
+            Clause::AnnulOrder { number } => {
+                self.read_annulment(self.order_in_force(number)?, reading)?
+            }
+            Clause::AnnulPart { number, ref part } => {
+                self.read_annulled_part(self.order_in_force(number)?, part, reading)?
+            }
+            Clause::AgainstCurrent { after, train, track, from, to } => {
+                let run = self.train_named(train)?;
+                let after = after.map(|after| self.train_named(after.train)).transpose()?;
+                self.read_against_current(
+                    run,
+                    self.stretch(run, from, to)?,
+                    track,
+                    after,
+                    reading,
+                )?;
+            }
+            Clause::SingleTrack { track, from, to, times } => {
+                let ends = times.map(|(begins, ends)| {
+                    ends.nearest_to(begins.nearest_to(self.now) + Seconds::hours(12))
+                });
+                self.read_single_track(track, from, to, reading)?;
+                reading.terms.push(Term::SingleTrack { from, to, ends });
+            }
+            Clause::OccupiedBlock { ahead } => self.read_dead_wire(ahead, reading)?,
+        }
+        Ok(())
+    }
+
+    fn read_meet(
+        &self,
+        order: &Order,
+        trains: [RunId; 2],
+        meeting: &Meeting,
+        reading: &mut Reading,
+    ) -> Checked {
+        let (at, [one, other]) = (meeting.at, trains);
+        let points = [self.place(one, at)?, self.place(other, at)?];
+        self.fix_meeting_point(trains, at, meeting.instead_of, reading)?;
+        let inferior = usize::from(self.rank(other) > self.rank(one));
+        let ordered_in = order.clauses().iter().find_map(|clause| match *clause {
+            Clause::TakeSiding { train, at: there } if there == at => {
+                trains.iter().position(|&run| self.train_named(train) == Ok(run))
+            }
+            _ => None,
+        });
+        let taker = ordered_in.unwrap_or(inferior);
+        let station = &self.railroad[self.station_at(one, points[0])];
+        let off_the_main = (0..2).any(|each| {
+            let (run, point) = (trains[each], points[each]);
+            point == 0
+                || point == self.railroad[run].last_point()
+                || self.block_from(run, point).tracks > 1
+        });
+        if !off_the_main {
+            require(station.sidings > 0, "88", || format!("there is no siding at {at}"))?;
+            require(self.has_siding_unspoken_for(trains[taker], at), "88", || {
+                let rival =
+                    self.books.book.terms().find(
+                        |(_, term)| matches!(term, Term::Meet { at: there, .. } if *there == at),
+                    );
+                let by =
+                    rival.map_or(String::new(), |(number, _)| format!(", by order No {number}"));
+                format!("the siding at {at} is already kept for another train{by}")
+            })?;
+            reading.sidings.push((trains[taker], at));
+        }
+        for each in 0..2 {
+            // A train that has no authority yet has nothing to be restricted.
+            let has_rights = !self.line(trains[each]).train.extra
+                || self.books.book.authority_of(trains[each]).is_some();
+            let extras = trains.iter().all(|&run| self.rank(run).0 == u8::MAX);
+            let restricted =
+                has_rights && (each != inferior || extras || meeting.instead_of.is_some());
+            let old = meeting.instead_of.and_then(|old| self.point_of(trains[each], old));
+            reading.train(
+                trains[each],
+                old.map_or(points[each], |old| old.min(points[each])),
+                restricted,
+            );
+        }
+        let automatic =
+            self.block_from(one, points[0].saturating_sub(1)).system == topology::System::Automatic;
+        match station.ends_blocks() {
+            true => reading.reminders.extend((!automatic).then_some(at)),
+            false => reading
+                .reminders
+                .extend(self.railroad[station.blocks[0]].ends.map(|end| self.railroad[end].call)),
+        }
+        Ok(())
+    }
+
+    /// Two opposing trains can have only one meeting point.
+    fn fix_meeting_point(
+        &self,
+        [one, other]: [RunId; 2],
+        at: Call,
+        instead_of: Option<Call>,
+        reading: &mut Reading,
+    ) -> Checked {
+        let (first, second) = (self.id(one), self.id(other));
+        require(self.are_opposing(one, other), "201", || {
+            format!("{first} and {second} are not opposing trains")
+        })?;
+        let old = self.books.book.meets_of(one).find(|&(number, with, there)| {
+            with == other
+                && !reading.annuls.contains(&number)
+                && !reading.ends.contains(&Term::meet(one, other, there))
+        });
+        match (old, instead_of) {
+            (Some((number, _, there)), said) if said != Some(there) => {
+                let text = format!(
+                    "order No {number} has {first} and {second} meeting at {there}, and must be superseded or annulled"
+                );
+                return Err(Refusal::new("220", text));
+            }
+            (None, Some(said)) => {
+                return Err(Refusal::new(
+                    "220",
+                    format!("no order in force has {first} and {second} meeting at {said}"),
+                ));
+            }
+            _ => {}
+        }
+        if let Some((number, _, there)) = old {
+            require(self.order_in_force(number.number).is_ok(), "220", || {
+                format!("order No {number} is not yet complete")
+            })?;
+            reading.ends.push(Term::meet(one, other, there));
+        }
+        let twice = reading.terms.iter().any(|term| matches!(term, Term::Meet { trains, .. } if trains.contains(&one) && trains.contains(&other)));
+        require(!twice, "220", || {
+            format!("the order gives {first} and {second} two meeting points")
+        })?;
+        reading.terms.push(Term::meet(one, other, at));
+        Ok(())
+    }
+
+    /// Form B.
+    fn read_following(
+        &self,
+        train: Named,
+        other: Named,
+        at: Option<Call>,
+        passes: bool,
+        reading: &mut Reading,
+    ) -> Checked {
+        let (run, other) = (self.train_named(train)?, self.train_named(other)?);
+        require(run != other && !self.are_opposing(run, other), "201", || {
+            format!("{} and {} do not run the same way", self.id(run), self.id(other))
+        })?;
+        for (each, restricted) in [(other, true), (run, false)] {
+            let by = at
+                .map(|at| self.place(each, at))
+                .transpose()?
+                .unwrap_or(self.railroad[each].last_point() - 1);
+            let no_siding =
+                at.is_some() && by > 0 && self.railroad[self.station_at(each, by)].sidings == 0;
+            require(!(passes && no_siding), "88", || {
+                format!("there is no siding at {}", self.call_at(each, by))
+            })?;
+            reading.train(each, by, restricted);
+            reading.terms.push(Term::Other { run: each, until: by });
+        }
+        Ok(())
+    }
+
+    /// Form E restricts one train, and helps each inferior train that is waiting for it.
+    fn read_time_order(&self, run: RunId, from: usize, reading: &mut Reading) -> Checked {
+        require(!self.line(run).train.extra, "201", || {
+            format!("{} is an extra, and has no schedule", self.id(run))
+        })?;
+        reading.train(run, from, true);
+        for (other, line) in
+            self.on_the_road().filter(|(_, line)| line.cause() == Some(Cause::Train(self.id(run))))
+        {
+            if self.office_for(other, line.point).is_ok() {
+                reading.train(other, line.point, false);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_hold(&self, held: Held, reading: &mut Reading) -> Checked {
+        let offices = match held {
+            Held::Train(named) => {
+                let run = self.train_named(named)?;
+                vec![self.office_for(run, self.railroad[run].last_point() - 1)?.0]
+            }
+            _ => self.open_offices().collect(),
+        };
+        reading.operators.extend(offices.into_iter().map(|office| (office, Address::Operator)));
+        reading.terms.push(Term::Hold { held });
+        Ok(())
+    }
+
+    fn read_annulled_schedule(
+        &self,
+        run: RunId,
+        from: Call,
+        to: Call,
+        reading: &mut Reading,
+    ) -> Checked {
+        let (over, id) = (self.stretch(run, from, to)?, self.id(run));
+        require(!self.line(run).train.extra, "201", || {
+            format!("{id} is an extra, and has no schedule")
+        })?;
+        let ends_well = over.end == self.railroad[run].last_point()
+            && self.railroad[self.station_at(run, over.start)].ends_blocks();
+        require(ends_well, "201", || {
+            format!("{id} can be annulled only from a block station to the end of its run")
+        })?;
+        if let Some((number, other, at)) = self.books.book.meets_of(run).next() {
+            return Err(Refusal::new(
+                "220",
+                format!(
+                    "order No {number} has {id} meeting {} at {at}, and must be annulled first",
+                    self.id(other)
+                ),
+            ));
+        }
+        reading.train(run, over.start, true);
+        let on_the_way =
+            |&office: &Call| self.point_of(run, office).is_some_and(|point| point >= over.start);
+        reading.reminders.extend(self.open_offices().filter(on_the_way));
+        reading.terms.push(Term::Annulled { run, over });
+        Ok(())
+    }
+
+    fn order_in_force(&self, number: u32) -> Checked<&Entry> {
+        let entry = self.books.book.latest(number).map(|index| &self.books.book.entries[index]);
+        entry
+            .filter(|entry| entry.in_force)
+            .ok_or_else(|| Refusal::new("220", format!("order No {number} is not in force")))
+    }
+
+    /// Form L goes to everyone who has the order. Each train must get it before it can act on the
+    /// old one again.
+    fn read_annulment(&self, entry: &Entry, reading: &mut Reading) -> Checked {
+        let number = entry.number;
+        require(
+            !entry.terms.iter().any(|term| matches!(term, Term::Annulled { .. })),
+            "220",
+            || format!("order No {number} annuls a schedule, which cannot be restored"),
+        )?;
+        if let Some(Term::SingleTrack { from, to, .. }) =
+            entry.terms.iter().find(|term| matches!(term, Term::SingleTrack { .. }))
+        {
+            let inside = self.train_between(*from, *to);
+            require(inside.is_none(), "220", || {
+                format!("a train is still running on order No {number}")
+            })?;
+        }
+        self.address_holders(entry, reading)?;
+        reading.annuls.push(number);
+        Ok(())
+    }
+
+    fn address_holders(&self, entry: &Entry, reading: &mut Reading) -> Checked {
+        for copy in &entry.copies {
+            let Some(train) = copy.address.train() else {
+                let reminder = copy.address == Address::Operator
+                    && entry
+                        .terms
+                        .iter()
+                        .all(|term| matches!(term, Term::Meet { .. } | Term::Authority { .. }));
+                reading.operators.extend((!reminder).then_some((copy.office, Address::Operator)));
+                continue;
+            };
+            let Some(run) = self.railroad.run_id(train.id).filter(|&run| !self.is_in(run)) else {
+                continue;
+            };
+            // Whoever was given something by it must be in the clear, or not yet have begun to use it.
+            let line = self.line(run);
+            let used = entry.terms.iter().any(|term| match term {
+                Term::Authority { run: holder, over }
+                | Term::DeadWire { run: holder, over }
+                | Term::AgainstCurrent { run: holder, over, .. } => {
+                    *holder == run
+                        && self.whereabouts(run).end > over.start
+                        && !self.whereabouts(run).is_empty()
+                }
+                Term::Meet { trains, .. } if trains.contains(&run) => {
+                    trains.iter().any(|&other| other != run && self.rank(other) <= self.rank(run))
+                        && !self.whereabouts(run).is_empty()
+                }
+                _ => false,
+            });
+            require(!used, "220", || {
+                format!(
+                    "{} is on the main track, running on order No {}",
+                    line.train.id, entry.number
+                )
+            })?;
+            let by = self.whereabouts(run).end.max(self.point_of(run, copy.office).unwrap_or(0));
+            if by < self.railroad[run].last_point() {
+                reading.train(run, by, true);
+            }
+        }
+        Ok(())
+    }
+
+    /// Form M.
+    fn read_annulled_part(&self, entry: &Entry, part: &Clause, reading: &mut Reading) -> Checked {
+        let number = entry.number;
+        let mut ended = Vec::new();
+        if let Clause::Meet { trains, meetings } = part {
+            for (&one, meeting) in
+                trains.iter().flat_map(|one| meetings.iter().map(move |meeting| (one, meeting)))
+            {
+                for &other in &meeting.trains {
+                    ended.push(Term::meet(
+                        self.train_named(one)?,
+                        self.train_named(other)?,
+                        meeting.at,
+                    ));
+                }
+            }
+        }
+        let says_so = entry.order.clauses().contains(part)
+            || (!ended.is_empty() && ended.iter().all(|term| entry.terms.contains(term)));
+        require(says_so, "220", || format!("no part of order No {number} reads so"))?;
+        let separable = matches!(
+            part,
+            Clause::Meet { .. }
+                | Clause::Pass { .. }
+                | Clause::RunAhead { .. }
+                | Clause::TakeSiding { .. }
+        );
+        require(separable, "220", || {
+            format!("that part of order No {number} can be annulled only with the whole")
+        })?;
+        let only_the_part = Entry { terms: ended.clone(), ..entry.clone() };
+        self.address_holders(&only_the_part, reading)?;
+        reading.ends.extend(ended);
+        Ok(())
+    }
+
+    /// Whether trains run against each other by time-table and orders from that point of a run.
+    pub(crate) fn is_single_by_timetable(&self, run: RunId, point: usize) -> bool {
+        let block = self.block_from(run, point);
+        block.tracks == 1 && block.governed == Governed::Timetable
+    }
+
+    /// The track that an extra may still use: from wherever it may be to the end of its orders.
+    pub(crate) fn remaining_authority(&self, run: RunId) -> Option<(OrderNumber, Range<usize>)> {
+        let (number, end) = self.books.book.authority_of(run)?;
+        Some((number, self.whereabouts(run).start..end))
+    }
+
+    /// Two opposing extras must never hold the same single track without a meeting point.
+    fn check_for_laps(&self, reading: &Reading) -> Checked {
+        let kept = self.books.book.terms().filter(|(number, term)| {
+            !reading.annuls.contains(number) && !reading.ends.contains(term)
+        });
+        let after: Vec<_> = kept
+            .map(|(number, term)| (Some(number), term))
+            .chain(reading.terms.iter().map(|term| (None, term)))
+            .collect();
+        let authorities = || {
+            after.iter().filter_map(|&(number, term)| match term {
+                Term::Authority { run, over } => {
+                    Some((number, *run, self.whereabouts(*run).start.max(over.start)..over.end))
+                }
+                _ => None,
+            })
+        };
+        let touched = |run: RunId| reading.trains.iter().any(|each| each.run == run);
+        for (own, run, over) in authorities().filter(|each| touched(each.1)) {
+            for (number, other, theirs) in
+                authorities().filter(|each| self.are_opposing(run, each.1))
+            {
+                let mut single =
+                    over.clone().filter(|&point| self.is_single_by_timetable(run, point));
+                let lap = single.find(|&point| {
+                    self.first_shared(run, point..point + 1, other, &theirs).is_some()
+                });
+                let meets = after.iter().any(|(_, term)| matches!(term, Term::Meet { trains, .. } if trains.contains(&run) && trains.contains(&other)));
+                let changed =
+                    own.is_none() || !reading.ends.is_empty() || !reading.annuls.is_empty();
+                require(meets || lap.is_none() || !changed, "87", || {
+                    let by = number
+                        .map_or("this same order".into(), |number| format!("order No {number}"));
+                    let from = self.call_at(run, lap.unwrap_or(0));
+                    format!(
+                        "{} holds the track beyond {from} against {} by {by}, and they have no meeting point",
+                        self.id(other),
+                        self.id(run)
+                    )
+                })?;
+            }
+        }
+        Ok(())
+    }
+}

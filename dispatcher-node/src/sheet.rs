@@ -1,0 +1,207 @@
+//! The train sheet: where each train was last reported, and what can be reckoned from that.
+
+use crate::Dispatcher;
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+use topology::{RunId, StationId};
+use wire_protocol::event::Happening;
+use wire_protocol::message::{Cause, Message, Passage, Position};
+use wire_protocol::{Call, Seconds, Step, Time, Train};
+
+/// What is allowed for a disabled train, beyond the time that it has already lost.
+const DISABLED_FOR: Seconds = Seconds::minutes(20);
+
+#[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub(crate) struct Line {
+    pub train: Train,
+    /// A point of its run.
+    pub point: usize,
+    pub position: Position,
+    pub passage: Passage,
+    pub time: Time,
+    /// Why it does not go, and since when.
+    pub detained: Option<(Cause, Time)>,
+}
+
+impl Line {
+    /// Orders the reports of one train. Offices whose circuit was down report late, and their
+    /// clocks may be wrong, so times will not do.
+    fn age(&self) -> (Passage, u8) {
+        let stage = match self.position {
+            Position::Gone { .. } | Position::Backed => 0,
+            Position::Main { .. } => 1,
+            Position::InClear => 2,
+            Position::Arrived => return (Passage::MAX, 0),
+        };
+        (self.passage, stage)
+    }
+
+    pub fn cause(&self) -> Option<Cause> {
+        self.detained.map(|(cause, _)| cause)
+    }
+}
+
+impl Dispatcher {
+    pub(crate) fn enter_report(&mut self, message: Message, step: &mut Step) {
+        let (train, at, position, passage, reported, cause) = match message {
+            Message::Os { train, at, arrived, departed, position, passage } => {
+                step.log(
+                    self.now,
+                    Happening::Sheet { train: train.id, station: at, arrived, departed, position },
+                );
+                (train, at, position, passage, departed.or(arrived), None)
+            }
+            Message::Detained { train, at, position, cause, passage } => {
+                (train, at, position, passage, None, Some(cause))
+            }
+            _ => return,
+        };
+        let Some(run) = self.railroad.run_id(train.id) else { return };
+        let Some(point) = self.point_of(run, at) else { return };
+        let time = reported.map_or(self.now, |time| time.min(self.now));
+        let mut line = Line {
+            train,
+            point,
+            position,
+            passage,
+            time,
+            detained: cause.map(|cause| (cause, self.now)),
+        };
+        let old = self.line(run);
+        if line.age() < old.age() && self.books.sheet.contains_key(&run) {
+            return;
+        }
+        if line.age() == old.age() && line.point == old.point {
+            line.time = if cause.is_some() { old.time } else { time };
+            line.detained = old
+                .detained
+                .filter(|(was, _)| cause.is_none_or(|cause| cause == *was))
+                .or(line.detained);
+        }
+        line.train.extra |= old.train.extra;
+        self.books.sheet.insert(run, line);
+        if cause == Some(Cause::Orders) {
+            self.books.book.void_authority_given_up(run, train.id, point);
+        }
+    }
+
+    /// The last word of a train. One not yet heard of is at its initial station.
+    pub(crate) fn line(&self, run: RunId) -> Line {
+        self.books.sheet.get(&run).copied().unwrap_or_else(|| {
+            let (train, time) = (self.railroad[run].train, self.railroad[run].begins);
+            Line { train, point: 0, position: Position::InClear, passage: 0, time, detained: None }
+        })
+    }
+
+    /// The trains that have been heard of and are not yet in.
+    pub(crate) fn on_the_road(&self) -> impl Iterator<Item = (RunId, &Line)> {
+        self.books
+            .sheet
+            .iter()
+            .filter(|(_, line)| line.position != Position::Arrived)
+            .map(|(&run, line)| (run, line))
+    }
+
+    pub(crate) fn is_in(&self, run: RunId) -> bool {
+        self.line(run).position == Position::Arrived
+    }
+
+    pub(crate) fn point_of(&self, run: RunId, call: Call) -> Option<usize> {
+        self.railroad[run].point_of(self.railroad.station_id(call)?)
+    }
+
+    pub(crate) fn station_at(&self, run: RunId, point: usize) -> StationId {
+        self.railroad[run].points[point].station
+    }
+
+    pub(crate) fn call_at(&self, run: RunId, point: usize) -> Call {
+        self.railroad[self.station_at(run, point)].call
+    }
+
+    pub(crate) fn block_from(&self, run: RunId, point: usize) -> &topology::Block {
+        let run = &self.railroad[run];
+        &self.railroad[run.legs[run.points[point].leg].block]
+    }
+
+    pub(crate) fn are_opposing(&self, one: RunId, other: RunId) -> bool {
+        self.railroad[one].train.direction != self.railroad[other].train.direction
+    }
+
+    pub(crate) fn rank(&self, run: RunId) -> (u8, bool) {
+        self.railroad.rank(run, self.line(run).train.extra)
+    }
+
+    /// The first point of its run that a train is not known to have left.
+    pub(crate) fn first_not_left(&self, run: RunId) -> usize {
+        let line = self.line(run);
+        match line.position {
+            Position::Gone { .. } | Position::Arrived => line.point + 1,
+            Position::Backed => line.point.saturating_sub(1),
+            Position::Main { .. } | Position::InClear => line.point,
+        }
+    }
+
+    /// Whether a train is known to have come to a point of its run and to be off the track before it.
+    pub(crate) fn has_reached(&self, run: RunId, point: usize) -> bool {
+        let line = self.line(run);
+        let there = !matches!(line.position, Position::Main { .. } | Position::Backed);
+        line.point > point || (line.point == point && there && (line.passage > 0 || point == 0))
+    }
+
+    /// The points between which a train may now be on the main track. Empty if it is in the clear.
+    pub(crate) fn whereabouts(&self, run: RunId) -> Range<usize> {
+        let (line, path) = (self.line(run), &self.railroad[run]);
+        let reports = |&point: &usize| {
+            let station = &self.railroad[path.points[point].station];
+            station.ends_blocks() && !self.books.closed.contains(&station.call)
+        };
+        let behind = (0..line.point).rev().find(reports).unwrap_or(0);
+        match line.position {
+            Position::InClear | Position::Arrived => line.point..line.point,
+            Position::Main { .. } | Position::Backed => behind..line.point,
+            Position::Gone { .. } => {
+                line.point
+                    ..(line.point + 1..path.last_point()).find(reports).unwrap_or(path.last_point())
+            }
+        }
+    }
+
+    /// The first point of `range` from which one train would run over track that another's `other_range`
+    /// covers.
+    pub(crate) fn first_shared(
+        &self,
+        run: RunId,
+        range: Range<usize>,
+        other: RunId,
+        other_range: &Range<usize>,
+    ) -> Option<usize> {
+        if other_range.is_empty() {
+            return None;
+        }
+        let theirs = &self.railroad[other].points[other_range.start..=other_range.end];
+        let covered =
+            |point: usize| theirs.iter().any(|each| each.station == self.station_at(run, point));
+        range.into_iter().find(|&point| covered(point) && covered(point + 1))
+    }
+
+    /// How late a train is likely to be from here on. One that is overdue is expected to lose more.
+    pub(crate) fn lateness(&self, run: RunId) -> Seconds {
+        let (line, points) = (self.line(run), &self.railroad[run].points);
+        let known = match line.position {
+            Position::Gone { .. } => line.time - points[line.point].earliest,
+            _ => self.now - points[line.point].earliest,
+        };
+        let overdue = (self.now - (points[self.whereabouts(run).end].earliest + known)).0.max(0);
+        let disabled = match line.detained {
+            Some((Cause::Disabled, since)) => DISABLED_FOR.0 + (self.now - since).0 / 2,
+            _ => 0,
+        };
+        Seconds((known.0 + overdue).max(0) + (overdue / 2).max(disabled))
+    }
+
+    /// When a train is likely to reach a point, if nothing more holds it.
+    pub(crate) fn expected_at(&self, run: RunId, point: usize) -> Time {
+        let there = self.railroad[run].points[point];
+        there.arrive.unwrap_or(there.earliest) + self.lateness(run)
+    }
+}
