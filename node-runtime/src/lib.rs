@@ -1,1 +1,14 @@
-//! What any office needs to run live.
+//! What any office needs to run live, and what a client needs to talk to one.
+//!
+//! [`live`] runs a [`wire_protocol::Machine`] as a process, with a [`journal`] and WebSocket links
+//! that speak the [`protocol`]. [`client`] is the other end of its watch, desk and control links.
+//!
+//! This crate is internal. The packets and the journal are public; its Rust names are not.
+
+pub mod client;
+pub mod directory;
+pub mod protocol;
+pub mod roster;
+mod socket;
+
+pub use socket::{LinkError, host_and_port};

@@ -1,0 +1,160 @@
+//! The other end of a watch, desk or control link.
+
+use crate::directory::Directory;
+use crate::protocol::{Control, Entry, Hello, Packet, Role};
+use crate::socket::{self, LONG_PACKET_BYTES, LinkError};
+use std::collections::VecDeque;
+use std::time::Duration;
+use tokio::sync::mpsc;
+use wire_protocol::Call;
+use wire_protocol::desk::{Command, Refusal};
+
+const QUEUE_PACKETS: usize = 64;
+
+/// One link to one process. It keeps its own heartbeat, and dropping it hangs up.
+pub struct Client {
+    outgoing: mpsc::Sender<String>,
+    incoming: mpsc::Receiver<Result<Packet, String>>,
+    /// What came while an outcome was awaited.
+    passed_over: VecDeque<Packet>,
+    tickets: u64,
+}
+
+impl Client {
+    pub async fn connect(url: &str, hello: Hello) -> Result<Client, LinkError> {
+        let (socket, _) = socket::dial(url, hello, LONG_PACKET_BYTES).await?;
+        let (outgoing, to_send) = mpsc::channel(QUEUE_PACKETS);
+        let (received, incoming) = mpsc::channel(QUEUE_PACKETS);
+        let deliver = move |packet| {
+            let received = received.clone();
+            // With the client dropped, `outgoing` has closed too, which ends the link.
+            async move { drop(received.send(packet).await) }
+        };
+        tokio::spawn(socket::carry(socket, to_send, deliver, |_| {}));
+        Ok(Client { outgoing, incoming, passed_over: VecDeque::new(), tickets: 0 })
+    }
+
+    /// Makes one attempt to reach a process of a run.
+    pub async fn find(
+        directory: &Directory,
+        call: Call,
+        hello: Hello,
+    ) -> Result<Client, LinkError> {
+        let url = directory.find(call).ok_or(LinkError::Down(format!("{call} is not running")))?;
+        Client::connect(&url, Hello { to: Some(call), run: directory.run(), ..hello }).await
+    }
+
+    /// Keeps trying until that process lets it in.
+    pub async fn reach(directory: &Directory, call: Call, hello: Hello) -> Client {
+        let mut patience = Backoff::default();
+        loop {
+            match Client::find(directory, call, hello.clone()).await {
+                Ok(client) => return client,
+                Err(error) => tracing::debug!("no link to {call}: {error}"),
+            }
+            patience.wait().await;
+        }
+    }
+
+    /// The next packet: a `View`, `Events`, `Clock`, `Scenario` or `Outcome`, as the role has it.
+    /// It is safe to cancel.
+    pub async fn next(&mut self) -> Result<Packet, LinkError> {
+        match self.passed_over.pop_front() {
+            Some(packet) => Ok(packet),
+            None => self.receive().await,
+        }
+    }
+
+    /// Sends without waiting for an answer.
+    pub async fn send(&self, packet: &Packet) -> Result<(), LinkError> {
+        self.outgoing.send(packet.encode()).await.map_err(|_| lost())
+    }
+
+    /// Gives a command at a desk, and waits for its outcome.
+    pub async fn command(&mut self, command: Command) -> Result<Result<(), Refusal>, LinkError> {
+        self.ask(|ticket| Packet::Command { ticket, command }).await
+    }
+
+    /// Works a control of the field's, and waits for its outcome.
+    pub async fn control(&mut self, control: Control) -> Result<Result<(), Refusal>, LinkError> {
+        self.ask(|ticket| Packet::Control { ticket, control }).await
+    }
+
+    async fn ask(
+        &mut self,
+        packet: impl FnOnce(u64) -> Packet,
+    ) -> Result<Result<(), Refusal>, LinkError> {
+        self.tickets += 1;
+        self.send(&packet(self.tickets)).await?;
+        loop {
+            match self.receive().await? {
+                Packet::Outcome { ticket, refusal } if ticket == self.tickets => {
+                    return Ok(refusal.map_or(Ok(()), Err));
+                }
+                other => {
+                    if matches!(other, Packet::View { .. } | Packet::Clock(_)) {
+                        let kind = std::mem::discriminant(&other);
+                        self.passed_over.retain(|older| std::mem::discriminant(older) != kind);
+                    }
+                    self.passed_over.push_back(other);
+                }
+            }
+        }
+    }
+
+    async fn receive(&mut self) -> Result<Packet, LinkError> {
+        match self.incoming.recv().await.ok_or_else(lost)?.map_err(LinkError::Down)? {
+            Packet::Refused { reason } => Err(LinkError::Refused(reason)),
+            packet => Ok(packet),
+        }
+    }
+}
+
+fn lost() -> LinkError {
+    LinkError::Down("the link was lost".into())
+}
+
+/// One office's events, each once and in order, however often it or the link comes and goes.
+pub struct Watcher {
+    directory: Directory,
+    call: Call,
+    after: u64,
+    client: Option<Client>,
+}
+
+impl Watcher {
+    /// Follows the events after number `after`. With 0, that is all of them.
+    pub fn new(directory: Directory, call: Call, after: u64) -> Watcher {
+        Watcher { directory, call, after, client: None }
+    }
+
+    /// Waits for more. It is safe to cancel.
+    pub async fn next(&mut self) -> Vec<Entry> {
+        loop {
+            let Some(client) = &mut self.client else {
+                let hello = Hello { after: Some(self.after), ..Hello::new(Role::Watch) };
+                self.client = Some(Client::reach(&self.directory, self.call, hello).await);
+                continue;
+            };
+            match client.next().await {
+                Ok(Packet::Events { entries }) => {
+                    self.after = entries.last().map_or(self.after, |entry| entry.seq);
+                    return entries;
+                }
+                Ok(_) => {}
+                Err(_) => self.client = None,
+            }
+        }
+    }
+}
+
+/// The pauses between attempts to connect.
+#[derive(Default)]
+pub(crate) struct Backoff(Duration);
+
+impl Backoff {
+    pub async fn wait(&mut self) {
+        self.0 = (self.0 * 2).clamp(Duration::from_millis(5), Duration::from_millis(250));
+        tokio::time::sleep(self.0).await;
+    }
+}

@@ -1,0 +1,55 @@
+//! Where the other processes are.
+
+use crate::roster::digest;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+use wire_protocol::Call;
+
+/// Addresses that were given, and otherwise those that the processes post in a shared folder. It
+/// is asked at every attempt to connect, so an office that comes back on a new port is found.
+#[derive(Clone, Debug)]
+pub struct Directory {
+    pub folder: PathBuf,
+    pub given: BTreeMap<Call, String>,
+}
+
+impl Directory {
+    pub fn in_folder(folder: &Path) -> Directory {
+        Directory { folder: folder.to_owned(), given: BTreeMap::new() }
+    }
+
+    /// The URL at which that process last listened.
+    pub fn find(&self, call: Call) -> Option<String> {
+        let posted = || Some(fs::read_to_string(self.path(call)).ok()?.trim().to_owned());
+        self.given.get(&call).cloned().or_else(posted)
+    }
+
+    /// Takes down the address of a process that has ended, before its port goes to someone else.
+    pub fn withdraw(&self, call: Call) {
+        // One that cannot be removed is only stale, and the hello catches that.
+        let _ = fs::remove_file(self.path(call));
+    }
+
+    /// Names the run, if its processes find each other through the folder alone.
+    pub fn run(&self) -> Option<String> {
+        let folder = self.folder.canonicalize().ok().filter(|_| self.given.is_empty())?;
+        Some(digest(folder.as_os_str().as_encoded_bytes()))
+    }
+
+    pub(crate) fn post(&self, call: Call, url: &str) -> io::Result<()> {
+        replace_file(&self.path(call), &format!("{url}\n"))
+    }
+
+    fn path(&self, call: Call) -> PathBuf {
+        self.folder.join(format!("{call}.address"))
+    }
+}
+
+/// Writes a file so that no reader ever sees a part of it.
+pub fn replace_file(path: &Path, text: &str) -> io::Result<()> {
+    let draft = path.with_added_extension("draft");
+    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).map_err(|error| {
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+    })
+}

@@ -1,0 +1,250 @@
+//! The packets on a live link. Each is one WebSocket text message, holding one JSON object.
+
+use serde::{Deserialize, Serialize};
+use wire_protocol::desk::{Command, Progress, Refusal, View};
+use wire_protocol::event::Event;
+use wire_protocol::frame::Frame;
+use wire_protocol::sight::{Act, Sight};
+use wire_protocol::{Call, Seconds, Time};
+
+/// The version in every [`Hello`].
+pub const PROTOCOL: u32 = 1;
+
+/// What a link is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Role {
+    /// Between neighbouring offices, or an office and the dispatcher.
+    Wire,
+    /// From an office to the field. The dispatcher has one too, for the clock alone.
+    Sight,
+    /// Follows an office's events, and at the field the clock.
+    Watch,
+    Desk,
+    /// Sets the field's clock and the faults.
+    Control,
+}
+
+/// The first packet each way.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Hello {
+    pub protocol: u32,
+    pub role: Role,
+    /// Who is speaking. Only a wire or a sight link needs it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub call: Option<Call>,
+    /// Whom the caller means to reach.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to: Option<Call>,
+    /// The railroad's fingerprint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub railroad: Option<String>,
+    /// Tells apart runs that stand side by side, where one may be given a port that another left.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub run: Option<String>,
+    /// The speaker receipts every packet that has an `id`.
+    #[serde(default)]
+    pub receipts: bool,
+    /// For a watcher: the `seq` of the last event that it has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub after: Option<u64>,
+}
+
+impl Hello {
+    pub fn new(role: Role) -> Hello {
+        let (call, to, railroad, run, after) = Default::default();
+        Hello { protocol: PROTOCOL, role, call, to, railroad, run, receipts: false, after }
+    }
+}
+
+/// What a packet between two processes carries beside its contents.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stamp {
+    /// The sender's reading of the standard clock.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub t: Option<Time>,
+    /// A Lamport clock, which puts causes before effects within one second.
+    #[serde(default)]
+    pub beat: u64,
+    /// Asks for a [`Packet::Receipt`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub id: Option<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+pub enum Packet {
+    Hello(Hello),
+    /// The last packet was not acted on. This one is never answered.
+    Refused {
+        reason: String,
+    },
+
+    Wire {
+        #[serde(default)]
+        stamp: Stamp,
+        frame: Frame,
+    },
+    /// From the field: the day's faults and orders, as a scenario file.
+    Scenario {
+        #[serde(default)]
+        stamp: Stamp,
+        text: String,
+    },
+    /// From the field: sights and acts flow from here on.
+    Open {
+        #[serde(default)]
+        stamp: Stamp,
+    },
+    Tick {
+        #[serde(default)]
+        stamp: Stamp,
+    },
+    Sight {
+        #[serde(default)]
+        stamp: Stamp,
+        station: Call,
+        at: Time,
+        sight: Sight,
+    },
+    Act {
+        #[serde(default)]
+        stamp: Stamp,
+        station: Call,
+        act: Act,
+    },
+    /// To the field: when the office next wants a tick, and the offices that it has links to.
+    Status {
+        #[serde(default)]
+        stamp: Stamp,
+        wake_at: Option<Time>,
+        #[serde(default)]
+        wires: Vec<Call>,
+    },
+    /// The packet with this `id` is committed, and all that it caused is receipted.
+    Receipt {
+        id: u64,
+    },
+    /// A receipt is on its way: the speaker is itself waiting for one.
+    Working,
+
+    Events {
+        entries: Vec<Entry>,
+    },
+    Clock(Clock),
+    Command {
+        ticket: u64,
+        command: Command,
+    },
+    Control {
+        ticket: u64,
+        control: Control,
+    },
+    /// Answers a command or a control. With no `refusal`, it was carried out and is committed.
+    Outcome {
+        ticket: u64,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        refusal: Option<Refusal>,
+    },
+    View {
+        view: Box<View>,
+    },
+}
+
+/// An event in an office's journal.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    /// Counts that office's events from 1.
+    pub seq: u64,
+    pub beat: u64,
+    pub event: Event,
+}
+
+impl Entry {
+    /// A stable sort by this merges the offices' journals into one log.
+    pub fn order(&self) -> (Time, u64) {
+        (self.event.t, self.beat)
+    }
+}
+
+/// The standard clock, and how far the day has got.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Clock {
+    pub t: Time,
+    /// Railroad seconds to the second.
+    pub rate: f64,
+    pub paused: bool,
+    /// The day has ended, and the clock has stopped.
+    pub over: bool,
+    pub progress: Progress,
+    /// The scenario's crashes and pauses that should be in force.
+    pub outages: Vec<usize>,
+    /// The clock waits for a launcher to say that those, and no others, are.
+    pub holding: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "do", rename_all = "kebab-case")]
+pub enum Control {
+    Rate {
+        rate: f64,
+    },
+    Pause,
+    Resume,
+    /// Runs as fast as the processes can until then.
+    Skip {
+        to: Time,
+    },
+    /// Adds the faults of a scenario file. One whose time has passed begins now. With `seconds`,
+    /// each lasts that long.
+    Inject {
+        scenario: String,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        seconds: Option<Seconds>,
+    },
+    /// Ends a fault now. Faults are counted from 0.
+    Heal {
+        fault: usize,
+    },
+    /// The launcher's answer to [`Clock::holding`].
+    CarriedOut {
+        faults: Vec<usize>,
+    },
+}
+
+impl Packet {
+    pub fn encode(&self) -> String {
+        serde_json::to_string(self).expect("a packet has no map keys that JSON cannot hold")
+    }
+
+    /// The error is a reason fit to send back.
+    pub fn decode(text: &str) -> Result<Packet, String> {
+        serde_json::from_str(text).map_err(|error| {
+            // The parser quotes what it was given, which may be long.
+            let cause: String = error.to_string().chars().take(400).collect();
+            format!("malformed packet: {cause}")
+        })
+    }
+
+    pub(crate) fn stamp_mut(&mut self) -> Option<&mut Stamp> {
+        match self {
+            Packet::Wire { stamp, .. }
+            | Packet::Scenario { stamp, .. }
+            | Packet::Open { stamp }
+            | Packet::Tick { stamp }
+            | Packet::Sight { stamp, .. }
+            | Packet::Act { stamp, .. }
+            | Packet::Status { stamp, .. } => Some(stamp),
+            _ => None,
+        }
+    }
+}
+
+/// Whether the clock can run at this rate.
+pub fn check_rate(rate: f64) -> Result<f64, String> {
+    if rate.is_finite() && rate > 0.0 {
+        Ok(rate)
+    } else {
+        Err(format!("a rate is railroad seconds to the second, and must be above 0, not {rate}"))
+    }
+}
