@@ -5,7 +5,9 @@ use crate::hours::Status;
 use crate::office::Office;
 use crate::signalman::Turn;
 use topology::System;
-use wire_protocol::desk::{Advice, Command, CopyView, PadView, StationView, SwitchView, TrackView};
+use wire_protocol::desk::{
+    Advice, ComingView, Command, CopyView, PadView, StationView, SwitchView, TrackView,
+};
 use wire_protocol::sight::Aspect;
 
 impl Office {
@@ -34,6 +36,7 @@ impl Office {
             tracks: (0..books.pages.len()).map(|page| self.track_view(page)).collect(),
             dead_wires: dead_blocks.chain(dead_circuit).collect(),
             trains: self.scene.trains.iter().map(|known| known.seen.clone()).collect(),
+            coming: self.coming(),
             reports: books.unsent.iter().map(|unsent| (unsent.train, unsent.report)).collect(),
             orders: orders.collect(),
             instructions: expected
@@ -42,6 +45,24 @@ impl Office {
             switches: self.switch_views(),
             advice: self.advice(),
         }
+    }
+
+    fn coming(&self) -> Vec<ComingView> {
+        let in_sight = self.scene.trains.iter().map(|known| known.seen.train.id);
+        let entries = self.books.pages.iter().flat_map(|page| &page.entries);
+        let reported = entries.filter(|entry| entry.inward).map(|entry| entry.train.id);
+        let unseen = reported.filter(|&train| self.in_sight(train).is_none());
+        let view = |train| {
+            let comer = self.comer(train)?;
+            let objection = self.objection(&Command::Signal { train, aspect: Aspect::Clear });
+            Some(ComingView {
+                train: comer.train,
+                side: self.books.pages[comer.page].side,
+                asking: self.asking(&comer),
+                lock: objection.filter(|each| each.impossible).map(|each| each.refusal),
+            })
+        };
+        in_sight.chain(unseen).filter_map(view).collect()
     }
 
     fn track_view(&self, index: usize) -> TrackView {

@@ -179,6 +179,9 @@ pub struct StationView {
     /// The offices, and the dispatcher, whose wires he has given up for dead.
     pub dead_wires: Vec<Call>,
     pub trains: Vec<Seen>,
+    /// The trains, in sight or reported, that he will have to send on.
+    #[serde(default)]
+    pub coming: Vec<ComingView>,
     /// Reports that he has yet to send.
     pub reports: Vec<(TrainId, Report)>,
     pub orders: Vec<PadView>,
@@ -186,6 +189,17 @@ pub struct StationView {
     pub switches: Vec<SwitchView>,
     /// The next thing to do comes first, if there is one.
     pub advice: Vec<Advice>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ComingView {
+    pub train: Train,
+    /// The track by which it is to leave.
+    pub side: Side,
+    /// How the block would be asked for.
+    pub asking: Asking,
+    /// What keeps the signal lever from moving for it. A mere rule is no lock.
+    pub lock: Option<Refusal>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
