@@ -59,7 +59,7 @@ impl Office {
                     _ => self.visit_mut(train.id).instruction = Some(instruction),
                 }
             }
-            Message::Office { open } if open || self.can_close() => {
+            Message::Office { open } if open || self.railroad.can_close(self.id) => {
                 self.books.ordered_open = Some((open, self.now));
             }
             Message::Office { .. } => self.books.dispatcher.say(Message::OfficeIs { open: true }),

@@ -35,27 +35,6 @@ pub(crate) enum Status {
 }
 
 impl Office {
-    /// Whether it is one that can close: a plain station in the middle of a line of manual blocks.
-    pub fn can_close(&self) -> bool {
-        let station = self.station();
-        let [one, other] = station.blocks[..] else { return false };
-        let (one, other) = (&self.railroad[one], &self.railroad[other]);
-        let alike = (one.tracks, one.permissive, one.governed)
-            == (other.tracks, other.permissive, other.governed);
-        let plain = [one, other].iter().all(|block| {
-            let sidings = block.between.iter().any(|&(id, _)| self.railroad[id].sidings > 0);
-            block.system == topology::System::Manual && !sidings
-        });
-        let ends_here = |run: &topology::Run| {
-            [0, run.last_point()].iter().any(|&end| run.points[end].station == self.id)
-        };
-        let turned = self.books.pages.iter().any(|page| page.traffic.is_some());
-        station.kind == topology::StationKind::Block
-            && station.sidings == 0
-            && (alike && plain && !turned)
-            && !self.railroad.runs.iter().any(ends_here)
-    }
-
     pub fn is_opening(&self) -> bool {
         matches!(self.books.status, Status::Lighting | Status::Opening { .. })
     }

@@ -2,6 +2,7 @@
 //!
 //! This crate is internal. The files that it reads are public; its Rust names are not.
 
+mod load;
 mod plant;
 mod railroad;
 pub mod rulebook;
@@ -9,6 +10,7 @@ mod run;
 pub mod scenario;
 mod way;
 
+pub use load::{LoadError, RAILROADS, SCENARIOS};
 pub use plant::{Plant, Port, Route, Switch};
 pub use railroad::{
     Block, BlockId, Dispatcher, Governed, Railroad, Signals, Station, StationId, StationKind,

@@ -29,6 +29,8 @@ pub struct Railroad {
     pub blocks: Vec<Block>,
     /// Regular trains, then extras, each in the file's order.
     pub runs: Vec<Run>,
+    /// The text of its file.
+    pub source: std::sync::Arc<str>,
     pub(crate) station_ids: BTreeMap<Call, StationId>,
     pub(crate) run_ids: BTreeMap<TrainId, RunId>,
 }
@@ -187,6 +189,31 @@ impl Railroad {
     pub fn block_between(&self, one: StationId, other: StationId) -> Option<BlockId> {
         let joins = |block: &&BlockId| self[**block].ends.contains(&other);
         self[one].blocks.iter().find(joins).copied().filter(|_| one != other)
+    }
+
+    /// Whether a station can be closed: a plain one in the middle of a line of like manual blocks.
+    pub fn can_close(&self, id: StationId) -> bool {
+        let station = &self[id];
+        let [one, other] = station.blocks[..] else { return false };
+        let (one, other) = (&self[one], &self[other]);
+        let alike = (one.tracks, one.permissive, one.governed)
+            == (other.tracks, other.permissive, other.governed);
+        let plain = [one, other].iter().all(|block| {
+            let sidings = block.between.iter().any(|&(id, _)| self[id].sidings > 0);
+            block.system == System::Manual && block.governed != Governed::EitherWay && !sidings
+        });
+        let ends_here =
+            |run: &Run| [0, run.last_point()].iter().any(|&end| run.points[end].station == id);
+        let works_another = self
+            .stations
+            .iter()
+            .any(|other| other.kind == StationKind::BlockLimit && other.worked_from == id);
+        station.kind == StationKind::Block
+            && station.sidings == 0
+            && alike
+            && plain
+            && !works_another
+            && !self.runs.iter().any(ends_here)
     }
 
     /// Ten minutes before the first train.

@@ -1,0 +1,11 @@
+//! The railroads and scenarios that are compiled in, each with its name and its text.
+
+macro_rules! built_in {
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../", $folder, "/", $name, ".toml")))),*]
+    };
+}
+
+pub const RAILROADS: &[(&str, &str)] = built_in!("railroads": "doylestown");
+
+pub const SCENARIOS: &[(&str, &str)] = built_in!("scenarios":);

@@ -1,0 +1,389 @@
+//! The scenario file: reading it against a railroad, and writing it back.
+
+use super::SCENARIOS;
+use super::file::Word;
+use super::source::{self, LoadError, Loaded, Source, suggest};
+use crate::Railroad;
+use crate::scenario::{Effect, Fault, Harm, Scenario, ScriptedOrder, Span, Victims};
+use serde::Deserialize;
+use toml::Spanned;
+use wire_protocol::order::OrderType;
+use wire_protocol::wording::{order_text, parse_order};
+use wire_protocol::{Call, Circuit, Seconds, Time, TrainId, Trouble};
+
+const WIRE: &[&str] = &["between", "circuit", "one_way"];
+const VICTIMS: &[&str] = &["between", "circuit", "one_way", "probability", "code", "count"];
+/// Each kind of fault, with the keys that it takes beside `kind`, `at` and `until`.
+const KINDS: &[(&str, &[&str])] = &[
+    ("cut", WIRE),
+    ("drop", VICTIMS),
+    ("duplicate", VICTIMS),
+    ("reorder", VICTIMS),
+    ("garble", VICTIMS),
+    ("delay", &["between", "circuit", "one_way", "seconds", "jitter_seconds"]),
+    ("storm", &["between", "circuit"]),
+    ("crash", &["office"]),
+    ("pause", &["office"]),
+    ("clock-skew", &["office", "seconds"]),
+    ("signal-failure", &["office"]),
+    ("stall", &["train"]),
+    ("false-clear", &["office", "train"]),
+    ("pass-stop", &["train"]),
+    ("overlook-meet", &["train"]),
+];
+const CODES: &[&str] = &[
+    "1", "2", "3", "36", "4", "46", "5", "56", "8", "9", "10", "13", "17", "OS", "31", "19", "SD",
+    "X",
+];
+const CIRCUITS: &[(&str, Option<Circuit>)] =
+    &[("block", Some(Circuit::Block)), ("dispatcher", Some(Circuit::Dispatcher)), ("all", None)];
+const DAY_SECONDS: f64 = 86_400.0;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ScenarioFile {
+    #[serde(rename = "format")]
+    _format: i64,
+    #[serde(default)]
+    fault: Vec<FaultTable>,
+    #[serde(default)]
+    order: Vec<OrderTable>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FaultTable {
+    kind: Word,
+    at: Word,
+    until: Option<Word>,
+    between: Option<Spanned<[Word; 2]>>,
+    circuit: Option<Word>,
+    one_way: Option<Spanned<bool>>,
+    probability: Option<Spanned<f64>>,
+    code: Option<Word>,
+    count: Option<Spanned<i64>>,
+    seconds: Option<Spanned<f64>>,
+    jitter_seconds: Option<Spanned<f64>>,
+    office: Option<Word>,
+    train: Option<Word>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct OrderTable {
+    at: Word,
+    text: Word,
+    r#type: Option<Word>,
+}
+
+impl Scenario {
+    /// Reads a file, or a built-in scenario by its name.
+    pub fn load(name: &str, railroad: &Railroad) -> Result<Scenario, LoadError> {
+        Scenario::parse(&source::read(name, "scenario", SCENARIOS)?, name, railroad)
+    }
+
+    /// `origin` names the text in errors.
+    pub fn parse(text: &str, origin: &str, railroad: &Railroad) -> Result<Scenario, LoadError> {
+        let source = &Source { text, origin };
+        let file: ScenarioFile = source.parse()?;
+        let faults = file.fault.iter().map(|table| Reader { source, railroad, table }.fault());
+        let orders = file.order.iter().map(|table| {
+            let hint = "word it as in the book's forms of train orders";
+            Ok(ScriptedOrder {
+                at: source.time(&table.at)?,
+                order: parse_order(table.text.get_ref(), railroad)
+                    .map_err(|error| source.error(&table.text, error.to_string(), hint))?,
+                r#type: source.optional_choice(
+                    &table.r#type,
+                    "type of order",
+                    &[("31", OrderType::ThirtyOne), ("19", OrderType::Nineteen)],
+                )?,
+            })
+        });
+        Ok(Scenario {
+            faults: faults.collect::<Loaded<_>>()?,
+            orders: orders.collect::<Loaded<_>>()?,
+        })
+    }
+
+    /// The text of a file that reads back as this scenario.
+    pub fn to_toml(&self, railroad: &Railroad) -> String {
+        let mut lines = vec!["format = 1".to_owned()];
+        for fault in &self.faults {
+            lines.push(format!("\n[[fault]]\nkind = \"{}\"", fault.kind()));
+            lines.extend(keys_of(&fault.effect));
+            lines.push(format!("at = \"{}\"", time_text(fault.at)));
+            lines.extend(fault.until.map(|until| format!("until = \"{}\"", time_text(until))));
+        }
+        for order in &self.orders {
+            let text = toml::Value::from(order_text(&order.order, railroad));
+            lines.push(format!("\n[[order]]\nat = \"{}\"\ntext = {text}", time_text(order.at)));
+            lines.extend(order.r#type.map(|r#type| format!("type = \"{}\"", r#type.as_str())));
+        }
+        lines.join("\n") + "\n"
+    }
+}
+
+/// A time before the first midnight is written as midnight, when it is already in force.
+fn time_text(time: Time) -> String {
+    let (hours, minutes, seconds) =
+        (time.0.max(0) / 3600, time.0.max(0) / 60 % 60, time.0.max(0) % 60);
+    if seconds == 0 {
+        format!("{hours:02}:{minutes:02}")
+    } else {
+        format!("{hours:02}:{minutes:02}:{seconds:02}")
+    }
+}
+
+fn keys_of(effect: &Effect) -> Vec<String> {
+    let span_keys = |span: &Span| {
+        let circuit =
+            CIRCUITS.iter().find(|each| each.1 == span.circuit).map_or("all", |each| each.0);
+        let keys = [
+            format!("between = [\"{}\", \"{}\"]", span.between[0], span.between[1]),
+            format!("circuit = \"{circuit}\""),
+        ];
+        keys.into_iter().chain(span.one_way.then(|| "one_way = true".to_owned()))
+    };
+    let (office, train) =
+        (|call: &Call| format!("office = \"{call}\""), |id: &TrainId| format!("train = \"{id}\""));
+    match effect {
+        Effect::Storm { span } | Effect::Wire { span, harm: Harm::Cut } => {
+            span_keys(span).collect()
+        }
+        Effect::Wire { span, harm: Harm::Delay { seconds, jitter } } => span_keys(span)
+            .chain([format!("seconds = {}", seconds.0), format!("jitter_seconds = {}", jitter.0)])
+            .collect(),
+        Effect::Wire {
+            span,
+            harm:
+                Harm::Drop(victims)
+                | Harm::Duplicate(victims)
+                | Harm::Reorder(victims)
+                | Harm::Garble(victims),
+        } => {
+            let keys = match victims {
+                Victims::Probability(probability) => {
+                    [Some(format!("probability = {probability:?}")), None]
+                }
+                Victims::Next { code, count } => [
+                    code.as_ref().map(|code| format!("code = \"{code}\"")),
+                    Some(format!("count = {count}")),
+                ],
+            };
+            span_keys(span).chain(keys.into_iter().flatten()).collect()
+        }
+        Effect::Crash { office: call }
+        | Effect::Pause { office: call }
+        | Effect::Trouble(Trouble::SignalFailure { office: call }) => vec![office(call)],
+        Effect::Trouble(Trouble::ClockSkew { office: call, seconds }) => {
+            vec![office(call), format!("seconds = {}", seconds.0)]
+        }
+        Effect::Trouble(Trouble::FalseClear { office: call, train: id }) => {
+            vec![office(call), train(id)]
+        }
+        Effect::Trouble(
+            Trouble::Stall { train: id }
+            | Trouble::PassStop { train: id }
+            | Trouble::OverlookMeet { train: id },
+        ) => vec![train(id)],
+    }
+}
+
+struct Reader<'a> {
+    source: &'a Source<'a>,
+    railroad: &'a Railroad,
+    table: &'a FaultTable,
+}
+
+impl Reader<'_> {
+    fn fault(&self) -> Loaded<Fault> {
+        let (source, table) = (self.source, self.table);
+        let kinds: Vec<_> = KINDS.iter().map(|kind| (kind.0, *kind)).collect();
+        let (kind, keys) = source.choice(&table.kind, "kind of fault", &kinds)?;
+        if let Some((key, span)) = self.keys_given().find(|(key, _)| !keys.contains(key)) {
+            return Err(source.error_at(
+                span,
+                format!("a {kind} fault takes no `{key}`"),
+                format!("its keys are: {}, at, until", keys.join(", ")),
+            ));
+        }
+        let (at, until) = (
+            source.time(&table.at)?,
+            table.until.as_ref().map(|word| source.time(word)).transpose()?,
+        );
+        if let Some(word) = table.until.as_ref().filter(|_| until < Some(at)) {
+            return Err(source.error(
+                word,
+                "`until` is before `at`",
+                "past midnight, times go on, as \"24:10\"",
+            ));
+        }
+        Ok(Fault { at, until, effect: self.effect(kind)? })
+    }
+
+    fn keys_given(&self) -> impl Iterator<Item = (&'static str, std::ops::Range<usize>)> {
+        let table = self.table;
+        let spans = [
+            ("between", table.between.as_ref().map(Spanned::span)),
+            ("circuit", table.circuit.as_ref().map(Spanned::span)),
+            ("one_way", table.one_way.as_ref().map(Spanned::span)),
+            ("probability", table.probability.as_ref().map(Spanned::span)),
+            ("code", table.code.as_ref().map(Spanned::span)),
+            ("count", table.count.as_ref().map(Spanned::span)),
+            ("seconds", table.seconds.as_ref().map(Spanned::span)),
+            ("jitter_seconds", table.jitter_seconds.as_ref().map(Spanned::span)),
+            ("office", table.office.as_ref().map(Spanned::span)),
+            ("train", table.train.as_ref().map(Spanned::span)),
+        ];
+        spans.into_iter().filter_map(|(key, span)| Some((key, span?)))
+    }
+
+    fn needed<'v, T>(&self, value: &'v Option<T>, key: &str) -> Loaded<&'v T> {
+        value.as_ref().ok_or_else(|| {
+            self.source.error(
+                &self.table.kind,
+                format!("this fault needs `{key}`"),
+                format!("add `{key} = …`"),
+            )
+        })
+    }
+
+    fn effect(&self, kind: &str) -> Loaded<Effect> {
+        let wire = |harm| Ok(Effect::Wire { span: self.span(Some(Circuit::Block))?, harm });
+        let seconds = |least| {
+            Ok(Seconds(
+                self.source
+                    .figure(
+                        self.needed(&self.table.seconds, "seconds")?,
+                        "seconds",
+                        least,
+                        DAY_SECONDS,
+                    )?
+                    .round() as i32,
+            ))
+        };
+        Ok(Effect::Trouble(match kind {
+            "cut" => return wire(Harm::Cut),
+            "drop" => return wire(Harm::Drop(self.victims()?)),
+            "duplicate" => return wire(Harm::Duplicate(self.victims()?)),
+            "reorder" => return wire(Harm::Reorder(self.victims()?)),
+            "garble" => return wire(Harm::Garble(self.victims()?)),
+            "delay" => {
+                let jitter = self.source.optional_figure(
+                    &self.table.jitter_seconds,
+                    "jitter_seconds",
+                    0.0,
+                    DAY_SECONDS,
+                )?;
+                return wire(Harm::Delay {
+                    seconds: seconds(0.0)?,
+                    jitter: Seconds(jitter.unwrap_or(0.0).round() as i32),
+                });
+            }
+            "storm" => return Ok(Effect::Storm { span: self.span(None)? }),
+            "crash" => return Ok(Effect::Crash { office: self.office(true)? }),
+            "pause" => return Ok(Effect::Pause { office: self.office(true)? }),
+            "clock-skew" => {
+                Trouble::ClockSkew { office: self.office(false)?, seconds: seconds(-DAY_SECONDS)? }
+            }
+            "signal-failure" => Trouble::SignalFailure { office: self.office(false)? },
+            "false-clear" => {
+                Trouble::FalseClear { office: self.office(false)?, train: self.train()? }
+            }
+            "stall" => Trouble::Stall { train: self.train()? },
+            "pass-stop" => Trouble::PassStop { train: self.train()? },
+            _ => Trouble::OverlookMeet { train: self.train()? },
+        }))
+    }
+
+    fn one_of(&self, word: &Word, what: &str, calls: Vec<Call>) -> Loaded<Call> {
+        let given = word.get_ref().trim().parse().ok().filter(|call| calls.contains(call));
+        given.ok_or_else(|| {
+            let cause = format!("{} has no {what} {:?}", self.railroad.name, word.get_ref());
+            self.source.error(word, cause, suggest(word.get_ref(), calls.iter().map(Call::as_str)))
+        })
+    }
+
+    fn office(&self, any_process: bool) -> Loaded<Call> {
+        let others =
+            [self.railroad.dispatcher.call, Call::FIELD].into_iter().filter(|_| any_process);
+        let calls = self.railroad.offices().map(|station| station.call).chain(others);
+        self.one_of(
+            self.needed(&self.table.office, "office")?,
+            if any_process { "office" } else { "signalman's office" },
+            calls.collect(),
+        )
+    }
+
+    fn train(&self) -> Loaded<TrainId> {
+        let word = self.needed(&self.table.train, "train")?;
+        word.get_ref()
+            .trim()
+            .parse()
+            .ok()
+            .filter(|&id| self.railroad.run_id(id).is_some())
+            .ok_or_else(|| {
+                let known = self.railroad.runs.iter().map(|run| run.train.id.as_str());
+                self.source.error(
+                    word,
+                    format!("{} has no train {:?}", self.railroad.name, word.get_ref()),
+                    suggest(word.get_ref(), known),
+                )
+            })
+    }
+
+    fn span(&self, usual: Option<Circuit>) -> Loaded<Span> {
+        let (source, table, dispatcher) = (self.source, self.table, self.railroad.dispatcher.call);
+        let words = self.needed(&table.between, "between")?;
+        let wired = self
+            .railroad
+            .stations
+            .iter()
+            .filter(|station| station.ends_blocks())
+            .map(|station| station.call);
+        let wired: Vec<Call> = wired.chain([dispatcher]).collect();
+        let [one, other] =
+            words.get_ref().each_ref().map(|word| self.one_of(word, "wire to", wired.clone()));
+        let between = [one?, other?];
+        let usual = if between.contains(&dispatcher) { Some(Circuit::Dispatcher) } else { usual };
+        let circuit = source.optional_choice(&table.circuit, "circuit", CIRCUITS)?.unwrap_or(usual);
+        if between[0] == between[1]
+            || (between.contains(&dispatcher) && circuit == Some(Circuit::Block))
+        {
+            return Err(source.error(
+                words,
+                "there is no such wire",
+                "name two different offices; the dispatcher has no block wire",
+            ));
+        }
+        Ok(Span {
+            between,
+            circuit,
+            one_way: table.one_way.as_ref().is_some_and(|one_way| *one_way.get_ref()),
+        })
+    }
+
+    fn victims(&self) -> Loaded<Victims> {
+        let (source, table) = (self.source, self.table);
+        let codes: Vec<_> = CODES.iter().map(|&code| (code, code)).collect();
+        let code = source.optional_choice(&table.code, "code", &codes)?.map(str::to_owned);
+        let count = table
+            .count
+            .as_ref()
+            .map(|count| source.count(count, "count", 1, 1_000_000))
+            .transpose()?;
+        match (
+            source.optional_figure(&table.probability, "probability", 0.0, 1.0)?,
+            code.is_some() || count.is_some(),
+        ) {
+            (Some(probability), false) => Ok(Victims::Probability(probability)),
+            (None, true) => Ok(Victims::Next { code, count: count.unwrap_or(1) }),
+            _ => Err(source.error(
+                &table.kind,
+                "this fault needs either `probability`, or `code` and `count`",
+                "give one or the other",
+            )),
+        }
+    }
+}

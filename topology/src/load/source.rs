@@ -1,0 +1,288 @@
+//! The text of a file, and errors that point into it.
+
+use serde::{Deserialize, de::DeserializeOwned};
+use std::{fmt, ops::Range, path::Path, str::FromStr};
+use toml::Spanned;
+use wire_protocol::{NameError, Seconds, Time};
+
+/// The version of the railroad and scenario formats.
+const FORMAT: i64 = 1;
+/// Times run to 71:59.
+const LAST_HOUR: i32 = 71;
+
+/// What is wrong with a file, where, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LoadError(Box<Detail>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Detail {
+    origin: String,
+    /// The number of the line, and its text.
+    line: Option<(usize, String)>,
+    cause: String,
+    hint: String,
+}
+
+impl LoadError {
+    pub(crate) fn new(
+        origin: &str,
+        cause: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> LoadError {
+        LoadError(Box::new(Detail {
+            origin: origin.into(),
+            line: None,
+            cause: cause.into(),
+            hint: hint.into(),
+        }))
+    }
+}
+
+impl fmt::Display for LoadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Detail { origin, line, cause, hint } = &*self.0;
+        match line {
+            Some((number, text)) => {
+                write!(formatter, "{origin}:{number}: {cause}\n{number:>5} | {text}")?
+            }
+            None => write!(formatter, "{origin}: {cause}")?,
+        }
+        write!(formatter, "\nhint: {hint}")
+    }
+}
+
+impl std::error::Error for LoadError {}
+
+/// The text of a file, or of the built-in of that name.
+pub(super) fn read(
+    name: &str,
+    what: &str,
+    built_ins: &[(&str, &str)],
+) -> Result<String, LoadError> {
+    let built_in = built_ins.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    if let Some((_, text)) = built_in.filter(|_| !Path::new(name).is_file()) {
+        return Ok((*text).to_owned());
+    }
+    std::fs::read_to_string(name).map_err(|error| {
+        let names: Vec<&str> = built_ins.iter().map(|(name, _)| *name).collect();
+        LoadError::new(
+            name,
+            format!("cannot read this {what}: {error}"),
+            format!("give a file, or a built-in: {}", names.join(", ")),
+        )
+    })
+}
+
+/// A hint that names the known word nearest to a wrong one, or else lists them.
+pub(super) fn suggest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let likeness = |word: &str| strsim::jaro_winkler(&wrong.to_lowercase(), &word.to_lowercase());
+    let nearest = known.iter().max_by(|one, other| likeness(one).total_cmp(&likeness(other)));
+    let listed = if known.len() <= 16 {
+        format!("use one of: {}", known.join(", "))
+    } else {
+        "check the spelling".into()
+    };
+    match nearest {
+        Some(word) if likeness(word) > 0.7 => format!("did you mean `{word}`?"),
+        _ => listed,
+    }
+}
+
+pub(super) struct Source<'a> {
+    pub text: &'a str,
+    pub origin: &'a str,
+}
+
+pub(super) type Loaded<T> = Result<T, LoadError>;
+
+impl Source<'_> {
+    pub fn error<T>(
+        &self,
+        at: &Spanned<T>,
+        cause: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> LoadError {
+        self.error_at(at.span(), cause, hint)
+    }
+
+    pub fn error_at(
+        &self,
+        span: Range<usize>,
+        cause: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> LoadError {
+        let number = self.text.as_bytes()[..span.start.min(self.text.len())]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
+        let text =
+            self.text.lines().nth(number).unwrap_or_default().trim().chars().take(200).collect();
+        let mut error = LoadError::new(self.origin, cause, hint);
+        error.0.line = Some((number + 1, text));
+        error
+    }
+
+    /// Reads the whole file. Its format is looked at first, since a newer one may have other keys.
+    pub fn parse<T: DeserializeOwned>(&self) -> Loaded<T> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: Option<Spanned<i64>>,
+        }
+        match self.deserialize::<Versioned>()?.format {
+            None => Err(self.error_at(
+                0..0,
+                "there is no `format`",
+                format!("begin the file with `format = {FORMAT}`"),
+            )),
+            Some(format) if *format.get_ref() > FORMAT => {
+                let cause = format!(
+                    "format {} is newer than this Blockwire, which reads format {FORMAT}",
+                    format.get_ref()
+                );
+                Err(self.error(&format, cause, "use a newer Blockwire"))
+            }
+            Some(format) if *format.get_ref() < 1 => Err(self.error(
+                &format,
+                "there is no such format",
+                format!("write `format = {FORMAT}`"),
+            )),
+            Some(_) => self.deserialize(),
+        }
+    }
+
+    fn deserialize<T: DeserializeOwned>(&self) -> Loaded<T> {
+        toml::from_str(self.text).map_err(|error| {
+            let (message, span) = (error.message(), error.span().unwrap_or(0..0));
+            let mut quoted = message.split('`').skip(1).step_by(2);
+            match quoted.next() {
+                Some(key) if message.starts_with("unknown field") => {
+                    self.error_at(span, format!("unknown key `{key}`"), suggest(key, quoted))
+                }
+                Some(key) if message.starts_with("missing field") => self.error_at(
+                    span,
+                    format!("the key `{key}` is missing"),
+                    format!("add `{key} = …` here"),
+                ),
+                _ => self.error_at(
+                    span,
+                    message,
+                    "the file must be TOML, with words and times in quotes",
+                ),
+            }
+        })
+    }
+
+    /// One of a fixed set of words, in any letter case.
+    pub fn choice<T: Copy>(
+        &self,
+        word: &Spanned<String>,
+        what: &str,
+        choices: &[(&str, T)],
+    ) -> Loaded<T> {
+        let given = word.get_ref().trim();
+        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(given));
+        found.map(|&(_, value)| value).ok_or_else(|| {
+            self.error(
+                word,
+                format!("there is no {what} {given:?}"),
+                suggest(given, choices.iter().map(|(name, _)| *name)),
+            )
+        })
+    }
+
+    pub fn optional_choice<T: Copy>(
+        &self,
+        word: &Option<Spanned<String>>,
+        what: &str,
+        choices: &[(&str, T)],
+    ) -> Loaded<Option<T>> {
+        word.as_ref().map(|word| self.choice(word, what, choices)).transpose()
+    }
+
+    pub fn name<T: FromStr<Err = NameError>>(&self, word: &Spanned<String>) -> Loaded<T> {
+        word.get_ref().trim().parse().map_err(|error: NameError| {
+            self.error(word, error.to_string(), "write it with no spaces or marks")
+        })
+    }
+
+    /// A figure within sensible bounds. NaN is within none.
+    pub fn figure(&self, value: &Spanned<f64>, key: &str, least: f64, most: f64) -> Loaded<f64> {
+        let figure = *value.get_ref();
+        match (least..=most).contains(&figure) {
+            true => Ok(figure),
+            false => Err(self.error(
+                value,
+                format!("`{key}` cannot be {figure}"),
+                format!("give a number from {least} to {most}"),
+            )),
+        }
+    }
+
+    pub fn optional_figure(
+        &self,
+        value: &Option<Spanned<f64>>,
+        key: &str,
+        least: f64,
+        most: f64,
+    ) -> Loaded<Option<f64>> {
+        value.as_ref().map(|value| self.figure(value, key, least, most)).transpose()
+    }
+
+    pub fn count<T: TryFrom<i64>>(
+        &self,
+        value: &Spanned<i64>,
+        key: &str,
+        least: i64,
+        most: i64,
+    ) -> Loaded<T> {
+        let count = *value.get_ref();
+        let fitting = (least..=most).contains(&count).then(|| T::try_from(count).ok()).flatten();
+        fitting.ok_or_else(|| {
+            self.error(
+                value,
+                format!("`{key}` cannot be {count}"),
+                format!("give a whole number from {least} to {most}"),
+            )
+        })
+    }
+
+    pub fn time(&self, word: &Spanned<String>) -> Loaded<Time> {
+        self.time_in(word, word.get_ref())
+    }
+
+    /// One time, or two joined by a hyphen.
+    pub fn times(&self, word: &Spanned<String>) -> Loaded<(Option<Time>, Time)> {
+        match word.get_ref().split_once('-').filter(|(first, _)| !first.trim().is_empty()) {
+            Some((first, second)) => {
+                Ok((Some(self.time_in(word, first)?), self.time_in(word, second)?))
+            }
+            None => Ok((None, self.time(word)?)),
+        }
+    }
+
+    fn time_in(&self, at: &Spanned<String>, text: &str) -> Loaded<Time> {
+        let part = |text: &str, most: i32| {
+            text.parse().ok().filter(|value| {
+                (0..=most).contains(value) && text.bytes().all(|byte| byte.is_ascii_digit())
+            })
+        };
+        let time = match text.trim().split(':').collect::<Vec<_>>()[..] {
+            [hours, minutes] if minutes.len() == 2 => part(hours, LAST_HOUR)
+                .zip(part(minutes, 59))
+                .map(|(hours, minutes)| Time::at(hours, minutes)),
+            [hours, minutes, seconds] if minutes.len() == 2 => {
+                let whole = part(hours, LAST_HOUR).zip(part(minutes, 59)).zip(part(seconds, 59));
+                whole.map(|((hours, minutes), seconds)| Time::at(hours, minutes) + Seconds(seconds))
+            }
+            _ => None,
+        };
+        time.ok_or_else(|| {
+            self.error(
+                at,
+                format!("{:?} is not a time", text.trim()),
+                "write it as \"08:05\", up to \"71:59\"; \"24:10\" is past midnight",
+            )
+        })
+    }
+}

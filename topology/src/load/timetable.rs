@@ -1,0 +1,280 @@
+//! From trains and extras to runs.
+
+use super::file::{ExtraTable, RailroadFile, TrainTable, Word};
+use super::network::Network;
+use super::source::{Loaded, Source};
+use crate::rulebook::MPH;
+use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId};
+use toml::Spanned;
+use wire_protocol::{Direction, Time, Train, TrainId};
+
+/// Length in feet, top speed in miles an hour, then acceleration and braking in feet a second, each
+/// second.
+const PASSENGER: (f64, f64, f64, f64) = (500.0, 80.0, 2.0, 2.5);
+const FREIGHT: (f64, f64, f64, f64) = (1500.0, 45.0, 0.6, 1.4);
+
+struct Loader<'a> {
+    source: &'a Source<'a>,
+    network: &'a Network<'a>,
+    railroad: &'a Railroad,
+}
+
+pub(super) fn resolve(
+    source: &Source,
+    file: &RailroadFile,
+    network: &Network,
+    railroad: &mut Railroad,
+) -> Loaded<()> {
+    let loader = Loader { source, network, railroad };
+    let regular = file.train.iter().map(|table| Ok((&table.number, loader.regular(table)?)));
+    let extras = file.extra.iter().map(|table| Ok((&table.engine, loader.extra(table)?)));
+    for (word, mut run) in regular.chain(extras).collect::<Loaded<Vec<_>>>()? {
+        if railroad.run_ids.insert(run.train.id, RunId(railroad.runs.len())).is_some() {
+            let hint = if run.train.extra {
+                "give each extra its own engine"
+            } else {
+                "give each train its own number"
+            };
+            return Err(source.error(word, format!("two trains are both {}", run.train.id), hint));
+        }
+        reckon_earliest(railroad, &mut run);
+        railroad.runs.push(run);
+    }
+    Ok(())
+}
+
+fn reckon_earliest(railroad: &Railroad, run: &mut Run) {
+    let mut time = f64::from(run.begins.0);
+    for index in 0..run.points.len() {
+        let point = run.points[index];
+        if let Some(behind) = index.checked_sub(1).map(|behind| run.points[behind]) {
+            time += (point.feet - behind.feet)
+                / railroad[run.legs[behind.leg].block].speed.min(run.top_speed);
+        }
+        time = point.leave.or(point.arrive).map_or(time, |shown| f64::from(shown.0));
+        run.points[index].earliest = Time(time as i32);
+    }
+    // An impossible schedule must not make a train later at one station than at the next.
+    for index in (0..run.last_point()).rev() {
+        run.points[index].earliest = run.points[index].earliest.min(run.points[index + 1].earliest);
+    }
+}
+
+impl Loader<'_> {
+    fn regular(&self, table: &TrainTable) -> Loaded<Run> {
+        let source = self.source;
+        let mut stops = Vec::new();
+        for (call, times) in table.times.get_ref() {
+            let (station, (arrive, leave)) =
+                (self.network.station(source, call)?, source.times(times)?);
+            if arrive.is_some_and(|arrive| arrive > leave)
+                || stops.iter().any(|stop: &(_, _, _, &Word)| stop.0 == station)
+            {
+                let cause = format!(
+                    "the times of train {} run backwards at {}, or are given twice",
+                    table.number.get_ref(),
+                    call.get_ref()
+                );
+                return Err(source.error(
+                    times,
+                    cause,
+                    "write the arriving time, then the leaving time",
+                ));
+            }
+            stops.push((station, arrive, leave, call));
+        }
+
+        stops.sort_by_key(|stop| stop.3.span().start);
+        if stops.len() < 2 {
+            return Err(source.error(
+                &table.times,
+                "a train needs times at two stations or more",
+                "write them as { A = \"08:00\", C = \"08:27\" }",
+            ));
+        }
+        let (first, last) = self.ends(&stops);
+        let ends = [
+            self.network.block_station(source, first, "a train begins")?,
+            self.network.block_station(source, last, "a train ends")?,
+        ];
+        let id: TrainId = source.name(&table.number)?;
+        let train = Train {
+            id,
+            engine: source.name(&table.engine)?,
+            direction: Direction::Up,
+            passenger: table.passenger,
+            extra: false,
+        };
+        let mut run =
+            self.run(train, ends, &table.number, [&table.length_feet, &table.speed_mph])?;
+        run.class = source.count(&table.class, "class", 1, 9)?;
+        let mut timed = Vec::new();
+        for &(station, arrive, leave, word) in &stops {
+            let cause = || {
+                format!(
+                    "the times of train {id} run backwards, or it has no path: {} is not between its first and last stations",
+                    word.get_ref()
+                )
+            };
+            let point = run.point_of(station).ok_or_else(|| {
+                source.error(
+                    word,
+                    cause(),
+                    "check the times; past midnight they go on, as \"24:10\"",
+                )
+            })?;
+            let ends_here = point == run.last_point();
+            run.points[point].arrive =
+                if ends_here { arrive.or(Some(leave)) } else { arrive.filter(|_| point > 0) };
+            run.points[point].leave = (!ends_here).then_some(leave);
+            timed.push((point, arrive.unwrap_or(leave), leave, word));
+        }
+        timed.sort_by_key(|stop| stop.0);
+        if let Some(pair) = timed.windows(2).find(|pair| pair[1].1 < pair[0].2) {
+            let cause = format!(
+                "the times of train {id} run backwards from {} to {}",
+                pair[0].3.get_ref(),
+                pair[1].3.get_ref()
+            );
+            return Err(source.error(
+                pair[1].3,
+                cause,
+                "check the times; past midnight they go on, as \"24:10\"",
+            ));
+        }
+        run.begins = timed[0].2;
+        Ok(run)
+    }
+
+    /// The first and last stations of a schedule: the two farthest apart, the earlier first.
+    fn ends<'w>(
+        &self,
+        stops: &[(StationId, Option<Time>, Time, &'w Word)],
+    ) -> (&'w Word, &'w Word) {
+        let farthest = |from: StationId| {
+            stops
+                .iter()
+                .max_by_key(|stop| self.railroad.way(from, stop.0).len())
+                .unwrap_or(&stops[0])
+        };
+        let (first, last) = (&stops[0], &stops[stops.len() - 1]);
+        let way = self.railroad.way(first.0, last.0);
+        let (one, other) = match stops.iter().all(|stop| way.contains(&stop.0)) {
+            true => (first, last),
+            false => (farthest(farthest(first.0).0), farthest(first.0)),
+        };
+        if one.2 <= other.2 { (one.3, other.3) } else { (other.3, one.3) }
+    }
+
+    fn extra(&self, table: &ExtraTable) -> Loaded<Run> {
+        let (source, engine) = (self.source, self.source.name(&table.engine)?);
+        let ends = [
+            self.network.block_station(source, &table.from, "an extra begins")?,
+            self.network.block_station(source, &table.to, "an extra ends")?,
+        ];
+        let train = Train {
+            id: TrainId::extra(engine),
+            engine,
+            direction: Direction::Up,
+            passenger: table.passenger,
+            extra: true,
+        };
+        let run = self.run(train, ends, &table.to, [&table.length_feet, &table.speed_mph])?;
+        Ok(Run { begins: source.time(&table.ready)?, ..run })
+    }
+
+    /// A run with its path and its direction, and no times yet.
+    fn run(
+        &self,
+        mut train: Train,
+        ends: [StationId; 2],
+        at: &Word,
+        [length, speed]: [&Option<Spanned<f64>>; 2],
+    ) -> Loaded<Run> {
+        let railroad = self.railroad;
+        let no_path = |why: String, hint: &str| {
+            self.source.error(at, format!("train {} has no path: {why}", train.id), hint)
+        };
+        let way = railroad.way(ends[0], ends[1]);
+        let offices: Vec<StationId> =
+            way.into_iter().filter(|&id| railroad[id].ends_blocks()).collect();
+        let blocks: Vec<BlockId> = offices
+            .windows(2)
+            .filter_map(|pair| railroad.block_between(pair[0], pair[1]))
+            .collect();
+        let first = blocks.first().ok_or_else(|| {
+            no_path("it ends where it begins".into(), "give it two different stations")
+        })?;
+        let direction = railroad[*first].away_from(ends[0]);
+        for (pair, &office) in blocks.windows(2).zip(&offices[1..]) {
+            let port = |block: BlockId| Port {
+                block,
+                track: railroad[block].usual_track(direction, train.passenger),
+            };
+            let (call, plant) = (railroad[office].call, railroad[office].plant.as_ref());
+            if railroad[pair[1]].away_from(office) != direction {
+                return Err(no_path(
+                    format!("it would have to reverse at {call}"),
+                    "run it as two trains",
+                ));
+            }
+            if plant.is_some_and(|plant| plant.route(port(pair[0]), port(pair[1])).is_none()) {
+                return Err(no_path(
+                    format!("no route at {call} joins its tracks"),
+                    "give that plant a crossover or a turnout",
+                ));
+            }
+        }
+        train.direction = direction;
+        let usual = if train.passenger { PASSENGER } else { FREIGHT };
+        let mut run = Run {
+            train,
+            class: u8::MAX,
+            begins: Time::default(),
+            length_feet: self
+                .source
+                .optional_figure(length, "length_feet", 30.0, 20_000.0)?
+                .unwrap_or(usual.0),
+            top_speed: self
+                .source
+                .optional_figure(speed, "speed_mph", 1.0, 250.0)?
+                .unwrap_or(usual.1)
+                * MPH,
+            acceleration: usual.2,
+            braking: usual.3,
+            points: Vec::new(),
+            legs: Vec::new(),
+        };
+        self.lay_path(&mut run, ends[0], &blocks);
+        Ok(run)
+    }
+
+    fn lay_path(&self, run: &mut Run, start: StationId, blocks: &[BlockId]) {
+        let point = |station, feet, leg| Point {
+            station,
+            feet,
+            leg,
+            arrive: None,
+            leave: None,
+            earliest: Time::default(),
+        };
+        run.points.push(point(start, 0.0, 0));
+        for (leg, &id) in blocks.iter().enumerate() {
+            let (block, from) = (&self.railroad[id], run.last_point());
+            let Point { station: entrance, feet: start, .. } = run.points[from];
+            let mut inside = block.between.clone();
+            if run.train.direction == Direction::Down {
+                inside = inside
+                    .into_iter()
+                    .rev()
+                    .map(|(station, feet)| (station, block.length_feet - feet))
+                    .collect();
+            }
+            run.points.extend(
+                inside.into_iter().map(|(station, feet)| point(station, start + feet, leg)),
+            );
+            run.points.push(point(block.other_end(entrance), start + block.length_feet, leg + 1));
+            run.legs.push(Leg { block: id, from, to: run.last_point() });
+        }
+    }
+}
