@@ -7,6 +7,7 @@
 
 pub mod client;
 pub mod directory;
+pub mod filter;
 pub mod protocol;
 pub mod roster;
 mod socket;
