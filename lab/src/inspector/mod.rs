@@ -13,6 +13,8 @@ mod orders;
 mod plant;
 mod summary;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod trains;
 
 pub use summary::{Check, FaultCount, Summary, Verdict, Violation};
