@@ -6,6 +6,6 @@ macro_rules! built_in {
     };
 }
 
-pub const RAILROADS: &[(&str, &str)] = built_in!("railroads": "doylestown");
+pub const RAILROADS: &[(&str, &str)] = built_in!("railroads": "doylestown", "old-main-line", "newtown", "three-stations");
 
-pub const SCENARIOS: &[(&str, &str)] = built_in!("scenarios":);
+pub const SCENARIOS: &[(&str, &str)] = built_in!("scenarios": "wire-failure");
