@@ -36,6 +36,15 @@ impl Failure {
     }
 }
 
+impl From<lab::FolderError> for Failure {
+    fn from(error: lab::FolderError) -> Failure {
+        match error {
+            lab::FolderError::Unfit(_) => Failure::bad_input(error),
+            lab::FolderError::Disk { .. } => Failure::could_not_run(error),
+        }
+    }
+}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
         Failure::could_not_run(error)

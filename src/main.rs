@@ -4,6 +4,7 @@
 
 mod failure;
 mod output;
+mod sim;
 
 use clap::{Parser, Subcommand, ValueEnum};
 use std::io;
@@ -33,6 +34,8 @@ enum LogFormat {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Simulate a day: deterministic, and as fast as it can be worked
+    Sim(sim::Args),
     // One variant for each module, as `Check(check::Args)`.
 }
 
@@ -44,6 +47,7 @@ fn main() -> ExitCode {
 
 fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
     match command {
+        Command::Sim(args) => sim::run(args),
         // One arm for each variant, as `Command::Check(args) => check::run(args),`.
     }
 }

@@ -1,8 +1,9 @@
 //! Standard output. `println!` panics on a closed pipe, so commands print through here.
 
-use crate::failure::Failure;
+use crate::failure::{Failure, UNSAFE_OR_STUCK};
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::{env, process::ExitCode};
 
 /// Prints `text` and ends its last line. A reader that has gone, as `head` does, is no failure.
 pub fn print(text: impl Display) -> Result<(), Failure> {
@@ -14,5 +15,27 @@ pub fn print(text: impl Display) -> Result<(), Failure> {
             Err(Failure::could_not_run(format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),
+    }
+}
+
+/// Colour is for a terminal, unless `NO_COLOR` says otherwise.
+pub fn has_colour() -> bool {
+    io::stdout().is_terminal()
+        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+/// How many columns a table may take: `COLUMNS`, or the terminal's, or 100.
+pub fn width() -> usize {
+    let of_terminal =
+        || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
+    env::var("COLUMNS").ok().and_then(|text| text.parse().ok()).or_else(of_terminal).unwrap_or(100)
+}
+
+/// The exit status that gives a day's verdict.
+pub fn status(summary: &lab::Summary) -> ExitCode {
+    match summary.verdict {
+        lab::Verdict::Safe => ExitCode::SUCCESS,
+        _ => ExitCode::from(UNSAFE_OR_STUCK),
     }
 }

@@ -1,7 +1,16 @@
 //! The simulator, the inspector and their reports.
 
+mod folder;
 pub mod inspector;
+mod prose;
+mod sheet;
 mod simulation;
+mod transcript;
+mod verdict;
 
+pub use folder::{Day, FolderError, RunFolder};
 pub use inspector::{Summary, Verdict, Violation, inspect};
+pub use sheet::TrainSheet;
 pub use simulation::{Simulation, simulate};
+pub use transcript::Transcript;
+pub use verdict::verdict_text;

@@ -1,0 +1,103 @@
+//! Trains, places and faults in plain words, for the transcript and the report.
+
+use topology::Railroad;
+use topology::scenario::{Effect, Fault, Harm, Span, Victims};
+use wire_protocol::{Call, Circuit, TrainId, Trouble};
+
+/// `No 2500`, or `Extra 4020`.
+pub fn train(railroad: &Railroad, id: TrainId) -> String {
+    match railroad.run_id(id).map(|run| railroad[run].train) {
+        Some(train) if train.extra => format!("Extra {}", train.engine),
+        _ => format!("No {id}"),
+    }
+}
+
+/// A station's name, or the call of anything else.
+pub fn station(railroad: &Railroad, call: Call) -> String {
+    railroad.station_id(call).map_or_else(|| call.to_string(), |id| railroad[id].name.clone())
+}
+
+/// `1 train`, `2 trains`.
+pub fn count(number: usize, thing: &str) -> String {
+    format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Names come from the user's files, and must not move a terminal's cursor.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// What a fault does, and when.
+pub fn fault(railroad: &Railroad, fault: &Fault) -> String {
+    let until = fault.until.map_or("on".into(), |until| format!("to {until}"));
+    format!("{}, from {} {until}", effect(railroad, &fault.effect), fault.at)
+}
+
+pub fn effect(railroad: &Railroad, effect: &Effect) -> String {
+    let train = |id| train(railroad, id);
+    match *effect {
+        Effect::Wire { span, ref harm } => {
+            let wire = wire(span);
+            let some = |victims, fate| format!("{} {fate} on {wire}", chosen(victims));
+            match harm {
+                Harm::Cut => format!("a break in {wire}"),
+                Harm::Drop(victims) => some(victims, "lost"),
+                Harm::Duplicate(victims) => some(victims, "heard twice"),
+                Harm::Reorder(victims) => some(victims, "out of order"),
+                Harm::Garble(victims) => some(victims, "misheard"),
+                Harm::Delay { seconds, jitter } if jitter.0 == 0 => {
+                    format!("{} s of delay on {wire}", seconds.0)
+                }
+                Harm::Delay { seconds, jitter } => {
+                    format!("{} to {} s of delay on {wire}", seconds.0, (*seconds + *jitter).0)
+                }
+            }
+        }
+        Effect::Storm { span } => format!("a storm takes down {}", wire(span)),
+        Effect::Crash { office } => format!("{office} is dead"),
+        Effect::Pause { office } => format!("{office} is frozen"),
+        Effect::Trouble(Trouble::ClockSkew { office, seconds }) => {
+            let way = if seconds.0 < 0 { "slow" } else { "fast" };
+            format!("the clock at {office} is {} s {way}", seconds.0.abs())
+        }
+        Effect::Trouble(Trouble::FalseClear { office, train: id }) => {
+            format!("{office} shows {} Clear without asking", train(id))
+        }
+        Effect::Trouble(Trouble::SignalFailure { office }) => {
+            format!("the signals at {office} will not leave Stop")
+        }
+        Effect::Trouble(Trouble::Stall { train: id }) => format!("{} is stalled", train(id)),
+        Effect::Trouble(Trouble::PassStop { train: id }) => {
+            format!("{} runs past a signal at Stop", train(id))
+        }
+        Effect::Trouble(Trouble::OverlookMeet { train: id }) => {
+            format!("the crew of {} overlooks a meet", train(id))
+        }
+    }
+}
+
+fn wire(Span { between: [one, other], circuit, one_way }: Span) -> String {
+    let wire = circuit.map_or("every wire", self::circuit);
+    if one_way {
+        format!("{wire} from {one} toward {other}")
+    } else {
+        format!("{wire} between {one} and {other}")
+    }
+}
+
+pub fn circuit(circuit: Circuit) -> &'static str {
+    match circuit {
+        Circuit::Block => "the block wire",
+        Circuit::Dispatcher => "the dispatcher's circuit",
+    }
+}
+
+fn chosen(victims: &Victims) -> String {
+    match victims {
+        Victims::Probability(share) => format!("{}% of messages", (share * 1000.0).round() / 10.0),
+        Victims::Next { code: Some(code), count: 1 } => format!("the next \"{code}\""),
+        Victims::Next { code: Some(code), count } => format!("the next {count} of code \"{code}\""),
+        Victims::Next { code: None, count: 1 } => "the next message".into(),
+        Victims::Next { code: None, count } => format!("the next {count} messages"),
+    }
+}
