@@ -2,6 +2,7 @@
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
+mod check;
 mod failure;
 mod output;
 mod sim;
@@ -36,6 +37,7 @@ enum LogFormat {
 enum Command {
     /// Simulate a day: deterministic, and as fast as it can be worked
     Sim(sim::Args),
+    Check(check::Args),
     // One variant for each module, as `Check(check::Args)`.
 }
 
@@ -48,6 +50,7 @@ fn main() -> ExitCode {
 fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
     match command {
         Command::Sim(args) => sim::run(args),
+        Command::Check(args) => check::run(args),
         // One arm for each variant, as `Command::Check(args) => check::run(args),`.
     }
 }

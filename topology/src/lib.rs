@@ -2,14 +2,17 @@
 //!
 //! This crate is internal. The files that it reads are public; its Rust names are not.
 
+mod check;
 mod load;
 mod plant;
 mod railroad;
 pub mod rulebook;
 mod run;
 pub mod scenario;
+mod text;
 mod way;
 
+pub use check::{Passage, Place, Warning, WarningKind};
 pub use load::{LoadError, RAILROADS, SCENARIOS};
 pub use plant::{Plant, Port, Route, Switch};
 pub use railroad::{

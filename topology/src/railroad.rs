@@ -33,6 +33,8 @@ pub struct Railroad {
     pub source: std::sync::Arc<str>,
     pub(crate) station_ids: BTreeMap<Call, StationId>,
     pub(crate) run_ids: BTreeMap<TrainId, RunId>,
+    /// For each run, the line of the file on which its times stand.
+    pub(crate) run_lines: Vec<usize>,
 }
 
 /// Whose automatic and interlocking aspects are shown.

@@ -6,6 +6,7 @@ macro_rules! built_in {
     };
 }
 
-pub const RAILROADS: &[(&str, &str)] = built_in!("railroads": "doylestown", "old-main-line", "newtown", "three-stations");
+pub const RAILROADS: &[(&str, &str)] =
+    built_in!("railroads": "doylestown", "old-main-line", "newtown", "three-stations");
 
 pub const SCENARIOS: &[(&str, &str)] = built_in!("scenarios": "wire-failure");

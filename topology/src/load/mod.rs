@@ -2,6 +2,7 @@
 
 mod built_in;
 mod file;
+mod lenient;
 mod network;
 mod plants;
 mod scenario;
@@ -10,6 +11,7 @@ mod timetable;
 
 pub use built_in::{RAILROADS, SCENARIOS};
 pub use source::LoadError;
+pub(crate) use source::{Loaded, suggest};
 
 use crate::rulebook::RuleBook;
 use crate::{Dispatcher, Railroad, Signals};
@@ -94,6 +96,7 @@ impl Railroad {
             runs: Vec::new(),
             station_ids: network.ids.clone(),
             run_ids: Default::default(),
+            run_lines: Vec::new(),
             source: text.into(),
         };
         plants::resolve(&source, &file, &network, &mut railroad)?;

@@ -5,6 +5,7 @@ use super::file::Word;
 use super::source::{self, LoadError, Loaded, Source, suggest};
 use crate::Railroad;
 use crate::scenario::{Effect, Fault, Harm, Scenario, ScriptedOrder, Span, Victims};
+use crate::text::clock;
 use serde::Deserialize;
 use toml::Spanned;
 use wire_protocol::order::OrderType;
@@ -77,8 +78,14 @@ struct OrderTable {
 }
 
 impl Scenario {
-    /// Reads a file, or a built-in scenario by its name.
+    /// Reads a file, or a built-in scenario by its name, and logs its [`Scenario::warnings`].
     pub fn load(name: &str, railroad: &Railroad) -> Result<Scenario, LoadError> {
+        let scenario = Scenario::load_quietly(name, railroad)?;
+        scenario.warnings(railroad).iter().for_each(|text| tracing::warn!("{name}: {text}"));
+        Ok(scenario)
+    }
+
+    pub fn load_quietly(name: &str, railroad: &Railroad) -> Result<Scenario, LoadError> {
         Scenario::parse(&source::read(name, "scenario", SCENARIOS)?, name, railroad)
     }
 
@@ -112,26 +119,15 @@ impl Scenario {
         for fault in &self.faults {
             lines.push(format!("\n[[fault]]\nkind = \"{}\"", fault.kind()));
             lines.extend(keys_of(&fault.effect));
-            lines.push(format!("at = \"{}\"", time_text(fault.at)));
-            lines.extend(fault.until.map(|until| format!("until = \"{}\"", time_text(until))));
+            lines.push(format!("at = \"{}\"", clock::write(fault.at)));
+            lines.extend(fault.until.map(|until| format!("until = \"{}\"", clock::write(until))));
         }
         for order in &self.orders {
             let text = toml::Value::from(order_text(&order.order, railroad));
-            lines.push(format!("\n[[order]]\nat = \"{}\"\ntext = {text}", time_text(order.at)));
+            lines.push(format!("\n[[order]]\nat = \"{}\"\ntext = {text}", clock::write(order.at)));
             lines.extend(order.r#type.map(|r#type| format!("type = \"{}\"", r#type.as_str())));
         }
         lines.join("\n") + "\n"
-    }
-}
-
-/// A time before the first midnight is written as midnight, when it is already in force.
-fn time_text(time: Time) -> String {
-    let (hours, minutes, seconds) =
-        (time.0.max(0) / 3600, time.0.max(0) / 60 % 60, time.0.max(0) % 60);
-    if seconds == 0 {
-        format!("{hours:02}:{minutes:02}")
-    } else {
-        format!("{hours:02}:{minutes:02}:{seconds:02}")
     }
 }
 
@@ -288,13 +284,36 @@ impl Reader<'_> {
                 Trouble::ClockSkew { office: self.office(false)?, seconds: seconds(-DAY_SECONDS)? }
             }
             "signal-failure" => Trouble::SignalFailure { office: self.office(false)? },
-            "false-clear" => {
-                Trouble::FalseClear { office: self.office(false)?, train: self.train()? }
-            }
+            "false-clear" => self.false_clear()?,
             "stall" => Trouble::Stall { train: self.train()? },
             "pass-stop" => Trouble::PassStop { train: self.train()? },
             _ => Trouble::OverlookMeet { train: self.train()? },
         }))
+    }
+
+    fn false_clear(&self) -> Loaded<Trouble> {
+        let (railroad, office, train) = (self.railroad, self.office(false)?, self.train()?);
+        let entrances = railroad.run_id(train).into_iter().flat_map(|id| {
+            railroad[id].legs.iter().map(move |leg| railroad[id].points[leg.from].station)
+        });
+        let offices: Vec<Call> = entrances.map(|id| railroad.host(railroad[id].call)).collect();
+        if offices.contains(&office) {
+            return Ok(Trouble::FalseClear { office, train });
+        }
+        let offices: Vec<&str> = offices.iter().map(Call::as_str).collect();
+        Err(self.source.error(
+            self.needed(&self.table.office, "office")?,
+            format!("train {train} enters no block at {office}, so it cannot be shown Clear there"),
+            format!("it takes a signal at: {}", offices.join(", ")),
+        ))
+    }
+
+    /// The only circuit on which the fault's code is spoken, if it names one.
+    fn circuit_of_code(&self) -> Option<Circuit> {
+        match self.table.code.as_ref()?.get_ref().trim().to_ascii_uppercase().as_str() {
+            "OS" | "31" | "19" | "X" | "SD" => Some(Circuit::Dispatcher),
+            _ => Some(Circuit::Block),
+        }
     }
 
     fn one_of(&self, word: &Word, what: &str, calls: Vec<Call>) -> Loaded<Call> {
@@ -346,7 +365,10 @@ impl Reader<'_> {
         let [one, other] =
             words.get_ref().each_ref().map(|word| self.one_of(word, "wire to", wired.clone()));
         let between = [one?, other?];
-        let usual = if between.contains(&dispatcher) { Some(Circuit::Dispatcher) } else { usual };
+        let usual = match between.contains(&dispatcher) {
+            true => Some(Circuit::Dispatcher),
+            false => self.circuit_of_code().or(usual),
+        };
         let circuit = source.optional_choice(&table.circuit, "circuit", CIRCUITS)?.unwrap_or(usual);
         if between[0] == between[1]
             || (between.contains(&dispatcher) && circuit == Some(Circuit::Block))
@@ -356,6 +378,13 @@ impl Reader<'_> {
                 "there is no such wire",
                 "name two different offices; the dispatcher has no block wire",
             ));
+        }
+        if let (Some(code), Some(circuit)) = (&table.code, circuit)
+            && self.circuit_of_code() != Some(circuit)
+        {
+            let cause = format!("code {} is never spoken on this circuit", code.get_ref());
+            let hint = "OS, 31, 19, X and SD go on the dispatcher's, and the rest on block wires";
+            return Err(source.error(code, cause, hint));
         }
         Ok(Span {
             between,

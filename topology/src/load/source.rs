@@ -1,14 +1,14 @@
 //! The text of a file, and errors that point into it.
 
-use serde::{Deserialize, de::DeserializeOwned};
+use crate::text::{self, clock};
+use serde::de::DeserializeOwned;
 use std::{fmt, ops::Range, path::Path, str::FromStr};
 use toml::Spanned;
-use wire_protocol::{NameError, Seconds, Time};
+use toml::de::{DeTable, Deserializer};
+use wire_protocol::{NameError, Time};
 
 /// The version of the railroad and scenario formats.
 const FORMAT: i64 = 1;
-/// Times run to 71:59.
-const LAST_HOUR: i32 = 71;
 
 /// What is wrong with a file, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +35,13 @@ impl LoadError {
             cause: cause.into(),
             hint: hint.into(),
         }))
+    }
+
+    /// Points at a line, counted from 1, and quotes it.
+    pub(crate) fn at_line(mut self, number: usize, text: &str) -> LoadError {
+        let shown = text.trim().chars().map(|each| if each.is_control() { ' ' } else { each });
+        self.0.line = Some((number, shown.take(200).collect()));
+        self
     }
 }
 
@@ -63,7 +70,7 @@ pub(super) fn read(
     if let Some((_, text)) = built_in.filter(|_| !Path::new(name).is_file()) {
         return Ok((*text).to_owned());
     }
-    std::fs::read_to_string(name).map_err(|error| {
+    text::read(Path::new(name)).map_err(|error| {
         let names: Vec<&str> = built_ins.iter().map(|(name, _)| *name).collect();
         LoadError::new(
             name,
@@ -74,14 +81,14 @@ pub(super) fn read(
 }
 
 /// A hint that names the known word nearest to a wrong one, or else lists them.
-pub(super) fn suggest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub(crate) fn suggest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let likeness = |word: &str| strsim::jaro_winkler(&wrong.to_lowercase(), &word.to_lowercase());
     let nearest = known.iter().max_by(|one, other| likeness(one).total_cmp(&likeness(other)));
     let listed = if known.len() <= 16 {
         format!("use one of: {}", known.join(", "))
     } else {
-        "check the spelling".into()
+        format!("use one of: {}, and {} more", known[..16].join(", "), known.len() - 16)
     };
     match nearest {
         Some(word) if likeness(word) > 0.7 => format!("did you mean `{word}`?"),
@@ -94,7 +101,7 @@ pub(super) struct Source<'a> {
     pub origin: &'a str,
 }
 
-pub(super) type Loaded<T> = Result<T, LoadError>;
+pub(crate) type Loaded<T> = Result<T, LoadError>;
 
 impl Source<'_> {
     pub fn error<T>(
@@ -116,61 +123,70 @@ impl Source<'_> {
             .iter()
             .filter(|&&byte| byte == b'\n')
             .count();
-        let text =
-            self.text.lines().nth(number).unwrap_or_default().trim().chars().take(200).collect();
-        let mut error = LoadError::new(self.origin, cause, hint);
-        error.0.line = Some((number + 1, text));
-        error
+        let text = self.text.lines().nth(number).unwrap_or_default();
+        LoadError::new(self.origin, cause, hint).at_line(number + 1, text)
     }
 
     /// Reads the whole file. Its format is looked at first, since a newer one may have other keys.
     pub fn parse<T: DeserializeOwned>(&self) -> Loaded<T> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: Option<Spanned<i64>>,
-        }
-        match self.deserialize::<Versioned>()?.format {
-            None => Err(self.error_at(
-                0..0,
-                "there is no `format`",
-                format!("begin the file with `format = {FORMAT}`"),
-            )),
-            Some(format) if *format.get_ref() > FORMAT => {
-                let cause = format!(
-                    "format {} is newer than this Blockwire, which reads format {FORMAT}",
-                    format.get_ref()
-                );
-                Err(self.error(&format, cause, "use a newer Blockwire"))
+        let mut table = DeTable::parse(self.text).map_err(|error| self.explain(&error))?;
+        super::lenient::tidy(table.get_mut());
+        let Some(format) = table.get_ref().get("format") else {
+            let hint = format!("begin the file with `format = {FORMAT}`");
+            return Err(self.error_at(0..0, "there is no `format`", hint));
+        };
+        let number = format.get_ref().as_integer().map(|number| number.to_string().parse::<i64>());
+        match number {
+            Some(Ok(FORMAT)) => {
+                T::deserialize(Deserializer::from(table)).map_err(|error| self.explain(&error))
             }
-            Some(format) if *format.get_ref() < 1 => Err(self.error(
-                &format,
-                "there is no such format",
-                format!("write `format = {FORMAT}`"),
+            Some(Ok(newer)) if newer > FORMAT => Err(self.error(
+                format,
+                format!("format {newer} is newer than this Blockwire, which reads format {FORMAT}"),
+                "use a newer Blockwire",
             )),
-            Some(_) => self.deserialize(),
+            _ => {
+                let hint = format!("write `format = {FORMAT}`");
+                Err(self.error(format, "there is no such format", hint))
+            }
         }
     }
 
-    fn deserialize<T: DeserializeOwned>(&self) -> Loaded<T> {
-        toml::from_str(self.text).map_err(|error| {
-            let (message, span) = (error.message(), error.span().unwrap_or(0..0));
-            let mut quoted = message.split('`').skip(1).step_by(2);
-            match quoted.next() {
-                Some(key) if message.starts_with("unknown field") => {
-                    self.error_at(span, format!("unknown key `{key}`"), suggest(key, quoted))
-                }
-                Some(key) if message.starts_with("missing field") => self.error_at(
-                    span,
-                    format!("the key `{key}` is missing"),
-                    format!("add `{key} = …` here"),
-                ),
-                _ => self.error_at(
-                    span,
-                    message,
-                    "the file must be TOML, with words and times in quotes",
-                ),
+    /// Puts the parser's complaint in the file's own terms.
+    fn explain(&self, error: &toml::de::Error) -> LoadError {
+        let (message, span) = (error.message(), error.span().unwrap_or(0..0));
+        let mut quoted = message.split('`').skip(1).step_by(2);
+        let (cause, hint) = match quoted.next() {
+            Some(key) if message.starts_with("unknown field") => {
+                (format!("unknown key `{key}`"), suggest(key, quoted))
             }
-        })
+            Some(key @ ("station" | "section")) if message.starts_with("missing field") => {
+                (format!("there is no {key}"), format!("add a [[{key}]] table"))
+            }
+            Some("dispatcher") if message.starts_with("missing field") => {
+                ("there is no dispatcher".into(), "add [dispatcher], with `call` and `at`".into())
+            }
+            Some(key) if message.starts_with("missing field") => {
+                (format!("the key `{key}` is missing"), format!("add `{key} = …` to this table"))
+            }
+            _ if message.starts_with("invalid type") => {
+                let plain =
+                    [("f64", "a number"), ("i64", "a whole number"), ("a sequence", "a list")];
+                let cause = plain
+                    .iter()
+                    .fold(message.to_owned(), |text, word| text.replace(word.0, word.1));
+                (cause, "words and times go in quotes; numbers, true and false do not".into())
+            }
+            _ if message.starts_with("duplicate key") => {
+                let key = self.text.get(span.clone()).unwrap_or_default();
+                (format!("`{key}` is given twice"), "remove one".into())
+            }
+            _ => (
+                message.into(),
+                "the file must be TOML, with words and times in straight quotes".into(),
+            ),
+        };
+        self.error_at(span, cause, hint)
     }
 
     /// One of a fixed set of words, in any letter case.
@@ -253,7 +269,8 @@ impl Source<'_> {
 
     /// One time, or two joined by a hyphen.
     pub fn times(&self, word: &Spanned<String>) -> Loaded<(Option<Time>, Time)> {
-        match word.get_ref().split_once('-').filter(|(first, _)| !first.trim().is_empty()) {
+        match word.get_ref().split_once(['-', '–']).filter(|(first, _)| !first.trim().is_empty())
+        {
             Some((first, second)) => {
                 Ok((Some(self.time_in(word, first)?), self.time_in(word, second)?))
             }
@@ -262,21 +279,8 @@ impl Source<'_> {
     }
 
     fn time_in(&self, at: &Spanned<String>, text: &str) -> Loaded<Time> {
-        let part = |text: &str, most: i32| {
-            text.parse().ok().filter(|value| {
-                (0..=most).contains(value) && text.bytes().all(|byte| byte.is_ascii_digit())
-            })
-        };
-        let time = match text.trim().split(':').collect::<Vec<_>>()[..] {
-            [hours, minutes] if minutes.len() == 2 => part(hours, LAST_HOUR)
-                .zip(part(minutes, 59))
-                .map(|(hours, minutes)| Time::at(hours, minutes)),
-            [hours, minutes, seconds] if minutes.len() == 2 => {
-                let whole = part(hours, LAST_HOUR).zip(part(minutes, 59)).zip(part(seconds, 59));
-                whole.map(|((hours, minutes), seconds)| Time::at(hours, minutes) + Seconds(seconds))
-            }
-            _ => None,
-        };
+        // "8.30" might be meant as hours, and "830" as minutes.
+        let time = clock::read(text).filter(|read| !read.like_a_number).map(|read| read.time);
         time.ok_or_else(|| {
             self.error(
                 at,

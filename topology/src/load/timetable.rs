@@ -6,12 +6,14 @@ use super::source::{Loaded, Source};
 use crate::rulebook::MPH;
 use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId};
 use toml::Spanned;
-use wire_protocol::{Direction, Time, Train, TrainId};
+use wire_protocol::{Direction, Seconds, Time, Train, TrainId};
 
 /// Length in feet, top speed in miles an hour, then acceleration and braking in feet a second, each
 /// second.
 const PASSENGER: (f64, f64, f64, f64) = (500.0, 80.0, 2.0, 2.5);
 const FREIGHT: (f64, f64, f64, f64) = (1500.0, 45.0, 0.6, 1.4);
+
+const PAST_MIDNIGHT: &str = "check the times; past midnight they go on, as \"24:10\"";
 
 struct Loader<'a> {
     source: &'a Source<'a>,
@@ -40,6 +42,11 @@ pub(super) fn resolve(
         reckon_earliest(railroad, &mut run);
         railroad.runs.push(run);
     }
+    let line_ends: Vec<usize> = source.text.match_indices('\n').map(|(at, _)| at).collect();
+    let starts = file.train.iter().map(|table| table.times.span().start);
+    let starts = starts.chain(file.extra.iter().map(|table| table.ready.span().start));
+    railroad.run_lines =
+        starts.map(|start| line_ends.partition_point(|&end| end < start) + 1).collect();
     Ok(())
 }
 
@@ -116,13 +123,8 @@ impl Loader<'_> {
                     word.get_ref()
                 )
             };
-            let point = run.point_of(station).ok_or_else(|| {
-                source.error(
-                    word,
-                    cause(),
-                    "check the times; past midnight they go on, as \"24:10\"",
-                )
-            })?;
+            let point =
+                run.point_of(station).ok_or_else(|| source.error(word, cause(), PAST_MIDNIGHT))?;
             let ends_here = point == run.last_point();
             run.points[point].arrive =
                 if ends_here { arrive.or(Some(leave)) } else { arrive.filter(|_| point > 0) };
@@ -136,11 +138,17 @@ impl Loader<'_> {
                 pair[0].3.get_ref(),
                 pair[1].3.get_ref()
             );
-            return Err(source.error(
-                pair[1].3,
-                cause,
-                "check the times; past midnight they go on, as \"24:10\"",
-            ));
+            return Err(source.error(pair[1].3, cause, PAST_MIDNIGHT));
+        }
+        // "23:50" and then "00:10" would otherwise read as a day-long trip the other way.
+        let wraps = |pair: &&[(usize, Time, Time, &Word)]| {
+            pair[1].3.span().start < pair[0].3.span().start
+                && pair[1].1 - pair[0].2 > Seconds::hours(12)
+        };
+        if let Some(pair) = timed.windows(2).find(wraps) {
+            let [to, from] = [pair[0].3, pair[1].3].map(Word::get_ref);
+            let cause = format!("the times of train {id} run backwards from {from} to {to}");
+            return Err(source.error(pair[0].3, cause, PAST_MIDNIGHT));
         }
         run.begins = timed[0].2;
         Ok(run)

@@ -1,0 +1,78 @@
+//! Faults that are well formed, and can do nothing on this railroad under this book.
+
+use crate::scenario::{Effect, Fault, Harm, Scenario, Victims};
+use crate::text::clock;
+use crate::{Railroad, rulebook::SCHEDULE_LIFE};
+use wire_protocol::{Book, Seconds, Trouble};
+
+impl Scenario {
+    /// One sentence for each fault that cannot fire.
+    pub fn warnings(&self, railroad: &Railroad) -> Vec<String> {
+        let idle = (1..).zip(&self.faults).filter_map(|(number, fault)| {
+            let why = out_of_hours(fault, railroad).or_else(|| harmless(fault, railroad))?;
+            Some(format!("fault {number} ({}) will do nothing: {why}", fault.kind()))
+        });
+        idle.collect()
+    }
+}
+
+fn out_of_hours(fault: &Fault, railroad: &Railroad) -> Option<String> {
+    let due_in = railroad.runs.iter().map(|run| run.points[run.last_point()].earliest).max();
+    let begins = match fault.effect {
+        Effect::Trouble(
+            Trouble::Stall { train }
+            | Trouble::PassStop { train }
+            | Trouble::OverlookMeet { train }
+            | Trouble::FalseClear { train, .. },
+        ) => railroad[railroad.run_id(train)?].begins - Seconds::minutes(10),
+        _ => railroad.clock_starts(),
+    };
+    match fault.until {
+        Some(until) if until == fault.at => Some("it ends as it begins".into()),
+        Some(until) if until <= begins => {
+            Some(format!("it is over before {}, when it could first matter", clock::write(begins)))
+        }
+        _ => due_in.filter(|&due_in| fault.at > due_in + SCHEDULE_LIFE).map(|due_in| {
+            format!("the last train is due in at {}, long before it", clock::write(due_in))
+        }),
+    }
+}
+
+fn harmless(fault: &Fault, railroad: &Railroad) -> Option<String> {
+    match &fault.effect {
+        Effect::Wire { harm, .. } => match harm {
+            Harm::Drop(victims)
+            | Harm::Duplicate(victims)
+            | Harm::Reorder(victims)
+            | Harm::Garble(victims) => match victims {
+                Victims::Probability(0.0) => Some("its probability is 0".into()),
+                Victims::Next { code: Some(code), .. } if !has_code(railroad.book.name, code) => {
+                    Some(format!("{} has no code {code}", railroad.book.name))
+                }
+                _ => None,
+            },
+            Harm::Delay { seconds: Seconds(0), jitter: Seconds(0) } => {
+                Some("it delays by no time".into())
+            }
+            Harm::Delay { .. } | Harm::Cut => None,
+        },
+        Effect::Trouble(Trouble::ClockSkew { seconds: Seconds(0), .. }) => {
+            Some("it leaves the clock right".into())
+        }
+        Effect::Trouble(Trouble::OverlookMeet { train }) => {
+            let run = &railroad[railroad.run_id(*train)?];
+            let meets =
+                railroad.runs.iter().any(|other| other.train.direction != run.train.direction);
+            (!meets).then(|| format!("no train runs against {train}"))
+        }
+        _ => None,
+    }
+}
+
+fn has_code(book: Book, code: &str) -> bool {
+    match book {
+        Book::Bo1917 => code != "9",
+        Book::Reading1954 => !["3", "36", "4", "46", "10", "17"].contains(&code),
+        Book::Prr1956 => ["OS", "19"].contains(&code),
+    }
+}
