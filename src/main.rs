@@ -5,6 +5,7 @@
 mod check;
 mod failure;
 mod output;
+mod report;
 mod sim;
 
 use clap::{Parser, Subcommand, ValueEnum};
@@ -38,6 +39,8 @@ enum Command {
     /// Simulate a day: deterministic, and as fast as it can be worked
     Sim(sim::Args),
     Check(check::Args),
+    /// Write DIR/report.html: the verdict, the chart and all the paperwork of a day
+    Report(report::Args),
     // One variant for each module, as `Check(check::Args)`.
 }
 
@@ -51,6 +54,7 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
     match command {
         Command::Sim(args) => sim::run(args),
         Command::Check(args) => check::run(args),
+        Command::Report(args) => report::run(args),
         // One arm for each variant, as `Command::Check(args) => check::run(args),`.
     }
 }

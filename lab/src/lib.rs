@@ -3,6 +3,7 @@
 mod folder;
 pub mod inspector;
 mod prose;
+mod report;
 mod sheet;
 mod simulation;
 mod transcript;
@@ -10,6 +11,7 @@ mod verdict;
 
 pub use folder::{Day, FolderError, RunFolder};
 pub use inspector::{Summary, Verdict, Violation, inspect};
+pub use report::{Csv, Report};
 pub use sheet::TrainSheet;
 pub use simulation::{Simulation, simulate};
 pub use transcript::Transcript;

@@ -56,12 +56,15 @@ impl<'a> TrainSheet<'a> {
         runs
     }
 
-    /// The stations at which any of these trains could be reported, in the order that they come.
+    /// The stations at which any of these trains could be reported, toward higher mileposts.
     pub(crate) fn stations(&self, runs: &[RunId]) -> Vec<StationId> {
         let mut stations: Vec<StationId> = Vec::new();
         for &run in runs {
             let path = self.railroad[run].points.iter().map(|point| point.station);
-            let path: Vec<_> = path.filter(|&id| self.is_reported(id)).collect();
+            let mut path: Vec<_> = path.filter(|&id| self.is_reported(id)).collect();
+            if self.railroad[run].train.direction == Direction::Down {
+                path.reverse();
+            }
             // Each new station goes just before the next one of this path that is already listed.
             let known = path.iter().filter_map(|id| stations.iter().position(|each| each == id));
             let mut place = known.max().map_or(stations.len(), |last| last + 1);
@@ -75,7 +78,7 @@ impl<'a> TrainSheet<'a> {
         stations
     }
 
-    fn is_reported(&self, station: StationId) -> bool {
+    pub(crate) fn is_reported(&self, station: StationId) -> bool {
         self.railroad[station].ends_blocks()
             || (0..self.railroad.runs.len())
                 .any(|run| self.times.contains_key(&(RunId(run), station)))
@@ -96,7 +99,10 @@ impl<'a> TrainSheet<'a> {
         let mut text = format!("TRAIN SHEET, {}\n", printable(&self.railroad.name));
         for direction in [Direction::Up, Direction::Down] {
             let runs = self.trains(direction);
-            let stations = self.stations(&runs);
+            let mut stations = self.stations(&runs);
+            if direction == Direction::Down {
+                stations.reverse();
+            }
             let names = stations.iter().map(|&id| self.label(id).chars().count());
             let margin = names.fold(self.heading(direction).chars().count(), usize::max);
             let trains = runs.iter().map(|&run| self.railroad[run].train);
