@@ -1,5 +1,6 @@
 //! Why a command did not do its job, and the exit status that says so.
 
+use node_runtime::journal::JournalError;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -48,5 +49,14 @@ impl From<lab::FolderError> for Failure {
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
         Failure::could_not_run(error)
+    }
+}
+
+impl From<JournalError> for Failure {
+    fn from(error: JournalError) -> Failure {
+        match error {
+            JournalError::Unfit { .. } => Failure::bad_input(error),
+            JournalError::Disk { .. } => Failure::could_not_run(error),
+        }
     }
 }

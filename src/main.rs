@@ -3,14 +3,23 @@
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
 mod check;
+mod dispatcher;
 mod failure;
+mod fault;
+mod field;
+mod launcher;
 mod output;
 mod report;
+mod process;
+mod run;
 mod sim;
+mod station;
+mod terminal;
 
 use clap::{Parser, Subcommand, ValueEnum};
 use std::io;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 use tracing::level_filters::LevelFilter;
 
 #[derive(Parser)]
@@ -41,7 +50,16 @@ enum Command {
     Check(check::Args),
     /// Write DIR/report.html: the verdict, the chart and all the paperwork of a day
     Report(report::Args),
-    // One variant for each module, as `Check(check::Args)`.
+    /// Run a day with every office as its own process
+    Run(run::Args),
+    /// Inject, list and heal faults in a live run
+    Fault(fault::Args),
+    /// Be one block station or tower of a run
+    Station(station::Args),
+    /// Be the dispatcher of a run
+    Dispatcher(dispatcher::Args),
+    /// Be the field of a run: the track, the trains and the standard clock
+    Field(field::Args),
 }
 
 fn main() -> ExitCode {
@@ -55,11 +73,21 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::Sim(args) => sim::run(args),
         Command::Check(args) => check::run(args),
         Command::Report(args) => report::run(args),
-        // One arm for each variant, as `Command::Check(args) => check::run(args),`.
+        Command::Run(args) => run::run(args),
+        Command::Fault(args) => fault::run(args),
+        Command::Station(args) => station::run(args),
+        Command::Dispatcher(args) => dispatcher::run(args),
+        Command::Field(args) => field::run(args),
     }
 }
 
+/// The flags that have a child process log as this one does.
+static LOG_FLAGS: OnceLock<[String; 2]> = OnceLock::new();
+
 fn start_logging(level: LevelFilter, format: LogFormat) {
+    let name = format.to_possible_value().expect("every format has a name");
+    LOG_FLAGS
+        .get_or_init(|| [format!("--log={level}"), format!("--log-format={}", name.get_name())]);
     // The subscriber's own complaint about a closed standard error would panic.
     let logs = tracing_subscriber::fmt()
         .with_writer(io::stderr)

@@ -8,6 +8,8 @@
 pub mod client;
 pub mod directory;
 pub mod filter;
+pub mod journal;
+pub mod live;
 pub mod protocol;
 pub mod roster;
 mod socket;

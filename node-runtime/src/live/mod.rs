@@ -1,0 +1,184 @@
+//! The live driver: runs one machine as a process, with its journal and its links.
+//!
+//! The actor in `actor` owns a `Node`, which is plain synchronous code behind three seams: the
+//! journal, the link and the wall clock.
+
+mod actor;
+mod audience;
+mod follower;
+mod links;
+mod muster;
+mod node;
+mod office;
+mod pace;
+mod script;
+#[cfg(test)]
+mod tests;
+mod timekeeper;
+
+use crate::directory::Directory;
+use crate::journal::{self, JournalError, SqliteJournal};
+use crate::roster::{self, Identity};
+use actor::{News, OfficeActor};
+use follower::Follower;
+use node::{Node, Post};
+use office::Office;
+use script::Script;
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use timekeeper::Timekeeper;
+use tokio::net::TcpListener;
+use tokio::signal::unix::{SignalKind, signal};
+use topology::Railroad;
+use topology::scenario::Scenario;
+use wire_protocol::desk::Progress;
+use wire_protocol::{Call, Input, Machine};
+
+pub use pace::DEFAULT_RATE;
+pub(crate) use script::Memory;
+
+/// Where and how one process runs.
+pub struct Settings {
+    pub railroad: Arc<Railroad>,
+    pub call: Call,
+    /// Its journal is kept in this directory's folder.
+    pub directory: Directory,
+    pub listen: SocketAddr,
+    /// How long a silent peer is waited for.
+    pub grace: Duration,
+    /// A launcher holds the other end of standard input, and carries out crashes and pauses.
+    pub launched: bool,
+}
+
+/// What only the field is told.
+pub struct Day<M> {
+    /// For a new day. One that is resumed has its own in the journal.
+    pub scenario: Scenario,
+    /// None: as the journal has it, or else [`DEFAULT_RATE`], skipping hours with no train.
+    pub rate: Option<f64>,
+    pub progress: fn(&M) -> Progress,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum LiveError {
+    #[error(transparent)]
+    Journal(#[from] JournalError),
+    #[error("cannot listen on {0}: {1}")]
+    Listen(SocketAddr, io::Error),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// Runs a station or the dispatcher until the process is told to end. `open` makes the machine,
+/// from its record if the journal has one.
+pub fn serve_office<M: Machine + Unpin + 'static>(
+    settings: &Settings,
+    open: impl FnOnce(Option<M::Record>) -> M,
+) -> Result<(), LiveError> {
+    serve(settings, open, |_| Box::new(Follower::default()))
+}
+
+/// Runs the field, and with it the standard clock.
+pub fn serve_field<M: Machine + Unpin + 'static>(
+    settings: &Settings,
+    day: Day<M>,
+    open: impl FnOnce(Option<M::Record>) -> M,
+) -> Result<(), LiveError> {
+    serve(settings, open, |office| {
+        office.script.begin_day(day.scenario, day.rate);
+        office.note();
+        // No link outlives the field, and an office that died meanwhile must not keep a signal clear.
+        if office.now > office.railroad.clock_starts() {
+            let offices = office.railroad.offices();
+            office.inbox.extend(offices.map(|lost| Input::Link { office: lost.call, up: false }));
+        }
+        Box::new(Timekeeper::new(office, day.progress, settings.grace, settings.launched))
+    })
+}
+
+fn serve<M: Machine + Unpin + 'static>(
+    settings: &Settings,
+    open: impl FnOnce(Option<M::Record>) -> M,
+    post: impl FnOnce(&mut Office<M>) -> Box<dyn Post<M>>,
+) -> Result<(), LiveError> {
+    end_process_on_panic();
+    let _named = tracing::error_span!("office", call = %settings.call).entered();
+    actix::System::new().block_on(async {
+        // A limit on file size is then an error from the journal, and not sudden death.
+        let _file_too_large = signal(SignalKind::from_raw(nix::libc::SIGXFSZ))?;
+        let (mut interrupt, mut terminate) =
+            (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+        let mut office = recover(settings, open)?;
+        let post = post(&mut office);
+        office.failure.take().map_or(Ok(()), Err)?;
+        let (actor, ended) =
+            OfficeActor::launch(Node { office, post, clock: Box::new(Instant::now()) });
+        open_links(settings, &actor).await?;
+        let outcome = tokio::select! {
+            outcome = ended => outcome.expect("the actor says how it ended"),
+            _ = interrupt.recv() => Ok(()),
+            _ = terminate.recv() => Ok(()),
+        };
+        settings.directory.withdraw(settings.call);
+        Ok(outcome?)
+    })
+}
+
+/// Actix would let the process live on with a dead actor, answering heartbeats and nothing else.
+fn end_process_on_panic() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::exit(101);
+    }));
+}
+
+fn recover<M: Machine>(
+    settings: &Settings,
+    open: impl FnOnce(Option<M::Record>) -> M,
+) -> Result<Office<M>, JournalError> {
+    let Settings { railroad, call, directory, .. } = settings;
+    let path = journal::path_in(&directory.folder, *call);
+    let journal = SqliteJournal::open(&path, call.as_str(), &roster::fingerprint(railroad))?;
+    let stored = journal.stored()?;
+    let record = stored.record.as_deref().map(|json| journal.parse(json)).transpose()?;
+    let memory = stored.driver.as_deref().map(|json| journal.parse(json)).transpose()?;
+    let script = Script::new(railroad.clone(), *call, memory.unwrap_or_default())
+        .map_err(|cause| journal.unfit(cause))?;
+    Ok(Office::new(open(record), script, Box::new(journal), stored, settings.grace))
+}
+
+async fn open_links(settings: &Settings, actor: &actix::Recipient<News>) -> Result<(), LiveError> {
+    let Settings { railroad, call, directory, listen, .. } = settings;
+    let listener =
+        TcpListener::bind(listen).await.map_err(|error| LiveError::Listen(*listen, error))?;
+    let url = format!("ws://{}", listener.local_addr()?);
+    directory.post(*call, &url)?;
+    // Whoever started the process may not be reading.
+    let _ = writeln!(io::stdout(), "{url}");
+
+    let (fingerprint, run) = (roster::fingerprint(railroad), directory.run());
+    let identity = Rc::new(Identity { call: *call, railroad: railroad.clone(), fingerprint, run });
+    actor::spawn(actor::listen(listener, identity.clone(), actor.clone()));
+    for link in roster::dials(railroad, *call) {
+        actor::spawn(actor::keep_link(link, directory.clone(), identity.clone(), actor.clone()));
+    }
+    if settings.launched {
+        let actor = actor.clone();
+        // Not tokio's standard input, whose blocked read would keep the runtime from ending.
+        std::thread::spawn(move || {
+            let _ = io::copy(&mut io::stdin(), &mut io::sink());
+            actor.do_send(News::LauncherDied);
+        });
+    }
+    Ok(())
+}
+
+/// The scenario that a journal was last kept under, as the text of a scenario file.
+pub fn scenario_in(journal: &SqliteJournal) -> Result<Option<String>, JournalError> {
+    let memory = journal.stored()?.driver.map(|json| journal.parse::<Memory>(&json)).transpose()?;
+    Ok(memory.and_then(|memory| memory.scenario))
+}

@@ -1,0 +1,251 @@
+use crate::journal::{Commit, JournalError, MockJournal, Stored};
+use crate::live::follower::Follower;
+use crate::live::links::{LinkId, MockLink};
+use crate::live::node::{MockWallClock, Node, Post};
+use crate::live::office::Office;
+use crate::live::script::{Memory, Script};
+use crate::live::timekeeper::Timekeeper;
+use crate::protocol::{Hello, Packet, Role, Stamp};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+use topology::Railroad;
+use topology::scenario::Scenario;
+use wire_protocol::desk::{FieldView, Progress, Refusal, View};
+use wire_protocol::event::Happening;
+use wire_protocol::frame::{Body, Frame};
+use wire_protocol::sight::Sight;
+use wire_protocol::{Call, Circuit, Input, Machine, Output, Step, Time};
+
+pub const GRACE: Duration = Duration::from_secs(1);
+/// Ten minutes before the only train.
+pub const START: Time = Time::at(23, 40);
+
+const RAILROAD: &str = r#"
+format = 1
+name = "Bench"
+rulebook = "bo-1917"
+directions = ["east", "west"]
+superior_direction = "east"
+dispatcher = { call = "DS", at = "A" }
+station = [{ call = "A", name = "Ashby", milepost = 0.0 }, { call = "B", name = "Bolton", milepost = 5.0 }]
+section = [{ from = "A", to = "B", tracks = 1, system = "manual", speed_mph = 40 }]
+train = [{ number = "1", engine = "2410", class = 1, passenger = true, times = { A = "23:50", B = "24:10" } }]
+"#;
+
+pub fn railroad() -> Arc<Railroad> {
+    Arc::new(Railroad::parse(RAILROAD, "bench", None).unwrap())
+}
+
+pub fn call(text: &str) -> Call {
+    text.parse().unwrap()
+}
+
+pub fn frame(from: &str, to: &str) -> Frame {
+    Frame {
+        from: call(from),
+        to: call(to),
+        circuit: Circuit::Block,
+        confirmed: 0,
+        body: Body::Correct,
+    }
+}
+
+pub fn stamp(t: Time, id: u64) -> Stamp {
+    Stamp { t: Some(t), beat: 0, id: Some(id) }
+}
+
+/// Keeps its inputs, answers every frame, shows a sight for every act or link, and refuses every
+/// command. Its record is the count of frames.
+#[derive(Default)]
+pub struct Toy {
+    pub inputs: Vec<(Time, Input)>,
+    pub frames: u32,
+    pub wake_at: Option<Time>,
+}
+
+impl Machine for Toy {
+    type Record = u32;
+
+    fn step(&mut self, now: Time, input: Input, step: &mut Step) {
+        self.inputs.push((now, input.clone()));
+        let sight = |station, sight| Output::Sight { station, at: now, sight };
+        match input {
+            Input::Tick => drop(self.wake_at.take_if(|time| *time <= now)),
+            Input::Wire(frame) => {
+                self.frames += 1;
+                step.log(now, Happening::Restart { office: frame.to });
+                step.send(Output::Wire(Frame { from: frame.to, to: frame.from, ..frame }));
+            }
+            Input::Act { station, .. } => {
+                step.send(sight(station, Sight::Gone { train: "1".parse().unwrap() }))
+            }
+            Input::Link { office, up: true } => {
+                step.send(sight(office, Sight::Look { trains: Vec::new(), register: Vec::new() }))
+            }
+            Input::Desk { ticket, .. } => {
+                step.send(Output::Desk { ticket, outcome: Err(Refusal::new("0", "no")) })
+            }
+            _ => {}
+        }
+    }
+
+    fn wake_at(&self) -> Option<Time> {
+        self.wake_at
+    }
+
+    fn record(&self) -> u32 {
+        self.frames
+    }
+
+    fn view(&self) -> View {
+        let progress = Progress { trains_out: self.frames as usize, last_advance: START };
+        View::Field(FieldView { progress, trains: Vec::new(), next_train: None })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Done {
+    Committed(Commit),
+    Sent(LinkId, Packet),
+}
+
+#[derive(Default)]
+pub struct World {
+    /// What the driver did, in order.
+    pub done: Vec<Done>,
+    pub wall: Duration,
+    pub disk_is_full: bool,
+    /// A link with a long queue, and one with a full one.
+    pub slow: Option<LinkId>,
+    pub full: Option<LinkId>,
+}
+
+pub struct Bench {
+    pub node: Node<Toy>,
+    world: Arc<Mutex<World>>,
+    links: u64,
+}
+
+impl Bench {
+    pub fn office(name: &str, memory: Memory) -> Bench {
+        Bench::new(call(name), memory, |_| Box::new(Follower::default()))
+    }
+
+    pub fn field(scenario: &str, rate: f64, launched: bool) -> Bench {
+        Bench::new(Call::FIELD, Memory::default(), |office| {
+            let scenario =
+                Scenario::parse(&format!("format = 1\n{scenario}"), "bench", &office.railroad);
+            office.script.begin_day(scenario.unwrap(), Some(rate));
+            let progress = |_: &Toy| Progress { trains_out: 1, last_advance: START };
+            Box::new(Timekeeper::new(office, progress, GRACE, launched))
+        })
+    }
+
+    fn new(
+        call: Call,
+        memory: Memory,
+        post: impl FnOnce(&mut Office<Toy>) -> Box<dyn Post<Toy>>,
+    ) -> Bench {
+        let world = Arc::new(Mutex::new(World::default()));
+        let (mut journal, disk) = (MockJournal::new(), world.clone());
+        journal.expect_commit().returning(move |commit| {
+            let mut world = disk.lock().unwrap();
+            if world.disk_is_full {
+                return Err(JournalError::Disk {
+                    path: "A".into(),
+                    cause: "the disk is full".into(),
+                });
+            }
+            world.done.push(Done::Committed(commit.clone()));
+            Ok(())
+        });
+        let (mut clock, wall) = (MockWallClock::new(), world.clone());
+        clock.expect_elapsed().returning(move || wall.lock().unwrap().wall);
+        let script = Script::new(railroad(), call, memory).unwrap();
+        let mut office =
+            Office::new(Toy::default(), script, Box::new(journal), Stored::default(), GRACE);
+        let post = post(&mut office);
+        Bench { node: Node { office, post, clock: Box::new(clock) }, world, links: 0 }
+    }
+
+    pub fn world(&self) -> std::sync::MutexGuard<'_, World> {
+        self.world.lock().unwrap()
+    }
+
+    pub fn link(&mut self, role: Role, from: &str) -> LinkId {
+        self.links += 1;
+        let (id, mut link) = (LinkId(self.links), MockLink::new());
+        let (sending, queue) = (self.world.clone(), self.world.clone());
+        link.expect_send().returning(move |text| {
+            let mut world = sending.lock().unwrap();
+            let has_room = world.full != Some(id);
+            if has_room {
+                world.done.push(Done::Sent(id, Packet::decode(&text).unwrap()));
+            }
+            has_room
+        });
+        link.expect_backlog()
+            .returning(move || if queue.lock().unwrap().slow == Some(id) { 100 } else { 0 });
+        let hello = Hello { call: from.parse().ok(), receipts: true, ..Hello::new(role) };
+        self.node.joined(id, hello, Box::new(link));
+        id
+    }
+
+    pub fn hear(&mut self, link: LinkId, packet: Packet) {
+        self.node.heard(link, Ok(packet));
+    }
+
+    /// Lets the driver work until it would sleep, and returns what it did.
+    pub fn work(&mut self) -> Vec<Done> {
+        while self.node.work().unwrap() == Some(Duration::ZERO) {}
+        std::mem::take(&mut self.world().done)
+    }
+
+    /// Lets time pass on the wall, a little at a time.
+    pub fn wait(&mut self, length: Duration) -> Vec<Done> {
+        const LITTLE: Duration = Duration::from_millis(50);
+        let mut done = Vec::new();
+        for _ in 0..length.as_millis() / LITTLE.as_millis() {
+            self.world().wall += LITTLE;
+            done.extend(self.work());
+        }
+        done
+    }
+
+    /// Receipts all that asked for it, and all that follows from that. Returns the whole story.
+    pub fn receipt(&mut self, mut done: Vec<Done>) -> Vec<Done> {
+        let mut place = 0;
+        while let Some(next) = done.get(place).cloned() {
+            if let Done::Sent(link, mut packet) = next
+                && let Some(id) = packet.stamp_mut().and_then(|stamp| stamp.id)
+            {
+                self.hear(link, Packet::Receipt { id });
+                done.extend(self.work());
+            }
+            place += 1;
+        }
+        done
+    }
+
+    pub fn inputs(&mut self) -> Vec<(Time, Input)> {
+        std::mem::take(&mut self.node.office.machine.inputs)
+    }
+
+    pub fn now(&self) -> Time {
+        self.node.office.now
+    }
+}
+
+pub fn sent(done: &[Done], link: LinkId) -> Vec<Packet> {
+    let on_link = |done: &Done| match done {
+        Done::Sent(to, packet) if *to == link => Some(packet.clone()),
+        _ => None,
+    };
+    done.iter().filter_map(on_link).collect()
+}
+
+pub fn commits(done: &[Done]) -> Vec<Commit> {
+    let commit =
+        |done: &Done| if let Done::Committed(commit) = done { Some(commit.clone()) } else { None };
+    done.iter().filter_map(commit).collect()
+}

@@ -1,0 +1,234 @@
+//! The processes of a run: starting, stopping and restarting them, and `run.json`.
+
+use crate::failure::Failure;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use node_runtime::directory::{Directory, replace_file};
+use node_runtime::roster;
+use serde::Serialize;
+use std::ffi::OsString;
+use std::os::unix::process::ExitStatusExt;
+use std::path::PathBuf;
+use std::process::{ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+use tokio::io::{AsyncBufReadExt, BufReader};
+use tokio::process::{Child, Command};
+use tokio::sync::mpsc;
+use topology::Railroad;
+use wire_protocol::Call;
+
+/// An office that fails this many times running will not do better for being started again.
+const FAILURES_BEFORE_GIVING_UP: u32 = 3;
+/// One that lived this long before it failed has its count begun afresh.
+const STEADY: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum State {
+    Running,
+    Paused,
+    Down,
+}
+
+/// A process has begun to listen.
+pub struct Listening {
+    pid: u32,
+    url: String,
+}
+
+#[derive(Serialize)]
+struct Process {
+    call: Call,
+    /// These two are of its latest life.
+    pid: u32,
+    url: Option<String>,
+    state: State,
+    #[serde(skip)]
+    arguments: Vec<OsString>,
+    #[serde(skip)]
+    child: Option<Child>,
+    #[serde(skip)]
+    started: Instant,
+    #[serde(skip)]
+    failures: u32,
+}
+
+pub struct Processes {
+    all: Vec<Process>,
+    program: PathBuf,
+    directory: Directory,
+    /// For the field's first life only: after that its journal knows better.
+    rate: Option<f64>,
+    listening: mpsc::Sender<Listening>,
+    pub console: Option<String>,
+}
+
+impl Processes {
+    /// `arguments` gives each one's command line. None is started yet.
+    pub fn new(
+        railroad: &Railroad,
+        directory: Directory,
+        rate: Option<f64>,
+        arguments: impl Fn(Call) -> Vec<OsString>,
+    ) -> Result<(Processes, mpsc::Receiver<Listening>), Failure> {
+        let process = |call| Process {
+            call,
+            pid: 0,
+            url: None,
+            state: State::Down,
+            arguments: arguments(call),
+            child: None,
+            started: Instant::now(),
+            failures: 0,
+        };
+        let all: Vec<_> = roster::processes(railroad).map(process).collect();
+        let (listening, heard) = mpsc::channel(all.len());
+        let program = std::env::current_exe()?;
+        Ok((Processes { all, program, directory, rate, listening, console: None }, heard))
+    }
+
+    pub fn calls(&self) -> Vec<Call> {
+        self.all.iter().map(|process| process.call).collect()
+    }
+
+    /// Whether every process has listened at least once.
+    pub fn are_up(&self) -> bool {
+        self.all.iter().all(|process| process.url.is_some())
+    }
+
+    pub async fn put(&mut self, call: Call, state: State) -> Result<(), Failure> {
+        let place = self.all.iter().position(|process| process.call == call);
+        let Some(place) = place.filter(|place| self.all[*place].state != state) else {
+            return Ok(());
+        };
+        if state == State::Down {
+            self.all[place].end(&self.directory).await;
+        } else if self.all[place].child.is_none() {
+            self.start(place)?;
+        }
+        self.all[place].state = state;
+        self.all[place].signal();
+        self.write_roll()
+    }
+
+    fn start(&mut self, place: usize) -> Result<(), Failure> {
+        let process = &mut self.all[place];
+        let mut command = Command::new(&self.program);
+        command.args(&process.arguments);
+        if let Some(rate) =
+            self.rate.filter(|_| process.call == Call::FIELD && process.url.is_none())
+        {
+            command.arg(format!("--rate={rate}"));
+        }
+        // In a group of its own, Ctrl-C reaches only the launcher, which ends the day in order; and
+        // if the launcher is killed, the system hangs up on any that it left stopped.
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).process_group(0).kill_on_drop(true);
+        let mut child = command.spawn().map_err(|error| {
+            Failure::could_not_run(format!("cannot start {}: {error}", process.call))
+        })?;
+        let pid = child.id().expect("a child that was never waited for has its id");
+        let mut lines = BufReader::new(child.stdout.take().expect("it was piped")).lines();
+        let listening = self.listening.clone();
+        tokio::spawn(async move {
+            if let Ok(Some(url)) = lines.next_line().await {
+                // Nobody is listening only if the day has ended.
+                let _ = listening.send(Listening { pid, url }).await;
+            }
+        });
+        (process.pid, process.child, process.started) = (pid, Some(child), Instant::now());
+        Ok(())
+    }
+
+    pub fn note(&mut self, Listening { pid, url }: Listening) -> Result<(), Failure> {
+        if let Some(process) = self.all.iter_mut().find(|process| process.pid == pid) {
+            process.url = Some(url);
+        }
+        self.write_roll()
+    }
+
+    /// Starts again those that have died unbidden.
+    pub fn restart_the_dead(&mut self) -> Result<(), Failure> {
+        for place in 0..self.all.len() {
+            let process = &mut self.all[place];
+            let Some(child) = &mut process.child else { continue };
+            let Some(status) = child.try_wait()? else { continue };
+            process.child = None;
+            self.directory.withdraw(process.call);
+            process.judge(status)?;
+            tracing::warn!(
+                "{} died ({status}), and is started again from its journal",
+                process.call
+            );
+            self.start(place)?;
+            self.all[place].signal();
+        }
+        Ok(())
+    }
+
+    /// Kills them all. Their journals are whole at every moment, so none needs warning.
+    pub async fn end_all(&mut self) {
+        // All are signalled before any is waited for, so that none has time to miss the others.
+        for child in self.all.iter_mut().filter_map(|process| process.child.as_mut()) {
+            let _ = child.start_kill();
+        }
+        for process in &mut self.all {
+            process.end(&self.directory).await;
+        }
+        if let Err(failure) = self.write_roll() {
+            tracing::warn!("run.json is out of date: {failure:?}");
+        }
+    }
+
+    fn write_roll(&self) -> Result<(), Failure> {
+        if !self.are_up() {
+            return Ok(());
+        }
+        let roll = serde_json::json!({ "format": 1, "offices": self.all, "console": self.console });
+        Ok(replace_file(&self.directory.folder.join(super::ROLL), &format!("{roll:#}\n"))?)
+    }
+}
+
+impl Process {
+    /// Has a living process stopped or going, as its state says.
+    fn signal(&self) {
+        if self.child.is_some() {
+            let signal =
+                if self.state == State::Paused { Signal::SIGSTOP } else { Signal::SIGCONT };
+            // The id is ours until the child is waited for, and if it has died that will be seen.
+            let _ = kill(Pid::from_raw(self.pid.cast_signed()), signal);
+        }
+    }
+
+    async fn end(&mut self, directory: &Directory) {
+        if let Some(mut child) = self.child.take() {
+            // This fails only for one that is dead already.
+            let _ = child.kill().await;
+            directory.withdraw(self.call);
+        }
+        self.state = State::Down;
+    }
+
+    /// Fails if there is no use in starting it again.
+    fn judge(&mut self, status: ExitStatus) -> Result<(), Failure> {
+        let from_outside = [Signal::SIGKILL, Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP];
+        if status.success()
+            || from_outside.iter().any(|signal| status.signal() == Some(*signal as i32))
+        {
+            return Ok(());
+        }
+        if status.code() == Some(2) {
+            return Err(Failure::bad_input(format!(
+                "{} cannot start, for the reason above",
+                self.call
+            )));
+        }
+        self.failures = if self.started.elapsed() < STEADY { self.failures + 1 } else { 1 };
+        if self.failures < FAILURES_BEFORE_GIVING_UP {
+            return Ok(());
+        }
+        let Process { call, failures, .. } = self;
+        Err(Failure::could_not_run(format!(
+            "{call} has failed {failures} times running ({status}), for the reason above"
+        )))
+    }
+}

@@ -1,0 +1,97 @@
+//! Runs that are stopped, and what they leave.
+
+use crate::lab::*;
+use nix::sys::signal::Signal;
+use serde_json::json;
+use wire_protocol::Time;
+
+const PAUSE_C: &str = "{kind = 'pause', office = 'C', at = '08:01', until = '08:08'}";
+
+#[tokio::test]
+async fn a_signal_leaves_a_partial_log_and_no_process_not_even_a_stopped_one() {
+    for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
+        let lab = Lab::new();
+        let run = lab.run_to(Time::at(8, 5), &[PAUSE_C]).await;
+        assert_eq!(state_of(lab.pid("C")), Some('T'));
+        send(run.pid(), signal);
+        assert_eq!(run.end().await.status, Some(3));
+        lab.assert_no_process_is_left();
+        assert_eq!(lab.events(json!({"kind": "enter"})).len(), 1);
+        assert_eq!(lab.read("summary.json").unwrap()["partial"], true);
+    }
+}
+
+#[tokio::test]
+async fn a_closed_pipe_leaves_no_process() {
+    let lab = Lab::new();
+    let mut run = lab.run_to(Time::at(7, 51), &[]).await;
+    drop(run.child().stdout.take());
+    lab.control(node_runtime::protocol::Control::Skip { to: Time::at(8, 5) }).await;
+    assert_eq!(run.end().await.status, Some(3));
+    lab.assert_no_process_is_left();
+}
+
+#[tokio::test]
+async fn block_working_goes_on_while_the_launcher_is_frozen() {
+    let lab = Lab::new();
+    let run = lab.run_to(Time::at(7, 51), &[]).await;
+    send(run.pid(), Signal::SIGSTOP);
+    lab.hurry().await;
+    lab.event_at("FIELD", json!({"kind": "arrive", "train": "2"})).await;
+    send(run.pid(), Signal::SIGCONT);
+    lab.ends_safe(run).await;
+}
+
+#[tokio::test]
+async fn offices_whose_launcher_is_killed_finish_the_day_and_go_home() {
+    let lab = Lab::new();
+    let run = lab.run_to(Time::at(8, 5), &[]).await;
+    send(run.pid(), Signal::SIGKILL);
+    lab.hurry().await;
+    run.end().await;
+    eventually("the offices to end", || {
+        lab.pids().iter().all(|(_, pid)| state_of(*pid).is_none()).then_some(())
+    })
+    .await;
+    lab.ends_safe(lab.start(&["run", "--resume"])).await;
+    assert_eq!(lab.events(json!({"kind": "arrive"})).len(), 2);
+}
+
+#[tokio::test]
+async fn a_stopped_day_is_resumed_with_its_trains_where_they_were() {
+    let lab = Lab::new();
+    let run = lab.run_to(Time::at(8, 5), &[PAUSE_C]).await;
+    let second = lab.start(&["run", "--resume"]).end().await;
+    assert!(
+        second.status == Some(3) && second.stderr.contains("another process"),
+        "{}",
+        second.stderr
+    );
+    send(run.pid(), Signal::SIGINT);
+    run.end().await;
+
+    let summary = lab.ends_safe(lab.start(&["run", "--resume", "--rate", FLAT_OUT])).await;
+    assert_eq!(summary["late_minutes"], json!({"1": 0, "2": 0}));
+    assert_eq!(summary["faults"], json!([{"kind": "pause", "fired": 1}]));
+    assert_eq!(lab.events(json!({"kind": "enter"})).len(), 4);
+}
+
+#[tokio::test]
+async fn a_folder_that_holds_an_earlier_run_is_refused() {
+    let lab = Lab::new();
+    assert_eq!(lab.start(&["run", "--resume"]).end().await.status, Some(2));
+    let arguments = ["run", THREE_STATIONS, "--rate", FLAT_OUT];
+    let summary = lab.ends_safe(lab.start(&arguments)).await;
+    let ended = lab.start(&arguments).end().await;
+    assert!(ended.status == Some(2) && ended.stderr.contains("earlier run"), "{}", ended.stderr);
+    assert_eq!(lab.read("summary.json"), Some(summary));
+}
+
+#[tokio::test]
+async fn a_rate_that_is_no_rate_is_refused() {
+    for rate in ["0", "-5", "NaN", "inf", "fast"] {
+        let lab = Lab::new();
+        assert_eq!(lab.start(&["run", THREE_STATIONS, "--rate", rate]).end().await.status, Some(2));
+        assert!(!lab.out().exists());
+    }
+}
