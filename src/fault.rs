@@ -154,13 +154,8 @@ struct Lab {
 
 impl Lab {
     async fn join(folder: &Path) -> Result<Lab, Failure> {
-        let (file, name) = (folder.join(RunFolder::RAILROAD), folder.display());
-        if !file.exists() {
-            return Err(Failure::bad_input(format!(
-                "{name} holds no run: give the --out folder of a `blockwire run`"
-            )));
-        }
-        let railroad = Railroad::load(&file.to_string_lossy(), None).map_err(Failure::bad_input)?;
+        let (railroad, _) = RunFolder::open(folder)?.inputs()?;
+        let name = folder.display();
         let field =
             Client::find(&Directory::in_folder(folder), Call::FIELD, Hello::new(Role::Control))
                 .await;

@@ -2,6 +2,7 @@
 
 use crate::lab::*;
 use nix::sys::signal::Signal;
+use node_runtime::protocol::Control;
 use serde_json::json;
 use tokio::process::Command;
 use wire_protocol::Time;
@@ -53,10 +54,10 @@ async fn a_full_disk_puts_a_station_s_signals_to_stop_and_loses_nothing() {
     let limit =
         Command::new("prlimit").args(["--fsize=0", "--pid", &station.pid().to_string()]).status();
     assert!(limit.await.expect("prlimit, from util-linux").success());
-    assert_eq!(
-        lab.fault("inject", &["stall", "--train", "2", "--minutes", "1"]).await.status,
-        Some(0)
-    );
+    // Every office writes a new scenario in its journal.
+    let scenario =
+        "format = 1\nfault = [{kind = 'stall', train = '2', at = '08:20', until = '08:21'}]";
+    lab.control(Control::Inject { scenario: scenario.into(), seconds: None }).await;
     let ended = station.end().await;
     assert_eq!(ended.status, Some(3));
     assert!(
