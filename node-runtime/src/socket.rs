@@ -103,7 +103,6 @@ pub(crate) async fn answer(
 }
 
 /// Any page in the user's browser can reach loopback, and a browser always says where it is from.
-#[expect(clippy::result_large_err, reason = "tungstenite sets the signature")]
 fn refuse_web_pages(request: &Request, response: Response) -> Result<Response, ErrorResponse> {
     if !request.headers().contains_key(header::ORIGIN) {
         return Ok(response);
