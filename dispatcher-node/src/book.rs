@@ -29,8 +29,8 @@ pub(crate) struct Entry {
     pub begun: Time,
     /// It is complete somewhere, and so can no longer be made void.
     pub in_force: bool,
-    /// The automatic dispatcher sees it through.
-    pub automatic: bool,
+    /// The order and its pad as they were given at the desk. None for the automatic dispatcher's own.
+    pub as_given: Option<(Order, Option<OrderType>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]

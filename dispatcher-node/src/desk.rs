@@ -14,7 +14,7 @@ impl Dispatcher {
             Command::Leave => self.books.operator = None,
             Command::Consider { order, r#type } => drop(self.draft(&order, r#type)?),
             Command::Issue { order, r#type } => {
-                self.begin_order(self.draft(&order, r#type)?, false)
+                self.begin_order(self.draft(&order, r#type)?, Some((order, r#type)))
             }
             Command::Transmit { number } => {
                 let index = self.order_in_hand(number)?;

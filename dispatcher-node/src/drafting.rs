@@ -390,17 +390,33 @@ impl Dispatcher {
         Ok(())
     }
 
-    /// Form E restricts one train, and helps each inferior train that is waiting for it.
+    /// Form E restricts one train. It goes also to each inferior train that is waiting for that one,
+    /// or is on its way to meet it.
     fn read_time_order(&self, run: RunId, from: usize, reading: &mut Reading) -> Checked {
         require(!self.line(run).train.extra, "201", || {
             format!("{} is an extra, and has no schedule", self.id(run))
         })?;
         reading.train(run, from, true);
-        for (other, line) in
-            self.on_the_road().filter(|(_, line)| line.cause() == Some(Cause::Train(self.id(run))))
+        let ahead = from..self.railroad[run].last_point();
+        for other in (0..self.railroad.runs.len())
+            .map(RunId)
+            .filter(|&other| self.rank(other) > self.rank(run))
         {
-            if self.office_for(other, line.point).is_ok() {
-                reading.train(other, line.point, false);
+            let (line, last) = (self.line(other), self.railroad[other].last_point());
+            let soon = self.railroad[other].begins <= self.now + Seconds::minutes(30);
+            let mut to_go = self.whereabouts(other).end..last;
+            let meets = soon
+                && self.are_opposing(run, other)
+                && to_go.any(|point| {
+                    self.is_single_by_timetable(other, point)
+                        && self.first_shared(other, point..point + 1, run, &ahead).is_some()
+                });
+            let waiting = line.cause() == Some(Cause::Train(self.id(run)));
+            if (meets || waiting)
+                && !self.has_order_in_hand(other)
+                && self.office_for(other, last - 1).is_ok()
+            {
+                reading.train(other, last - 1, false);
             }
         }
         Ok(())

@@ -76,7 +76,7 @@ impl Dispatcher {
                 self.books.closed.retain(|&call| call != from);
                 self.books.closed.extend((!open).then_some(from));
             }
-            _ => self.hear_of_order(from, message),
+            _ => self.hear_of_order(from, message, step),
         }
     }
 }

@@ -151,7 +151,10 @@ impl Dispatcher {
         let Some(message) = self.first_for(office).cloned() else { return };
         let (now, line) = (self.now, &mut self.books.line);
         (line.floor, line.free_at) = (None, Some(now + WORD + airtime(&message)));
-        let Message::Order { number, .. } = message else {
+        // The words of an order that has been made void may still be on the line.
+        let in_hand =
+            message.order_number().filter(|&number| self.books.book.index_of(number).is_some());
+        let (Message::Order { .. }, Some(number)) = (message, in_hand) else {
             return self.channel(office).pump(now, step);
         };
         for office in self.books.book.offices_of(number) {

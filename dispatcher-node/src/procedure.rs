@@ -7,7 +7,7 @@
 use crate::Dispatcher;
 use crate::book::{Copy, Entry, Term};
 use crate::drafting::Draft;
-use wire_protocol::desk::CopyStage;
+use wire_protocol::desk::{CopyStage, Refusal};
 use wire_protocol::event::{Happening, Stage};
 use wire_protocol::message::Message;
 use wire_protocol::order::{Order, OrderNumber, OrderType};
@@ -28,18 +28,21 @@ fn may_be_completed(copy: &Copy) -> bool {
 }
 
 impl Dispatcher {
-    /// Numbers an order, and calls the offices.
-    pub(crate) fn begin_order(&mut self, draft: Draft, automatic: bool) {
+    /// Numbers an order, and calls the offices. `as_given` is for one that came from the desk.
+    pub(crate) fn begin_order(
+        &mut self,
+        draft: Draft,
+        as_given: Option<(Order, Option<OrderType>)>,
+    ) {
         let number = self.books.book.next_number(self.now);
+        draft.sidings.iter().for_each(|&(run, at)| self.ask_for_room(run, at));
         for copy in &draft.copies {
             self.say(
                 copy.office,
                 Message::Copy { number, r#type: copy.r#type, address: copy.address },
             );
         }
-        for &(run, at) in &draft.sidings {
-            self.ask_for_room(run, at);
-        }
+
         let Draft { order, copies, terms, ends, annuls, .. } = draft;
         let entry = Entry {
             number,
@@ -50,13 +53,13 @@ impl Dispatcher {
             annuls,
             begun: self.now,
             in_force: false,
-            automatic,
+            as_given,
         };
         self.books.book.entries.push(entry);
         self.think_by(self.now + Seconds::minutes(1));
     }
 
-    pub(crate) fn hear_of_order(&mut self, office: Call, message: Message) {
+    pub(crate) fn hear_of_order(&mut self, office: Call, message: Message, step: &mut Step) {
         let Some(index) =
             message.order_number().and_then(|number| self.books.book.index_of(number))
         else {
@@ -90,9 +93,31 @@ impl Dispatcher {
             }
             Message::CannotHold { .. } if !in_force => {
                 self.note_cannot_hold(number, office);
+                let entry = self.books.book.entries[index].clone();
                 self.void(index);
+                self.try_farther_on(&entry, step);
             }
             _ => {}
+        }
+    }
+
+    /// An order given at the desk, and then left to the automatic dispatcher, is sent again to the
+    /// next office that can hold its train. If there is none, that is logged.
+    fn try_farther_on(&mut self, entry: &Entry, step: &mut Step) {
+        let Some((order, r#type)) =
+            entry.as_given.clone().filter(|_| self.books.operator.is_none())
+        else {
+            return;
+        };
+        match self.draft(&order, r#type) {
+            Ok(draft) => self.begin_order(draft, Some((order, r#type))),
+            Err(Refusal { rule, text }) => {
+                let text = format!("order No {} is void: {text}", entry.number);
+                step.log(
+                    self.now,
+                    Happening::Refused { office: self.railroad.dispatcher.call, rule, text },
+                );
+            }
         }
     }
 
@@ -138,7 +163,7 @@ impl Dispatcher {
     pub(crate) fn work_orders(&mut self, step: &mut Step) {
         for index in (0..self.books.book.entries.len()).rev() {
             let entry = &self.books.book.entries[index];
-            let automatic = entry.automatic || self.books.operator.is_none();
+            let automatic = entry.as_given.is_none() || self.books.operator.is_none();
             let drains = entry.terms.iter().any(|term| matches!(term, Term::SingleTrack { .. }));
             let expires = entry.begun + if drains { DRAINS_WITHIN } else { GIVEN_UP_AFTER };
             let unreachable = |copy: &Copy| {

@@ -37,8 +37,9 @@ impl Field {
         }
         let train = &mut self.trains[id.0];
         (train.next, train.work_done) = (train.after(point), None);
-// Time spent in the clear does not count as standing on the main.
-train.standing_since = train.standing_since.map(|since| if from_clear { self.clock } else { since });
+        // Time spent in the clear does not count as standing on the main.
+        train.standing_since =
+            train.standing_since.map(|since| if from_clear { self.clock } else { since });
         if deciding {
             (train.crew.intent, train.crew.calling_since, train.crew.told_take_siding) =
                 (Intent::default(), None, false);

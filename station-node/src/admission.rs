@@ -231,9 +231,9 @@ impl Office {
         match self.block(comer.page).system {
             System::ControlledManual => true,
             System::Manual => {
-let one_track = self.block(comer.page).tracks == 1;
-one_track || self.railroad.book.asks_on_double_track || self.is_contested(comer)
-}
+                let one_track = self.block(comer.page).tracks == 1;
+                one_track || self.railroad.book.asks_on_double_track || self.is_contested(comer)
+            }
             // Track circuits protect only a train that goes on a signal.
             System::Automatic => self.is_contested(comer) && !self.goes_by_signal(comer),
             System::None => false,

@@ -83,25 +83,24 @@ impl Office {
     pub fn answer(&mut self, index: usize, answer: Answer, step: &mut Step) {
         let Some(ask) = self.books.pages[index].heard else { return };
         let track = self.books.pages[index].side.track;
-        let mut words = vec![answer];
-        if grants(answer) {
-            let page = &mut self.books.pages[index];
-            (page.heard, page.promise) = (None, Some(ask));
-            let is_partner = |train: Train| matches!(ask.asking, Asking::ToMeet { other, .. } if other == train.id);
-            if page.ask.is_some_and(|own| own.outcome == Outcome::Waiting && !is_partner(own.train))
-            {
-                self.give_back(index);
-            }
-            let by_hand = self.block(index).system == System::Manual;
-            if ask.asking == Asking::Following && by_hand && answer != Answer::Clear {
-                words.push(Answer::Understood);
-            }
-        } else {
-            self.end_far_ask(index, Some(ask.number), step);
-        }
-        for answer in words {
+        let by_hand = self.block(index).system == System::Manual;
+        let to_follow =
+            grants(answer) && answer != Answer::Clear && ask.asking == Asking::Following;
+        for answer in
+            [answer].into_iter().chain((by_hand && to_follow).then_some(Answer::Understood))
+        {
             let message = Message::Answer { ask: ask.number, train: ask.train, track, answer };
             self.wire_mut(index).channel.say(message);
+        }
+        if !grants(answer) {
+            return self.end_far_ask(index, Some(ask.number), step);
+        }
+        let page = &mut self.books.pages[index];
+        (page.heard, page.promise) = (None, Some(ask));
+        let is_partner =
+            |train: Train| matches!(ask.asking, Asking::ToMeet { other, .. } if other == train.id);
+        if page.ask.is_some_and(|own| own.outcome == Outcome::Waiting && !is_partner(own.train)) {
+            self.give_back(index);
         }
     }
 

@@ -170,8 +170,10 @@ impl Office {
         self.end_far_ask(index, None, step);
         let page = &mut self.books.pages[index];
         page.ask.take_if(|ask| !matches!(ask.outcome, Outcome::Granted(_)));
+        // A train coming this way may not yet have reached the station, which now answers for it.
+        page.entries.retain(|entry| !entry.inward);
         let (side, entries) = (page.side, page.entries.clone());
-        for entry in entries.iter().filter(|entry| !entry.inward && !entry.doubtful) {
+        for entry in entries.iter().filter(|entry| !entry.doubtful) {
             let entry = Some((entry.train, side.track, entry.passage));
             self.say(side.toward, Message::InBlock { entry });
         }

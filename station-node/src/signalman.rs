@@ -153,8 +153,14 @@ impl Office {
         self.books.pages.iter().enumerate().find_map(|(index, page)| {
             if let Some(admission) = page.admission {
                 let train = admission.train.id;
-                let wanted =
-                    admission.withdrawing || self.caller(train, index).is_some() || early(train);
+                // Without the far end's unlock the arm will never follow the lever.
+                let granted =
+                    page.ask.is_some_and(|ask| matches!(ask.outcome, Outcome::Granted(_)));
+                let locked = self.block(index).system == System::ControlledManual
+                    && matches!(admission.means, Means::Signal(_))
+                    && !granted;
+                let wanted = admission.withdrawing
+                    || (!locked && (self.caller(train, index).is_some() || early(train)));
                 let why = "the train is not going to take the signal: put it back to Stop";
                 return task(Command::Signal { train, aspect: Aspect::Stop }, "311", why)
                     .filter(|_| !wanted);

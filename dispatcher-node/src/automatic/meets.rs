@@ -240,12 +240,17 @@ impl Dispatcher {
             .filter(|&(_, other, at)| at != here && !self.has_order_in_hand(other))
             .find_map(|(number, other, at)| {
                 let there = self.point_of(other, at)?;
-                let waiting = self.line(other).point == there
-                    && matches!(self.line(other).position, Position::Main { .. });
-                let both_extras = line.train.extra && self.line(other).train.extra;
-                if !waiting
-                    && (both_extras
-                        || self.line(other).cause() != Some(Cause::Train(line.train.id)))
+                let waits_since = self
+                    .line(other)
+                    .detained
+                    .filter(|&(cause, _)| cause == Cause::Train(line.train.id))?
+                    .1;
+                // One that waits in a siding is in nobody's way, and a disabled train cannot be helped.
+                let harmless =
+                    self.line(other).position == Position::InClear && cause == Cause::Disabled;
+                if self.line(other).point != there
+                    || self.now - waits_since < STUCK_AFTER
+                    || harmless
                 {
                     return None;
                 }

@@ -69,7 +69,7 @@ impl Dispatcher {
                 let time_order = draft.terms.iter().any(|term| matches!(term, Term::Late { .. }));
                 self.books.plans.helped.retain(|each| each.0 != run);
                 self.books.plans.helped.extend(time_order.then_some((run, now)));
-                self.begin_order(draft, true);
+                self.begin_order(draft, None);
             } else if self.suggestion.is_none() {
                 let command = Some(Command::Issue { order: proposal.order, r#type: None });
                 let (rule, why) = (proposal.rule.to_owned(), proposal.why.to_owned());

@@ -1,0 +1,74 @@
+//! Automatic signals, and each book's aspects.
+
+use crate::day::*;
+use wire_protocol::event::{Authority, Happening};
+
+fn behind_a_stalled_train(book: wire_protocol::Book, tracks: u8) -> Plan {
+    let plan =
+        Plan::line(book, &["A 0.0", "B 9.0"], &format!("system = 'automatic'; tracks = {tracks}"));
+    plan.freight("71", "A 08:00, B 08:15")
+        .freight("73", "A 08:10, B 08:25")
+        .stall("71", "08:08-08:45")
+}
+
+fn aspects(day: &Day, id: &str) -> Vec<String> {
+    let taken = day.find(|what| match what {
+        Happening::Aspect { train, name, rule, .. } => Some((*train, format!("{rule} {name}"))),
+        _ => None,
+    });
+    taken.filter(|(_, (train, _))| train.as_str() == id).map(|(_, (_, aspect))| aspect).collect()
+}
+
+#[test]
+fn rule_509_a_following_train_gets_approach_then_stops_and_proceeds() {
+    let expected = [
+        (BO, ["501 B Approach-signal", "501 AA Stop and proceed-signal"]),
+        (READING, ["285 Approach", "291 Stop and proceed"]),
+        (PRR, ["285 Approach", "291 Stop-and-proceed"]),
+    ];
+    for (book, names) in expected {
+        let day = behind_a_stalled_train(book, 2).safe();
+        assert_eq!(aspects(&day, "73")[..2], names, "{book}");
+        assert!(
+            day.entry("73", "A").authority == Authority::Signal
+                && day.entry("73", "A").t < day.left("71", "A")
+        );
+        assert!(day.codes("A", "B").is_empty(), "nobody asks for an automatic block");
+    }
+}
+
+#[test]
+fn the_1922_signals_can_be_chosen_under_any_book() {
+    let day = behind_a_stalled_train(READING, 1).top("signals = 'pr-1922'").safe();
+    assert_eq!(
+        aspects(&day, "73")[..2],
+        ["501 B Approach-signal", "501 AA Stop and proceed-signal"]
+    );
+}
+
+#[test]
+fn rule_285_approach_brings_a_train_down_to_medium_speed_where_the_book_has_one() {
+    let between_signals = |book| {
+        let day = behind_a_stalled_train(book, 2).safe();
+        let taken: Vec<_> = day
+            .find(|what| {
+                matches!(what, Happening::Aspect { train, .. } if train.as_str() == "73")
+                    .then_some(())
+            })
+            .collect();
+        (taken[1].0 - taken[0].0).0
+    };
+    // A mile and a half takes 270 seconds at 20 mph, which is half the line's speed.
+    assert!(between_signals(PRR) > 250 && between_signals(BO) < 200);
+}
+
+#[test]
+fn track_circuits_hold_an_opposing_train_even_when_its_crew_forgets_the_meet() {
+    let plan = Plan::three_stations(BO, "system = 'automatic'")
+        .timetable_alone()
+        .passenger("1", "A 08:10, B 08:22, C 08:34")
+        .passenger("2", "C 08:00, B 08:12, A 08:24");
+    let day = plan.fault("overlook-meet", "train = '2'", "07:00").run();
+    assert_eq!((day.summary.faults[0].fired, day.summary.collisions), (1, 0));
+    assert!(day.entry("2", "B").t >= day.left("1", "A"));
+}

@@ -1,0 +1,14 @@
+//! The rules at work: whole days on small railroads, each named for what it proves.
+
+mod automatic_block;
+mod built_ins;
+mod controlled_manual;
+mod crews;
+mod day;
+mod dispatching;
+mod failures;
+mod manual_block;
+mod office_hours;
+mod order_forms;
+mod order_procedure;
+mod towers;

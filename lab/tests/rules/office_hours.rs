@@ -1,0 +1,66 @@
+//! Closing and opening a block station, and the PRR's block-limit stations.
+
+use crate::day::*;
+use wire_protocol::event::{Authority, Happening};
+
+fn closing_at_night(book: wire_protocol::Book) -> Plan {
+    let plan = Plan::line(book, &["A 0.0", "B 6.0 hours = '09:00-20:00'", "C 12.0"], "");
+    plan.passenger("1", "A 08:00, C 08:24").passenger("3", "A 08:05, C 08:29")
+}
+
+#[test]
+fn rule_342_a_station_closes_with_each_books_code_and_the_block_is_extended() {
+    for (book, code) in [(BO, Some("B>A 10")), (READING, Some("B>A 9")), (PRR, None)] {
+        let day = closing_at_night(book).safe();
+        assert_eq!(day.codes("A", "B").first().map(String::as_str), code, "{book}");
+        assert_eq!(day.entry("1", "B").authority, Authority::Closed);
+        assert!(
+            day.entry("3", "A").t >= day.left("1", "B"),
+            "{book}: the block now runs from A to C"
+        );
+    }
+}
+
+#[test]
+fn rule_340_a_station_that_opens_accounts_for_the_trains_in_the_extended_block() {
+    for leaves in ["08:40", "08:45", "08:49", "08:50", "08:51", "08:55", "08:59"] {
+        let plan = Plan::line(BO, &["A 0.0", "B 6.0 hours = '09:00-20:00'", "C 12.0"], "")
+            .passenger("9", "A 07:00, C 07:20");
+        let day = plan
+            .passenger("1", &format!("A {leaves}, C 09:19"))
+            .passenger("3", "A 09:01, C 09:21")
+            .safe();
+        assert!(day.codes("A", "B").contains(&"B>A 8".to_owned()), "{leaves}");
+        assert!(
+            day.entry("3", "B").authority == Authority::Clear
+                && day.entry("3", "B").t >= day.left("1", "B"),
+            "{leaves}"
+        );
+    }
+}
+
+#[test]
+fn rule_342_a_station_does_not_close_with_a_train_in_either_block() {
+    let plan = Plan::line(BO, &["A 0.0", "B 6.0 hours = '06:00-08:05'", "C 12.0"], "");
+    let day = plan.passenger("1", "A 08:00, C 08:24").passenger("3", "A 09:00, C 09:24").safe();
+    assert!(
+        day.when(|what| matches!(what, Happening::Office { open: false, .. })) >= day.arrived("1")
+    );
+}
+
+#[test]
+fn rule_332_applies_when_a_wire_cut_through_a_closed_station_is_dead() {
+    let day = closing_at_night(BO).cut("B", "C", "block", "07:55-08:50").safe();
+    assert!(day.has_form("1", "A", "A", "Y") && day.entry("1", "B").caution);
+}
+
+#[test]
+fn rule_317_prr_a_block_limit_station_is_worked_from_another_office_with_form_k() {
+    let plan = Plan::line(PRR, &["A 0.0", "L 6.0 kind = 'block-limit'", "C 12.0"], "");
+    let day = plan.passenger("1", "A 08:00, C 08:24").passenger("3", "A 08:05, C 08:29").safe();
+    assert!(day.forms("1", "L").iter().any(|form| form.form == "K"));
+    assert!(
+        day.entry("3", "A").t < day.arrived("1") && day.entry("3", "L").t >= day.left("1", "L")
+    );
+    assert_eq!(day.railroad.offices().count(), 2);
+}

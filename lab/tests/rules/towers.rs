@@ -1,0 +1,82 @@
+//! Towers, and running against the current by signal indication.
+
+use crate::day::*;
+use wire_protocol::event::{Authority, Happening};
+
+const STATIONS: [&str; 5] =
+    ["A 0.0", "B 5.0 kind = 'tower'", "M 9.0", "C 13.0 kind = 'tower'", "D 18.0"];
+
+fn stalled_freight(book: wire_protocol::Book, system: &str) -> Plan {
+    let plan =
+        Plan::line(book, &STATIONS, &format!("tracks = 2; authority = '261'; system = '{system}'"));
+    let plan = plan
+        .freight("71", "A 08:00, D 08:30")
+        .stall("71", "08:11-11:11")
+        .passenger("1", "A 08:30, D 09:00");
+    plan.passenger("2", "D 08:34, A 09:04").passenger("4", "D 09:30, A 10:00")
+}
+
+#[test]
+fn rule_d261_a_train_crosses_over_passes_a_stalled_freight_by_signal_and_crosses_back() {
+    for (book, system) in [
+        (BO, "automatic"),
+        (READING, "automatic"),
+        (PRR, "automatic"),
+        (BO, "manual"),
+        (BO, "controlled-manual"),
+    ] {
+        let day = stalled_freight(book, system).safe();
+        let case = format!("{book} {system}");
+        assert_eq!(
+            ["A", "B", "M", "C"].map(|from| day.entry("1", from).track),
+            [1, 2, 2, 1],
+            "{case}"
+        );
+        assert!(
+            matches!(day.entry("1", "B").authority, Authority::Signal | Authority::Clear),
+            "{case}"
+        );
+        assert!(day.delivered("1").is_empty() && day.arrived("1") < at("09:10"), "{case}");
+        assert!(
+            day.entry("2", "C").t >= day.left("1", "M") && day.arrived("2") < at("09:25"),
+            "{case}: held, then run"
+        );
+        assert!(day.arrived("4") < at("10:02") && day.arrived("71") > at("11:11"), "{case}");
+    }
+}
+
+#[test]
+fn rule_d261_traffic_is_not_turned_while_a_train_is_on_the_track() {
+    let day = stalled_freight(BO, "automatic").passenger("6", "D 08:18, A 08:48").safe();
+    assert_eq!(day.entry("1", "B").track, 2);
+    assert!(day.entry("1", "B").t >= day.left("6", "M"));
+}
+
+#[test]
+fn a_reversal_of_traffic_survives_a_crash_or_a_cut_at_any_second_of_it() {
+    let plan = stalled_freight(BO, "automatic");
+    let begun = plan.safe().when(|what| matches!(what, Happening::Traffic { .. }));
+    let faults = [
+        plan.clone().crash("B", "08:00"),
+        plan.clone().crash("M", "08:00"),
+        plan.clone().crash("C", "08:00"),
+        plan.cut("M", "C", "block", "08:00"),
+    ];
+    for (railroad, mut scenario) in faults.iter().map(Plan::load) {
+        for offset in -6..8 {
+            let from = begun + wire_protocol::Seconds(offset);
+            (scenario.faults[1].at, scenario.faults[1].until) = (from, Some(from + minutes(10)));
+            Day::run(&railroad, &scenario, 1)
+                .assert_safe(&format!("{:?} {offset}", scenario.faults[1].effect));
+        }
+    }
+}
+
+#[test]
+fn rule_616_switches_move_before_the_signal_and_not_again_until_the_train_is_by() {
+    let day = stalled_freight(BO, "automatic").safe();
+    let moved = |what: &Happening, way: bool| matches!(*what, Happening::Switch { office, reversed, .. } if office.as_str() == "B" && reversed == way);
+    let shown = day.when(|what| matches!(what, Happening::Signal { office, train: Some(train), .. } if (office.as_str(), train.as_str()) == ("B", "1")));
+    assert!(day.when(|what| moved(what, true)) <= shown);
+    assert!(day.when(|what| moved(what, false)) >= day.left("1", "A"));
+}
