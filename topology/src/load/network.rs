@@ -5,7 +5,7 @@ use super::source::{Loaded, Source, suggest};
 use crate::rulebook::{FEET_PER_MILE, MPH, RuleBook};
 use crate::{Block, BlockId, Governed, Railroad, Station, StationId, StationKind, System};
 use std::collections::BTreeMap;
-use wire_protocol::{Call, Medium};
+use wire_protocol::{Book, Call, Medium};
 
 const KINDS: &[(&str, StationKind)] = &[
     ("block", StationKind::Block),
@@ -86,6 +86,10 @@ pub(super) fn resolve<'a>(
     }
     for (line, sections) in sections.iter().enumerate() {
         network.add_blocks(source, line, sections, medium)?;
+    }
+    if book.name == Book::Prr1956 {
+        // It has no code of block signals (705), even on a railroad written for another book.
+        network.blocks.iter_mut().for_each(|block| block.medium = Medium::Telephone);
     }
     network.assign_offices(source)?;
     Ok(network)

@@ -100,10 +100,7 @@ impl Loader<'_> {
             ));
         }
         let (first, last) = self.ends(&stops);
-        let ends = [
-            self.network.block_station(source, first, "a train begins")?,
-            self.network.block_station(source, last, "a train ends")?,
-        ];
+        let ends = [self.terminal(first, "a train begins")?, self.terminal(last, "a train ends")?];
         let id: TrainId = source.name(&table.number)?;
         let train = Train {
             id,
@@ -154,6 +151,16 @@ impl Loader<'_> {
         Ok(run)
     }
 
+    /// A train needs a signalman to start it, and to report it in.
+    fn terminal(&self, word: &Word, what: &str) -> Loaded<StationId> {
+        let id = self.network.block_station(self.source, word, what)?;
+        if !self.railroad[id].is_office() {
+            let cause = format!("{what} at {}, which has no signalman", word.get_ref());
+            return Err(self.source.error(word, cause, "choose a block station or a tower"));
+        }
+        Ok(id)
+    }
+
     /// The first and last stations of a schedule: the two farthest apart, the earlier first.
     fn ends<'w>(
         &self,
@@ -167,18 +174,23 @@ impl Loader<'_> {
         };
         let (first, last) = (&stops[0], &stops[stops.len() - 1]);
         let way = self.railroad.way(first.0, last.0);
-        let (one, other) = match stops.iter().all(|stop| way.contains(&stop.0)) {
+        let in_order = stops.iter().all(|stop| way.contains(&stop.0));
+        let (one, other) = match in_order {
             true => (first, last),
             false => (farthest(farthest(first.0).0), farthest(first.0)),
         };
-        if one.2 <= other.2 { (one.3, other.3) } else { (other.3, one.3) }
+        // 00:10 written straight after 23:50 is a slip at midnight, not a day-long run the other way.
+        let slips = stops.windows(2).any(|pair| pair[0].2 - pair[1].2 > Seconds::hours(12));
+        let written_first = one.3.span().start < other.3.span().start;
+        let one_is_first = if slips && in_order { written_first } else { one.2 <= other.2 };
+        if one_is_first { (one.3, other.3) } else { (other.3, one.3) }
     }
 
     fn extra(&self, table: &ExtraTable) -> Loaded<Run> {
         let (source, engine) = (self.source, self.source.name(&table.engine)?);
         let ends = [
-            self.network.block_station(source, &table.from, "an extra begins")?,
-            self.network.block_station(source, &table.to, "an extra ends")?,
+            self.terminal(&table.from, "an extra begins")?,
+            self.terminal(&table.to, "an extra ends")?,
         ];
         let train = Train {
             id: TrainId::extra(engine),
