@@ -1,5 +1,6 @@
 //! Railroad and scenario files, as a user writes them.
 
+mod manual;
 mod plants;
 mod railroads;
 mod scenarios;
