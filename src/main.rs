@@ -3,11 +3,14 @@
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
 mod check;
+mod compare;
 mod dispatcher;
+mod failure;
 mod failure;
 mod fault;
 mod field;
 mod launcher;
+mod list;
 mod output;
 mod process;
 mod report;
@@ -60,6 +63,11 @@ enum Command {
     Dispatcher(dispatcher::Args),
     /// Be the field of a run: the track, the trains and the standard clock
     Field(field::Args),
+    /// Simulate the same day under each rule book, side by side
+    Compare(compare::Args),
+    /// List the built-in railroads and scenarios, or print one
+    List(list::Args),
+    // One variant for each module, as `Check(check::Args)`.
 }
 
 fn main() -> ExitCode {
@@ -78,6 +86,9 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::Station(args) => station::run(args),
         Command::Dispatcher(args) => dispatcher::run(args),
         Command::Field(args) => field::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::List(args) => list::run(args),
+        // One arm for each variant, as `Command::Check(args) => check::run(args),`.
     }
 }
 

@@ -65,36 +65,12 @@ impl RunFolder {
         scenario: &Scenario,
         seed: Option<u64>,
     ) -> Result<RunFolder, FolderError> {
-        let taken = |name: &str| {
-            let holds = match name {
-                Self::RAILROAD | Self::SCENARIO => format!("a {name} that would be overwritten"),
-                _ => format!("an earlier run ({name})"),
-            };
-            FolderError::Unfit(format!(
-                "{} holds {holds}\nhint: give --out a new folder, or remove this one",
-                path.display()
-            ))
-        };
-        if path.exists() && !path.is_dir() {
-            return Err(FolderError::Unfit(format!("{} is a file, not a folder", path.display())));
-        }
-        let ours = [
-            Self::SETUP,
-            Self::EVENTS,
-            Self::SUMMARY,
-            "run.json",
-            Self::REPORT,
-            Self::RAILROAD,
-            Self::SCENARIO,
-        ];
-        if let Some(name) = ours.into_iter().find(|name| path.join(name).exists()) {
-            return Err(taken(name));
-        }
+        Self::check_unused(path)?;
         fs::create_dir_all(path)
             .map_err(|source| FolderError::Disk { path: path.into(), source })?;
         // Of two runs that start together, only one can make this file.
         File::create_new(path.join(Self::SETUP)).map_err(|source| match source.kind() {
-            ErrorKind::AlreadyExists => taken(Self::SETUP),
+            ErrorKind::AlreadyExists => taken(path, Self::SETUP),
             _ => FolderError::Disk { path: path.join(Self::SETUP), source },
         })?;
         let (blockwire, rulebook) = (env!("CARGO_PKG_VERSION").to_owned(), railroad.book.name);
@@ -104,6 +80,16 @@ impl RunFolder {
         folder.write_text(Self::RAILROAD, &railroad.source)?;
         folder.write_text(Self::SCENARIO, &scenario.to_toml(railroad))?;
         Ok(folder)
+    }
+
+    /// Refuses a place where a run would overwrite anything.
+    pub fn check_unused(path: &Path) -> Result<(), FolderError> {
+        if path.exists() && !path.is_dir() {
+            return Err(FolderError::Unfit(format!("{} is a file, not a folder", path.display())));
+        }
+        let outputs = [Self::SETUP, Self::EVENTS, Self::SUMMARY, "run.json", Self::REPORT];
+        let mut ours = outputs.into_iter().chain([Self::RAILROAD, Self::SCENARIO]);
+        ours.find(|name| path.join(name).exists()).map_or(Ok(()), |name| Err(taken(path, name)))
     }
 
     /// Opens the folder of an earlier run.
@@ -259,4 +245,15 @@ impl RunFolder {
 
 fn unfit(file: &Path, cause: impl std::fmt::Display) -> FolderError {
     FolderError::Unfit(format!("{}: {cause}", file.display()))
+}
+
+fn taken(folder: &Path, name: &str) -> FolderError {
+    let holds = match name {
+        RunFolder::RAILROAD | RunFolder::SCENARIO => format!("a {name} that would be overwritten"),
+        _ => format!("an earlier run ({name})"),
+    };
+    FolderError::Unfit(format!(
+        "{} holds {holds}\nhint: give --out another folder",
+        folder.display()
+    ))
 }

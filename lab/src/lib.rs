@@ -1,5 +1,6 @@
 //! The simulator, the inspector and their reports.
 
+mod comparison;
 mod folder;
 pub mod inspector;
 mod prose;
@@ -9,6 +10,7 @@ mod simulation;
 mod transcript;
 mod verdict;
 
+pub use comparison::comparison_text;
 pub use folder::{Day, FolderError, RunFolder};
 pub use inspector::{Summary, Verdict, Violation, inspect};
 pub use report::{Csv, Report};

@@ -17,6 +17,27 @@ pub fn station(railroad: &Railroad, call: Call) -> String {
     railroad.station_id(call).map_or_else(|| call.to_string(), |id| railroad[id].name.clone())
 }
 
+/// A spot in a block, by the station nearest to it: `near Woodmont`.
+pub fn spot(railroad: &Railroad, from: Call, to: Call, feet: u32) -> String {
+    let ends = railroad.station_id(from).zip(railroad.station_id(to));
+    let nearest = ends.and_then(|(from, to)| {
+        let block = &railroad[railroad.block_between(from, to)?];
+        let feet =
+            if from == block.ends[0] { feet.into() } else { block.length_feet - f64::from(feet) };
+        let ends = [(block.ends[0], 0.0), (block.ends[1], block.length_feet)];
+        let stations = ends
+            .iter()
+            .chain(&block.between)
+            .map(|&(id, at)| (railroad[id].call, (at - feet).abs()));
+        stations.min_by(|one, other| one.1.total_cmp(&other.1))
+    });
+    let (call, feet) = nearest.unwrap_or((from, feet.into()));
+    match feet / topology::rulebook::FEET_PER_MILE {
+        ..0.5 => format!("near {}", station(railroad, call)),
+        miles => format!("{miles:.1} miles from {}", station(railroad, call)),
+    }
+}
+
 /// `1 train`, `2 trains`.
 pub fn count(number: usize, thing: &str) -> String {
     format!("{number} {thing}{}", if number == 1 { "" } else { "s" })

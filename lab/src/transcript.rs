@@ -3,8 +3,9 @@
 use crate::prose::{self, printable};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use topology::Railroad;
 use topology::scenario::{Effect, Harm, Scenario};
-use topology::{Railroad, rulebook::FEET_PER_MILE};
+use wire_protocol::clearance::Purpose;
 use wire_protocol::event::{Authority, Event, Happening, Movement, Spoken, SpokenId, Stage};
 use wire_protocol::message::Message;
 use wire_protocol::{Call, Circuit, Time, TrainId};
@@ -206,7 +207,12 @@ impl Transcript {
 
     fn paper(&self, what: &Happening) -> Option<String> {
         Some(match what {
-            Happening::Form(entry) => format!("Form {}: {}", entry.form, entry.text),
+            // A card that only lists orders says no more than their delivery does.
+            Happening::Form(entry)
+                if self.everything || entry.clearance.purpose != Purpose::Orders =>
+            {
+                format!("Form {}: {}", entry.form, entry.text)
+            }
             Happening::Order(entry) => {
                 let holder = entry.train.map_or("the operator".into(), |train| self.train(train));
                 let copy = format!(
@@ -231,14 +237,7 @@ impl Transcript {
     }
 
     fn alarm(&self, what: &Happening) -> Option<String> {
-        let place = |from, to, feet: u32| {
-            format!(
-                "{:.1} miles from {} toward {}",
-                f64::from(feet) / FEET_PER_MILE,
-                self.station(from),
-                self.station(to)
-            )
-        };
+        let place = |from, to, feet| prose::spot(&self.railroad, from, to, feet);
         Some(match *what {
             Happening::Collision { trains: [one, other], from, to, feet } => {
                 format!(

@@ -89,12 +89,12 @@ struct Strip<'a> {
 
 impl<'a> Strip<'a> {
     fn new(chart: &'a Chart<'a>, line: &'a Line, times: Range<Time>) -> Strip<'a> {
-        let least = if line.name.is_some() { 70.0 } else { 230.0 };
+        let least = if line.name.is_some() { 70.0 } else { 260.0 };
         Strip {
             chart,
             line,
             times,
-            height: (line.stations.len() as f64 * 17.0).clamp(least, 900.0),
+            height: (line.stations.len() as f64 * 22.0).clamp(least, 900.0),
         }
     }
 
@@ -135,6 +135,7 @@ impl<'a> Strip<'a> {
     }
 
     fn render(&self, id: &str) -> Markup {
+        let mut labels = Vec::new();
         let name = self.line.name.as_deref().unwrap_or("Main line");
         let label = format!("{name}, {} to {}", self.times.start, self.times.end);
         html! {
@@ -144,7 +145,7 @@ impl<'a> Strip<'a> {
                 (self.hours())
                 (self.stations())
                 g clip-path={ "url(#" (id) ")" } {
-                    @for (number, fault) in self.chart.day.scenario.faults.iter().enumerate() { (self.shade(number, fault).unwrap_or_default()) }
+                    @for (number, fault) in self.chart.day.scenario.faults.iter().enumerate() { (self.shade(number, fault, &mut labels).unwrap_or_default()) }
                     @for run in self.runs() { (self.string(run)) }
                 }
                 // The first finding is the one to trust, so it is drawn on top.
@@ -221,7 +222,8 @@ impl<'a> Strip<'a> {
         }
     }
 
-    fn shade(&self, number: usize, fault: &Fault) -> Option<Markup> {
+    /// `labels` are the places that earlier shades have written their names in.
+    fn shade(&self, number: usize, fault: &Fault, labels: &mut Vec<(f64, f64)>) -> Option<Markup> {
         let railroad = &self.chart.day.railroad;
         let (from, until) = (
             fault.at.max(self.times.start),
@@ -257,10 +259,11 @@ impl<'a> Strip<'a> {
             (heights.iter().copied().reduce(f64::min)?, heights.iter().copied().reduce(f64::max)?);
         let (margin, x) = (if top == bottom { 7.0 } else { 0.0 }, self.x(from.0.into()));
         (from <= until && from < self.times.end).then(|| html! {
+            @let y = label_height(labels, x, if top == bottom { top - 10.0 } else { top + 11.0 });
             a.fault href={ "#fault-" (number + 1) } {
                 title { (prose::fault(railroad, fault)) }
                 rect x=(x) y=(top - margin) width=(tenths(self.x(until.0.into()) - x).max(2.0)) height=(tenths(bottom - top + 2.0 * margin)) {}
-                text x=(x + 3.0) y=(top - margin + 10.5) { (fault.kind()) }
+                text x=(x + 3.0) y=(y) { (fault.kind()) }
             }
         })
     }
@@ -296,6 +299,15 @@ impl<'a> Strip<'a> {
             }
         })
     }
+}
+
+/// The first height from `y` down at which a label runs into no other.
+fn label_height(labels: &mut Vec<(f64, f64)>, x: f64, mut y: f64) -> f64 {
+    while labels.iter().any(|label| (label.0 - x).abs() < 64.0 && (label.1 - y).abs() < 10.0) {
+        y += LABEL_HEIGHT;
+    }
+    labels.push((x, y));
+    tenths(y)
 }
 
 fn tenths(value: f64) -> f64 {

@@ -86,7 +86,7 @@ pub fn delays(day: &Day) -> Vec<Delay> {
 }
 
 /// When a train should be at a point. Between two times in the time-table, that goes by distance.
-fn due(run: &Run, place: usize, leaving: bool) -> Time {
+pub fn due(run: &Run, place: usize, leaving: bool) -> Time {
     let point = run.points[place];
     let before =
         run.points[..place].iter().rev().find_map(|point| Some((point.leave?, point.feet)));

@@ -226,3 +226,16 @@ fn dated(time: Time) -> String {
 fn clock(time: Time) -> Markup {
     html! { (time) @if time.day() > 0 { sup { "+" (time.day()) } } }
 }
+
+/// Keeps `7 46 a m` and `No 151` each on one line.
+fn unbroken(text: &str) -> String {
+    let words: Vec<_> = text.split(' ').collect();
+    let is_figure = |word: &str| word.starts_with(|letter: char| letter.is_ascii_digit());
+    let spaced = words.windows(2).flat_map(|pair| {
+        let is_letter = pair[1].trim_end_matches(['.', ',']).len() == 1;
+        let joined = is_letter
+            || (is_figure(pair[1]) && (is_figure(pair[0]) || ["No", "Eng"].contains(&pair[0])));
+        [if joined { "\u{a0}" } else { " " }, pair[1]]
+    });
+    words.iter().take(1).copied().chain(spaced).collect()
+}

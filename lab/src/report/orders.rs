@@ -1,7 +1,7 @@
 //! The dispatcher's order book, and the clearances that were handed up.
 
-use super::clock;
 use super::csv::{self, Csv};
+use super::{clock, unbroken};
 use crate::{Day, prose};
 use maud::{Markup, html};
 use std::collections::BTreeMap;
@@ -80,7 +80,7 @@ impl<'a> OrderBook<'a> {
         let void = copies.iter().all(|copy| copy.times[6].is_some());
         html! {
             article class={ "order pad-" (pad) @if void { " void" } } {
-                header { span.pad { small { "Form" } (pad) } h3 { "Train Order No. " span.typed { (number) } } span.pad { small { "Model" } (first.form) } }
+                header { span.pad { small { "Pad" } (pad) } h3 { "Train Order No. " span.typed { (number) } } span.pad { small { "Form" } (first.form) } }
                 p.body { (first.text) span.initials { (railroad.dispatcher.initials) } }
                 table {
                     thead { tr { th { "To" } th { "At" } th { "Pad" } @for &stage in &stages { th { (STAGES[stage].1) } } } }
@@ -182,9 +182,9 @@ fn card(day: &Day, entry: &FormEntry) -> Markup {
     let card = wording::card(&entry.clearance, &day.railroad);
     html! {
         article.card {
-            header { h3 { (card.title) } span { (form_name(entry)) } }
-            p.typed { (card.heading) }
-            @for line in card.lines.iter().filter(|line| line.filled) { p { b { (line.label) } " " (line.text) } }
+            header { h3 { (card.title) } span { (entry.office) ", " (prose::train(&day.railroad, entry.train)) } }
+            p.typed { (unbroken(&card.heading)) }
+            @for line in card.lines.iter().filter(|line| line.filled) { p { b { (line.label) } " " (unbroken(&line.text)) } }
         }
     }
 }

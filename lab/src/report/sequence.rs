@@ -49,7 +49,7 @@ impl<'a> Wires<'a> {
 
     /// Goes back to where the trains in it last entered a block, since that is where a cause lies.
     pub fn round_finding(&self, finding: &Violation) -> Markup {
-        let (mut offices, mut start) = (vec![finding.office], finding.t - Seconds::minutes(6));
+        let (mut offices, mut start) = (vec![finding.office], finding.t - Seconds::minutes(10));
         for wanted in finding.train.into_iter().chain(finding.other) {
             let mut before = self.between(Time(i32::MIN)..=finding.t).iter().rev();
             let entry = before.find_map(|event| match event.what {
@@ -75,7 +75,7 @@ impl<'a> Wires<'a> {
         self.diagram(&offices, &rows, place.saturating_sub(MOST_ROWS - 8))
     }
 
-    /// The wires from just before a fault's first effect. None if it had none.
+    /// The wires from just before a fault's first effect, and again at its end. None if it had none.
     pub fn round_fault(&self, number: usize) -> Option<Markup> {
         let (time, id) = self.day.events.iter().find_map(|event| match event.what {
             Happening::Fault { fault, id } if fault == number => Some((event.t, id)),
@@ -111,9 +111,20 @@ impl<'a> Wires<'a> {
                 )?,
             };
         let offices = self.lanes(offices);
-        let rows = self.rows(&offices, time - Seconds::minutes(2)..=time + Seconds::minutes(20));
-        let place = rows.partition_point(|row| row.time < time);
-        (!rows.is_empty()).then(|| self.diagram(&offices, &rows, place.saturating_sub(8)))
+        let from = |time: Time, before: Seconds, after: Seconds| {
+            let rows = self.rows(&offices, time - before..=time + after);
+            let place = rows.partition_point(|row| row.time < time);
+            (!rows.is_empty()).then(|| self.diagram(&offices, &rows, place.saturating_sub(8)))
+        };
+        let first_minutes = Seconds::minutes(15);
+        let repair =
+            self.day.scenario.faults[number].until.filter(|&until| until > time + first_minutes);
+        let repair =
+            repair.and_then(|until| Some((until, from(until, Seconds(0), Seconds::minutes(5))?)));
+        Some(html! {
+            (from(time, Seconds::minutes(2), first_minutes)?)
+            @if let Some((until, diagram)) = repair { p.note { "After it ended, at " (until) ":" } (diagram) }
+        })
     }
 
     fn between(&self, times: RangeInclusive<Time>) -> &'a [Event] {
@@ -289,7 +300,7 @@ impl Row {
                     @if let Some(to) = self.to {
                         @let (way, fate) = (if to > self.from { "right" } else { "left" }, if self.lost { " lost" } else { "" });
                         div class={ "arrow " (way) " " (self.class) (fate) } style={ "--at:" (self.from.min(to)) ";--span:" (self.from.abs_diff(to)) } {
-                            span { (self.text) }
+                            span { (super::unbroken(&self.text)) }
                             @if !self.fate.is_empty() {
                                 " " em { (self.fate) @if let Some((times, last)) = self.again { ", " (times + 1) " times to " (last) } }
                             }

@@ -1,12 +1,12 @@
 //! The train sheet as it was ruled: stations down the middle, one direction reading down on the
 //! left, and the other reading up on the right.
 
-use super::clock;
 use super::csv::{self, Csv};
+use super::{clock, delay::due};
 use crate::{Day, TrainSheet};
 use maud::{Markup, html};
 use topology::{RunId, StationId};
-use wire_protocol::Direction;
+use wire_protocol::{Direction, Seconds};
 
 const TRAINS_A_SIDE: usize = 7;
 
@@ -68,14 +68,16 @@ fn page(day: &Day, sheet: &TrainSheet, left: &[RunId], right: &[RunId]) -> Marku
 
 fn cell(day: &Day, sheet: &TrainSheet, run: RunId, station: StationId) -> Markup {
     let Some(point) = day.railroad[run].point_of(station) else { return html! { td.off {} } };
-    let (point, times) = (day.railroad[run].points[point], sheet.times(run, station));
-    let written =
-        [(times.arrival_shown(), point.arrive.or(point.leave)), (times.departed, point.leave)];
+    let (trip, times) = (&day.railroad[run], sheet.times(run, station));
+    let written = [
+        (times.arrival_shown(), due(trip, point, false)),
+        (times.departed, due(trip, point, true)),
+    ];
     html! {
         td {
             @if times.arrived.or(times.departed).is_none() { "–" }
             @for (time, due) in written {
-                @if let Some(time) = time { div.red[due.is_some_and(|due| (time - due).0 >= 300)] { (clock(time)) } }
+                @if let Some(time) = time { div.red[!trip.train.extra && time - due >= Seconds::minutes(5)] { (clock(time)) } }
             }
         }
     }

@@ -7,6 +7,6 @@ macro_rules! built_in {
 }
 
 pub const RAILROADS: &[(&str, &str)] =
-    built_in!("railroads": "doylestown", "old-main-line", "newtown", "three-stations");
+    built_in!("railroads": "doylestown", "old-main-line", "newtown", "three-stations", "woodmont");
 
-pub const SCENARIOS: &[(&str, &str)] = built_in!("scenarios": "wire-failure");
+pub const SCENARIOS: &[(&str, &str)] = built_in!("scenarios": "wire-failure", "wire-down", "lost-2", "crossed-asks", "woodmont", "woodmont-obeyed");
