@@ -1,0 +1,264 @@
+//! One running railroad, as the console knows it, and the seating of people at its desks.
+
+use crate::lessons::Lesson;
+use crate::links::{self, Errand};
+use crate::roll::{Roll, Shift, Standing};
+use crate::{map, pace, transfer, words};
+use node_runtime::directory::Directory;
+use node_runtime::protocol::{Clock, Control, Entry};
+use node_runtime::roster;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use tokio::sync::{Notify, mpsc, watch};
+use tokio::task::JoinSet;
+use topology::Railroad;
+use topology::scenario::Scenario;
+use wire_protocol::desk::{Command, FieldView, Operator, Refusal, View};
+use wire_protocol::event::Event;
+use wire_protocol::{Call, Time};
+
+pub type Outcome<T = ()> = Result<T, Refusal>;
+
+/// A refusal of the console's own, which cites no rule.
+pub fn refusal(text: impl Into<String>) -> Refusal {
+    Refusal::new("", text)
+}
+
+pub struct Day {
+    pub railroad: Arc<Railroad>,
+    pub directory: Directory,
+    pub lesson: Option<&'static Lesson>,
+    /// How long a desk is kept for someone whose browser has gone.
+    pub away: Duration,
+    /// The message that describes the railroad to a page.
+    pub map: String,
+    pub offices: BTreeMap<Call, Office>,
+    /// Tells every page of the clock, the seating and the field.
+    pub changed: watch::Sender<()>,
+    /// Tells the pace keeper that a player's work has changed.
+    pub stirred: Notify,
+    controls: mpsc::Sender<Errand<Control>>,
+    state: Mutex<State>,
+}
+
+pub struct Office {
+    /// Tells the pages at this desk of its view and its events.
+    pub changed: watch::Sender<()>,
+    commands: mpsc::Sender<Errand<Command>>,
+}
+
+pub struct State {
+    pub clock: Option<Clock>,
+    pub scenario: Scenario,
+    /// Of the offices that are answering.
+    pub views: BTreeMap<Call, View>,
+    pub logs: BTreeMap<Call, Vec<Entry>>,
+    pub roll: Roll,
+    /// By place in the roll: how many pages are open on that shift, and when one last was.
+    pub attendance: BTreeMap<usize, (usize, Instant)>,
+    /// How many pages show the whole line.
+    pub onlookers: usize,
+    /// When the dispatcher last worked at the wording of an order.
+    pub composed: Option<Instant>,
+    /// Why the railroad is not running, if it will not be again.
+    pub failure: Option<String>,
+}
+
+impl State {
+    pub fn field(&self) -> Option<&FieldView> {
+        match self.views.get(&Call::FIELD)? {
+            View::Field(view) => Some(view),
+            _ => None,
+        }
+    }
+
+    /// Who has that desk, through this console or any other client.
+    pub fn operator(&self, desk: Call) -> Option<&Operator> {
+        let theirs = || match self.views.get(&desk)? {
+            View::Station(view) => view.operator.as_ref(),
+            View::Dispatcher(view) => view.operator.as_ref(),
+            View::Field(_) => None,
+        };
+        self.roll.holder(desk).map(|shift| &shift.operator).or_else(theirs)
+    }
+
+    pub fn log(&self, call: Call) -> impl Iterator<Item = &Event> {
+        self.logs.get(&call).into_iter().flatten().map(|entry| &entry.event)
+    }
+
+    /// Every office's events, as one log.
+    pub fn merged_log(&self) -> Vec<Event> {
+        let mut entries: Vec<_> = self.logs.values().flatten().collect();
+        entries.sort_by_key(|entry| entry.order());
+        entries.into_iter().map(|entry| entry.event.clone()).collect()
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.clock.as_ref().is_some_and(|clock| clock.over)
+    }
+}
+
+impl Day {
+    /// Begins to follow a run. Dropping the tasks hangs up, which gives every desk back.
+    pub fn follow(
+        railroad: Arc<Railroad>,
+        directory: Directory,
+        roll: Roll,
+        away: Duration,
+        lesson: Option<&'static Lesson>,
+    ) -> (Arc<Day>, JoinSet<()>) {
+        let (mut offices, mut errands) = (BTreeMap::new(), Vec::new());
+        for call in roster::processes(&railroad) {
+            let (commands, to_give) = mpsc::channel(16);
+            offices.insert(call, Office { changed: watch::Sender::new(()), commands });
+            errands.push((call, to_give));
+        }
+        let (controls, to_work) = mpsc::channel(16);
+        let (clock, scenario, views, logs, attendance, onlookers, composed, failure) =
+            Default::default();
+        let state =
+            State { clock, scenario, views, logs, roll, attendance, onlookers, composed, failure };
+        let (map, state) = (map::describe(&railroad).to_string(), Mutex::new(state));
+        let (changed, stirred) = (watch::Sender::new(()), Notify::new());
+        let day = Arc::new(Day {
+            railroad,
+            directory,
+            lesson,
+            away,
+            map,
+            offices,
+            changed,
+            stirred,
+            controls,
+            state,
+        });
+        let mut tasks = JoinSet::new();
+        for (call, to_give) in errands {
+            tasks.spawn(links::keep_desk(day.clone(), call, to_give));
+            tasks.spawn(links::keep_log(day.clone(), call));
+        }
+        tasks.spawn(links::keep_control(day.clone(), to_work));
+        tasks.spawn(pace::keep(day.clone()));
+        tasks.spawn(day.clone().keep_attendance());
+        (day, tasks)
+    }
+
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn now(&self, state: &State) -> Time {
+        state.clock.as_ref().map_or(self.railroad.clock_starts(), |clock| clock.t)
+    }
+
+    /// Changes the roll, stores it, and tells every page.
+    pub fn amend<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+        let mut state = self.state();
+        let result = change(&mut state);
+        if let Err(error) = state.roll.store(&self.directory.folder) {
+            tracing::warn!("desks and scores will be lost if the console stops: {error}");
+        }
+        self.changed.send_replace(());
+        self.stirred.notify_one();
+        result
+    }
+
+    pub async fn command(&self, desk: Call, command: Command) -> Outcome {
+        links::run_errand(&self.offices[&desk].commands, command).await
+    }
+
+    pub async fn control(&self, control: Control) -> Outcome {
+        links::run_errand(&self.controls, control).await
+    }
+
+    fn check_free(&self, state: &State, desk: Call) -> Outcome {
+        if desk == Call::FIELD || !self.offices.contains_key(&desk) {
+            return Err(refusal(format!("{} has no desk {desk}", self.railroad.name)));
+        }
+        match state.operator(desk) {
+            Some(operator) => Err(refusal(format!("{} has that desk", operator.name))),
+            None if state.is_over() => Err(refusal("the day is over")),
+            None if !state.views.contains_key(&desk) => {
+                Err(refusal(format!("{} is not answering", words::office(&self.railroad, desk))))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Seats someone new, and gives his ticket.
+    pub async fn take(&self, shift: Shift) -> Outcome<String> {
+        let ticket = shift.ticket.clone();
+        let place = {
+            let mut state = self.state();
+            self.check_free(&state, shift.desk)?;
+            state.roll.shifts.push(shift);
+            state.roll.shifts.len() - 1
+        };
+        self.seat(place).await.map(|()| ticket)
+    }
+
+    /// Begins a spell of that shift, if the desk is free.
+    pub async fn seat(&self, place: usize) -> Outcome {
+        // The roll is marked first, so that of two who come at once only one goes on.
+        let (desk, operator, was) = self.amend(|state| {
+            let (desk, now) = (state.roll.shifts[place].desk, self.now(state));
+            self.check_free(state, desk)?;
+            state.attendance.entry(place).or_insert((0, Instant::now())).1 = Instant::now();
+            let shift = &mut state.roll.shifts[place];
+            shift.transfer = transfer::write(&self.railroad, &state.views[&desk]);
+            shift.signed = false;
+            shift.spells.push((now, None));
+            Ok((
+                desk,
+                shift.operator.clone(),
+                std::mem::replace(&mut shift.standing, Standing::Held),
+            ))
+        })?;
+        self.command(desk, Command::Take { operator }).await.inspect_err(|_| {
+            self.amend(|state| {
+                state.roll.shifts[place].spells.pop();
+                state.roll.shifts[place].standing = was;
+            });
+        })
+    }
+
+    /// Gives a desk back to the automatic operator.
+    pub async fn unseat(&self, place: usize, standing: Standing) {
+        let desk = self.amend(|state| {
+            let now = self.now(state);
+            let shift = &mut state.roll.shifts[place];
+            let held = (shift.standing == Standing::Held).then_some(shift.desk);
+            shift.end(standing, now);
+            held
+        });
+        // An office that cannot be told has lost our link, and so has taken the desk back itself.
+        if let Some(desk) = desk {
+            let _ = self.command(desk, Command::Leave).await;
+        }
+    }
+
+    async fn keep_attendance(self: Arc<Day>) {
+        let (began, mut stored_delay) = (Instant::now(), 0);
+        loop {
+            tokio::time::sleep(Duration::from_millis(500)).await;
+            let (absent, delay): (Vec<usize>, i32) = {
+                let state = self.state();
+                let is_absent = |place: &usize| {
+                    let (pages, seen) = state.attendance.get(place).copied().unwrap_or((0, began));
+                    let held = state.roll.shifts[*place].standing == Standing::Held;
+                    held && pages == 0 && seen.elapsed() >= self.away
+                };
+                let delays =
+                    state.roll.shifts.iter().flat_map(|shift| shift.delay_seconds.values());
+                ((0..state.roll.shifts.len()).filter(is_absent).collect(), delays.sum())
+            };
+            if std::mem::replace(&mut stored_delay, delay) != delay {
+                self.amend(|_| ());
+            }
+            for place in absent {
+                self.unseat(place, Standing::Lapsed).await;
+            }
+        }
+    }
+}

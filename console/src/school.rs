@@ -1,0 +1,125 @@
+//! Lessons in progress. Each is a railroad of its own, with its own processes, for one pupil.
+
+use crate::access::secret;
+use crate::day::{Day, Outcome, refusal};
+use crate::lessons::{self, Lesson};
+use crate::roll::{Roll, Shift};
+use node_runtime::directory::Directory;
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use tokio::sync::{Semaphore, oneshot, watch};
+use tokio::time::timeout;
+use topology::Railroad;
+use topology::scenario::Scenario;
+
+/// A classroom's worth.
+const MOST_LESSONS: u32 = 40;
+const LONGEST_START: Duration = Duration::from_secs(30);
+
+/// A lesson's railroad, to be run until it is over or told to stop. Its clock is to begin at rate 1.
+pub struct Practice<'a> {
+    pub folder: &'a Path,
+    pub railroad: Arc<Railroad>,
+    pub scenario: Scenario,
+    pub stop: oneshot::Receiver<()>,
+}
+
+/// Starts processes, which is the command's work and not the console's. It may block.
+pub type RunPractice = Arc<dyn Fn(Practice) -> Result<(), String> + Send + Sync>;
+
+pub struct School {
+    folder: PathBuf,
+    run: RunPractice,
+    away: Duration,
+    days: Arc<Mutex<BTreeMap<String, Arc<Day>>>>,
+    places: Arc<Semaphore>,
+    closing: watch::Sender<bool>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl School {
+    pub fn new(folder: &Path, run: RunPractice, away: Duration) -> School {
+        let places = Arc::new(Semaphore::new(MOST_LESSONS as usize));
+        let (days, closing) = Default::default();
+        School { folder: folder.to_owned(), run, away, days, places, closing }
+    }
+
+    pub fn day(&self, id: &str) -> Option<Arc<Day>> {
+        lock(&self.days).get(id).cloned()
+    }
+
+    /// Starts a lesson's railroad, and seats the pupil.
+    pub async fn begin(&self, lesson: &str, name: &str, guided: bool) -> Outcome<Value> {
+        let found = lessons::ALL.iter().find(|each| each.name == lesson);
+        let lesson = found.ok_or_else(|| refusal(format!("there is no lesson {lesson:.40}")))?;
+        let shift = Shift::new(lesson.desk(), name, guided).map_err(refusal)?;
+        let (day, ending) = self.open(lesson).map_err(refusal)?;
+        let mut changed = day.changed.subscribe();
+        let is_settled = || {
+            let state = day.state();
+            state.failure.is_some() || state.views.len() == day.offices.len()
+        };
+        while !is_settled() {
+            let slow = |_| refusal("the lesson's railroad did not start");
+            let _ = timeout(LONGEST_START, changed.changed()).await.map_err(slow)?;
+        }
+        if let Some(failure) = day.state().failure.clone() {
+            return Err(refusal(failure));
+        }
+        let (ticket, id) = (day.take(shift).await?, secret()[..12].to_owned());
+        let reply = json!({ "day": id, "desk": lesson.desk(), "ticket": ticket });
+        lock(&self.days).insert(id.clone(), day.clone());
+        let (days, mut closing) = (self.days.clone(), self.closing.subscribe());
+        tokio::spawn(async move {
+            while day.state().roll.held().next().is_some() && !*closing.borrow() {
+                tokio::select! {
+                    _ = changed.changed() => {}
+                    _ = closing.changed() => {}
+                }
+            }
+            lock(&days).remove(&id);
+            drop(ending);
+        });
+        Ok(reply)
+    }
+
+    /// Dropping the second of the pair ends the lesson's processes, and removes its folder.
+    fn open(&self, lesson: &'static Lesson) -> Result<(Arc<Day>, impl Send + use<>), String> {
+        let place = self.places.clone().try_acquire_owned();
+        let place =
+            place.map_err(|_| format!("{MOST_LESSONS} lessons are in progress: try again soon"))?;
+        let folder = tempfile::Builder::new().prefix("lesson-").tempdir_in(&self.folder);
+        let folder = folder.map_err(|error| format!("cannot make the lesson's folder: {error}"))?;
+        let (railroad, directory) =
+            (Arc::new(lesson.railroad()), Directory::in_folder(folder.path()));
+        // A pupil who is called away has nobody waiting for his desk, but does hold processes.
+        let (day, links) =
+            Day::follow(railroad, directory, Roll::new(true), self.away * 10, Some(lesson));
+        let ((stopping, stop), (leaving, left)) = (oneshot::channel(), oneshot::channel::<()>());
+        let (run, shown) = (self.run.clone(), day.clone());
+        tokio::task::spawn_blocking(move || {
+            let (railroad, scenario) = (shown.railroad.clone(), lesson.scenario(&shown.railroad));
+            if let Err(failure) = run(Practice { folder: folder.path(), railroad, scenario, stop })
+            {
+                shown.state().failure = Some(failure);
+                shown.changed.send_replace(());
+            }
+            // The roll is kept in the folder for as long as the pupil stays.
+            let _ = left.blocking_recv();
+            drop((folder, place));
+        });
+        Ok((day, (links, stopping, leaving)))
+    }
+
+    /// Ends every lesson, and waits until its processes have gone.
+    pub async fn close(&self) {
+        self.closing.send_replace(true);
+        let _ = timeout(LONGEST_START, self.places.acquire_many(MOST_LESSONS)).await;
+    }
+}

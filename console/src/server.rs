@@ -1,0 +1,180 @@
+//! The web server: the pages, their socket and the report.
+
+use crate::access::{Rank, check_origin};
+use crate::day::Day;
+use crate::roll::Roll;
+use crate::school::{RunPractice, School};
+use crate::{assets, session};
+use axum::Router;
+use axum::extract::{DefaultBodyLimit, Request, State, WebSocketUpgrade};
+use axum::http::{StatusCode, header};
+use axum::middleware::{self, Next};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use axum::serve::ListenerExt;
+use node_runtime::directory::Directory;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+use tokio::net::TcpListener;
+use tokio::sync::{Semaphore, watch};
+use tokio::task::JoinSet;
+use topology::Railroad;
+
+/// Several times the longest order.
+const LONGEST_MESSAGE_BYTES: usize = 16 * 1024;
+const MOST_PAGES: usize = 500;
+/// Long enough for a page to be loaded again.
+const RELOAD: Duration = Duration::from_secs(3);
+
+pub struct Settings {
+    pub railroad: Arc<Railroad>,
+    /// Where the offices are. The console keeps its own file in this folder.
+    pub directory: Directory,
+    pub listen: SocketAddr,
+    /// Whether the clock's rate follows the players' work. None: as it was, or else it does.
+    pub paced: Option<bool>,
+    /// How long a desk is kept for someone whose browser has gone.
+    pub away: Duration,
+    pub run_practice: RunPractice,
+}
+
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub struct Addresses {
+    pub listen: SocketAddr,
+    /// It holds no secret.
+    pub url: String,
+    pub players: String,
+    pub instructor: String,
+}
+
+/// What all the pages share.
+pub(crate) struct Hall {
+    pub day: Arc<Day>,
+    pub school: School,
+    on_loopback: bool,
+    sockets: Arc<Semaphore>,
+    pages: watch::Sender<usize>,
+}
+
+impl Hall {
+    pub fn rank(&self, key: &str) -> Option<Rank> {
+        self.day.state().roll.keys.rank(key, self.on_loopback)
+    }
+
+    pub fn count_pages(&self, change: isize) {
+        self.pages.send_modify(|pages| *pages = pages.saturating_add_signed(change));
+    }
+}
+
+/// A console that is serving. Dropping it hangs up on the offices.
+pub struct Console {
+    pub addresses: Addresses,
+    hall: Arc<Hall>,
+    _tasks: JoinSet<()>,
+}
+
+impl Console {
+    pub async fn open(settings: Settings) -> Result<Console, String> {
+        let Settings { railroad, directory, listen, paced, away, run_practice } = settings;
+        let cannot_listen = |error| format!("cannot listen on {listen}: {error}");
+        let listener = TcpListener::bind(listen).await.map_err(cannot_listen)?;
+        let listen = listener.local_addr().map_err(cannot_listen)?;
+        let mut roll = Roll::load(&directory.folder)?.unwrap_or_else(|| Roll::new(true));
+        roll.paced = paced.unwrap_or(roll.paced);
+        let cannot_write =
+            |error| format!("cannot write in {}: {error}", directory.folder.display());
+        roll.store(&directory.folder).map_err(cannot_write)?;
+
+        let (on_loopback, url) = (listen.ip().is_loopback(), url_of(listen));
+        let players =
+            if on_loopback { url.clone() } else { format!("{url}#key={}", roll.keys.join) };
+        let instructor = format!("{url}#key={}", roll.keys.instructor);
+        let school = School::new(&directory.folder, run_practice, away);
+        let (day, mut tasks) = Day::follow(railroad, directory, roll, away, None);
+        let (sockets, pages) = (Arc::new(Semaphore::new(MOST_PAGES)), watch::Sender::new(0));
+        let hall = Arc::new(Hall { day, school, on_loopback, sockets, pages });
+        // With Nagle's algorithm, the second of two quick messages would wait 40 ms.
+        let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
+        let serving = axum::serve(listener, routes(hall.clone()));
+        tasks.spawn(async move { drop(serving.await) });
+        Ok(Console {
+            addresses: Addresses { listen, url, players, instructor },
+            hall,
+            _tasks: tasks,
+        })
+    }
+
+    /// Waits until no page is open, nor about to be loaded again.
+    pub async fn deserted(&self) {
+        let mut pages = self.hall.pages.subscribe();
+        while *pages.borrow_and_update() > 0 {
+            let _ = pages.wait_for(|pages| *pages == 0).await;
+            tokio::time::sleep(RELOAD).await;
+        }
+    }
+
+    pub async fn close(self) {
+        self.hall.school.close().await;
+    }
+}
+
+/// An address that stands for all of the machine's is given as the machine's name.
+fn url_of(listen: SocketAddr) -> String {
+    let name = || nix::unistd::gethostname().ok()?.into_string().ok();
+    match listen.ip().is_unspecified().then(name).flatten() {
+        Some(name) => format!("http://{name}:{}/", listen.port()),
+        None => format!("http://{listen}/"),
+    }
+}
+
+fn routes(hall: Arc<Hall>) -> Router {
+    Router::new()
+        .route("/socket", get(socket))
+        .route("/report", post(report))
+        .fallback(get(assets::serve))
+        .layer(DefaultBodyLimit::max(LONGEST_MESSAGE_BYTES))
+        .layer(middleware::from_fn_with_state(hall.clone(), guard))
+        .with_state(hall)
+}
+
+async fn guard(State(hall): State<Arc<Hall>>, request: Request, next: Next) -> Response {
+    match check_origin(request.headers(), hall.on_loopback) {
+        Ok(()) => next.run(request).await,
+        Err(reason) => (StatusCode::FORBIDDEN, reason).into_response(),
+    }
+}
+
+async fn socket(State(hall): State<Arc<Hall>>, upgrade: WebSocketUpgrade) -> Response {
+    let Ok(place) = hall.sockets.clone().try_acquire_owned() else {
+        return (StatusCode::SERVICE_UNAVAILABLE, "too many pages are open").into_response();
+    };
+    let upgrade =
+        upgrade.max_message_size(LONGEST_MESSAGE_BYTES).max_frame_size(LONGEST_MESSAGE_BYTES);
+    upgrade.read_buffer_size(4096).on_upgrade(async move |socket| {
+        session::attend(hall, socket).await;
+        drop(place);
+    })
+}
+
+/// The day's report so far. The key is posted, so that it stands in no address.
+async fn report(State(hall): State<Arc<Hall>>, form: String) -> Response {
+    if hall.rank(form.strip_prefix("key=").unwrap_or_default()) != Some(Rank::Instructor) {
+        return (StatusCode::FORBIDDEN, "only the instructor may open the report").into_response();
+    }
+    let day = {
+        let state = hall.day.state();
+        lab::Day {
+            railroad: Railroad::clone(&hall.day.railroad),
+            scenario: state.scenario.clone(),
+            seed: None,
+            events: state.merged_log(),
+            cut_short: (!state.is_over()).then(|| "The day is still going on.".to_owned()),
+        }
+    };
+    let writing = tokio::task::spawn_blocking(move || lab::Report::new(&day).html);
+    match writing.await {
+        Ok(html) => ([(header::CONTENT_TYPE, "text/html; charset=utf-8")], html).into_response(),
+        Err(error) => (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()).into_response(),
+    }
+}
