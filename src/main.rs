@@ -6,7 +6,6 @@ mod check;
 mod compare;
 mod dispatcher;
 mod failure;
-mod failure;
 mod fault;
 mod field;
 mod launcher;
