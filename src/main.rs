@@ -2,6 +2,7 @@
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
+mod chaos;
 mod check;
 mod compare;
 mod dispatcher;
@@ -67,6 +68,8 @@ enum Command {
     /// List the built-in railroads and scenarios, or print one
     List(list::Args),
     // One variant for each module, as `Check(check::Args)`.
+    /// Run many days under generated faults, and shrink those that fail
+    Chaos(chaos::Args),
 }
 
 fn main() -> ExitCode {
@@ -88,6 +91,7 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::Compare(args) => compare::run(args),
         Command::List(args) => list::run(args),
         // One arm for each variant, as `Command::Check(args) => check::run(args),`.
+        Command::Chaos(args) => chaos::run(args),
     }
 }
 

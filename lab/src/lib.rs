@@ -1,7 +1,9 @@
 //! The simulator, the inspector and their reports.
 
+pub mod chaos;
 mod comparison;
 mod folder;
+pub mod generate;
 pub mod inspector;
 mod prose;
 mod report;

@@ -22,7 +22,12 @@ use wire_protocol::{Book, Call, Direction, Medium};
 impl Railroad {
     /// Reads a file, or a built-in railroad by its name. `book` overrides the file's rule book.
     pub fn load(name: &str, book: Option<Book>) -> Result<Railroad, LoadError> {
-        Railroad::parse(&source::read(name, "railroad", RAILROADS)?, name, book)
+        Railroad::parse(&Railroad::text(name)?, name, book)
+    }
+
+    /// The text of a file, or of a built-in railroad.
+    pub fn text(name: &str) -> Result<String, LoadError> {
+        source::read(name, "railroad", RAILROADS)
     }
 
     /// `origin` names the text in errors.

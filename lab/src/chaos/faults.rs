@@ -1,0 +1,180 @@
+//! A day's faults, drawn from its seed.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::str::FromStr;
+use topology::scenario::{Effect, Fault, Harm, Scenario, Span, Victims};
+use topology::{Railroad, Run};
+use wire_protocol::{Call, Circuit, Seconds, Time, Trouble};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Cut,
+    Drop,
+    Duplicate,
+    Reorder,
+    Garble,
+    Delay,
+    Storm,
+    Crash,
+    Pause,
+    ClockSkew,
+    SignalFailure,
+    Stall,
+    FalseClear,
+    PassStop,
+    OverlookMeet,
+}
+
+const NAMES: [(Kind, &str); 15] = [
+    (Kind::Cut, "cut"),
+    (Kind::Drop, "drop"),
+    (Kind::Duplicate, "duplicate"),
+    (Kind::Reorder, "reorder"),
+    (Kind::Garble, "garble"),
+    (Kind::Delay, "delay"),
+    (Kind::Storm, "storm"),
+    (Kind::Crash, "crash"),
+    (Kind::Pause, "pause"),
+    (Kind::ClockSkew, "clock-skew"),
+    (Kind::SignalFailure, "signal-failure"),
+    (Kind::Stall, "stall"),
+    (Kind::FalseClear, "false-clear"),
+    (Kind::PassStop, "pass-stop"),
+    (Kind::OverlookMeet, "overlook-meet"),
+];
+
+/// The last time that a scenario file can hold.
+const LAST_TIME: Time = Time::at(71, 59);
+const MOST_FAULTS: u32 = 12;
+
+impl Kind {
+    /// Every fault of wires, processes and equipment. Human mistakes must be asked for.
+    pub fn usual() -> Vec<Kind> {
+        NAMES.iter().map(|each| each.0).filter(|kind| !kind.is_mistake()).collect()
+    }
+
+    pub fn is_mistake(self) -> bool {
+        matches!(self, Kind::FalseClear | Kind::PassStop | Kind::OverlookMeet)
+    }
+
+    /// As in a scenario file.
+    pub fn as_str(self) -> &'static str {
+        NAMES.iter().find(|each| each.0 == self).expect("every kind has a name").1
+    }
+}
+
+impl FromStr for Kind {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Kind, String> {
+        NAMES.iter().find(|each| each.1 == text.trim()).map(|each| each.0).ok_or_else(|| {
+            format!("there is no such kind of fault: use {}", NAMES.map(|each| each.1).join(", "))
+        })
+    }
+}
+
+/// Every fault is repaired in the end, so a day that does not finish is the railroad's own doing.
+pub(super) fn generate(railroad: &Railroad, kinds: &[Kind], seed: u64) -> Scenario {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    // The simulator draws on the same seed, and the two must not move in step.
+    random.set_stream(1);
+    // Neither the order of the kinds nor a repeat among them changes the day.
+    let kinds: Vec<_> =
+        NAMES.iter().map(|each| each.0).filter(|kind| kinds.contains(kind)).collect();
+    let mut faults = Vec::new();
+    let mut target = None;
+    for _ in 0..random.random_range(1..=MOST_FAULTS) {
+        // Faults that fall together find more than faults that fall apart.
+        if target.is_none() || random.random_bool(0.5) {
+            let run = railroad.runs.choose(&mut random);
+            target = run.map(|run| (run, random.random_range(0..run.legs.len())));
+        }
+        let (Some((run, leg)), Some(&kind)) = (target, kinds.choose(&mut random)) else { break };
+        faults.push(Aim { railroad, run, leg, random: &mut random }.fault(kind));
+    }
+    faults.sort_by_key(|fault| fault.at);
+    Scenario { faults, orders: Vec::new() }
+}
+
+/// A fault is aimed at one train's passage through one block, since on an idle wire it does nothing.
+struct Aim<'a> {
+    railroad: &'a Railroad,
+    run: &'a Run,
+    leg: usize,
+    random: &'a mut ChaCha8Rng,
+}
+
+impl Aim<'_> {
+    fn fault(&mut self, kind: Kind) -> Fault {
+        let due = self.run.points[self.run.legs[self.leg].from].earliest;
+        let lead = if kind.is_mistake() { 600 } else { self.random.random_range(-300..=600) };
+        let at = (due - Seconds(lead)).clamp(Time(0), LAST_TIME - Seconds(1));
+        let longest = if kind.is_mistake() { 7200 } else { self.pick(&[120, 1200, 3600, 7200]) };
+        let until = at + Seconds(self.random.random_range(longest / 8..=longest));
+        Fault { at, until: Some(until.min(LAST_TIME)), effect: self.effect(kind) }
+    }
+
+    fn effect(&mut self, kind: Kind) -> Effect {
+        let (train, office) = (self.run.train.id, self.railroad.host(self.entrance(self.leg)));
+        let harm = match kind {
+            Kind::Cut => Harm::Cut,
+            Kind::Drop => Harm::Drop(self.victims()),
+            Kind::Duplicate => Harm::Duplicate(self.victims()),
+            Kind::Reorder => Harm::Reorder(self.victims()),
+            Kind::Garble => Harm::Garble(self.victims()),
+            Kind::Delay => Harm::Delay {
+                seconds: Seconds(self.pick(&[3, 10, 30, 90, 300])),
+                jitter: Seconds(self.pick(&[0, 10, 60])),
+            },
+            Kind::Storm => {
+                let last = self.random.random_range(self.leg..self.run.legs.len());
+                let between = [self.entrance(self.leg), self.exit(last)];
+                return Effect::Storm { span: Span { between, circuit: None, one_way: false } };
+            }
+            Kind::Crash => return Effect::Crash { office: self.process() },
+            Kind::Pause => return Effect::Pause { office: self.process() },
+            Kind::ClockSkew => {
+                let seconds = Seconds(self.pick(&[-1, 1]) * self.random.random_range(30..=900));
+                return Effect::Trouble(Trouble::ClockSkew { office, seconds });
+            }
+            Kind::SignalFailure => return Effect::Trouble(Trouble::SignalFailure { office }),
+            Kind::Stall => return Effect::Trouble(Trouble::Stall { train }),
+            Kind::FalseClear => return Effect::Trouble(Trouble::FalseClear { office, train }),
+            Kind::PassStop => return Effect::Trouble(Trouble::PassStop { train }),
+            Kind::OverlookMeet => return Effect::Trouble(Trouble::OverlookMeet { train }),
+        };
+        let mut between = [self.entrance(self.leg), self.exit(self.leg)];
+        between.rotate_left(self.pick(&[0, 1]));
+        let circuit = self.pick(&[Some(Circuit::Block), Some(Circuit::Dispatcher), None]);
+        let one_way = kind == Kind::Cut && self.random.random_bool(0.3);
+        Effect::Wire { span: Span { between, circuit, one_way }, harm }
+    }
+
+    fn entrance(&self, leg: usize) -> Call {
+        self.railroad[self.run.points[self.run.legs[leg].from].station].call
+    }
+
+    fn exit(&self, leg: usize) -> Call {
+        self.railroad[self.run.points[self.run.legs[leg].to].station].call
+    }
+
+    fn process(&mut self) -> Call {
+        let ends = [self.entrance(self.leg), self.exit(self.leg)];
+        let [near, far] = ends.map(|call| self.railroad.host(call));
+        self.pick(&[near, near, far, far, self.railroad.dispatcher.call, Call::FIELD])
+    }
+
+    fn victims(&mut self) -> Victims {
+        if self.random.random_bool(0.7) {
+            return Victims::Probability(self.pick(&[0.05, 0.2, 0.5, 0.9]));
+        }
+        let code = self.pick(&[None, None, None, Some("1"), Some("2"), Some("13"), Some("OS")]);
+        Victims::Next { code: code.map(str::to_owned), count: self.random.random_range(1..=5) }
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.random.random_range(0..choices.len())]
+    }
+}
