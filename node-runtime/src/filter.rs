@@ -212,3 +212,6 @@ fn spoken_id(frame: &Frame) -> Option<SpokenId> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests;

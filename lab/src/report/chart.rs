@@ -214,9 +214,11 @@ impl<'a> Strip<'a> {
                 @if let Some(points) = self.points(id, &lines::schedule(&railroad[id])) { polyline.schedule points=(path(&points)) {} }
                 @if let Some(points) = self.points(id, &self.chart.traces[id.0]) {
                     polyline.string points=(path(&points)) {}
-                    @let (x, y) = points[0];
+                    // A train that was already out when the strip began is named at its first station in it.
+                    @let (x, y) = points.iter().copied().find(|point| point.0 >= LEFT).unwrap_or(points[0]);
+                    @let x = if x > points[0].0 { x + 16.0 } else { x };
                     @let downward = train.direction == wire_protocol::Direction::Up;
-                    @if x >= LEFT { text x=(x.clamp(LEFT + 12.0, RIGHT - 12.0)) y=(if downward { y - 5.0 } else { y + 13.0 }) { (train.id) } }
+                    @if x <= RIGHT { text x=(x.clamp(LEFT + 12.0, RIGHT - 12.0)) y=(if downward { y - 5.0 } else { y + 13.0 }) { (train.id) } }
                 }
             }
         }
