@@ -166,8 +166,9 @@ impl Office {
                     .filter(|_| !wanted);
             }
             let train = page.ask?.train.id;
-            let wanted =
-                self.caller(train, index).is_some_and(|comer| self.hindrance(&comer).is_none());
+            // If it went by unseen, the far end's promise is all that it knows of the train.
+            let wanted = page.entries.iter().any(|each| each.doubtful && each.train.id == train)
+                || self.caller(train, index).is_some_and(|comer| self.hindrance(&comer).is_none());
             let why = "the block is no longer wanted for that train";
             task(Command::GiveBack { train }, "317", why).filter(|_| !wanted && !early(train))
         })
