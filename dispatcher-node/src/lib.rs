@@ -126,15 +126,16 @@ impl Machine for Dispatcher {
     }
 }
 
-/// Two dispatchers are the same if their books are, which is what a model checker needs to know.
+/// Two dispatchers are the same if their books are and they next think at the same time, which is
+/// what a model checker needs to know.
 impl PartialEq for Dispatcher {
     fn eq(&self, other: &Dispatcher) -> bool {
-        self.books == other.books
+        (&self.books, self.thinks_at) == (&other.books, other.thinks_at)
     }
 }
 
 impl std::hash::Hash for Dispatcher {
     fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
-        self.books.hash(hasher);
+        (&self.books, self.thinks_at).hash(hasher);
     }
 }
