@@ -3,6 +3,7 @@
 use crate::failure::Failure;
 use crate::output;
 use serde_json::json;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use topology::rulebook::FEET_PER_MILE;
 use topology::scenario::Scenario;
@@ -20,6 +21,12 @@ pub struct Args {
     /// Use this rule book in place of the file's: bo-1917, reading-1954 or prr-1956
     #[arg(long, value_name = "BOOK")]
     rulebook: Option<Book>,
+    /// Draw the line, with conflicts marked
+    #[arg(long, conflicts_with = "json")]
+    draw: bool,
+    /// Write the time–distance chart as SVG, with conflicts marked
+    #[arg(long, value_name = "FILE.svg")]
+    chart: Option<PathBuf>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -31,12 +38,15 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let scenario = scenario.transpose().map_err(Failure::bad_input)?;
     let warnings = railroad.warnings();
     let idle = scenario.as_ref().map_or_else(Vec::new, |scenario| scenario.warnings(&railroad));
+    if let Some(path) = &args.chart {
+        write_chart(path, &railroad.draw_chart(&warnings))?;
+    }
     if args.json {
         output::print(as_json(&args, &railroad, &warnings, &idle))?;
         return Ok(ExitCode::SUCCESS);
     }
     let scenario_name = args.scenario.as_deref().unwrap_or_default();
-    let mut lines = Vec::new();
+    let mut lines = Vec::from_iter(args.draw.then(|| railroad.draw_line(&warnings)));
     for Warning { line, text, hint, .. } in &warnings {
         lines.push(format!("warning: {}:{line}: {text}\n   hint: {hint}", args.railroad));
     }
@@ -52,6 +62,17 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     });
     output::print(lines.join("\n"))?;
     Ok(ExitCode::SUCCESS)
+}
+
+fn write_chart(path: &Path, chart: &str) -> Result<(), Failure> {
+    let name = path.display();
+    // A slip of the hand must not put the chart in place of the railroad.
+    if path.is_file() && !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) {
+        let hint = "give the chart a name that ends in .svg";
+        return Err(Failure::bad_input(format!("{name} is already there\nhint: {hint}")));
+    }
+    std::fs::write(path, chart)
+        .map_err(|error| Failure::could_not_run(format!("cannot write {name}: {error}")))
 }
 
 pub fn count(number: usize, thing: &str) -> String {

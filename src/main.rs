@@ -9,8 +9,10 @@ mod dispatcher;
 mod failure;
 mod fault;
 mod field;
+mod import;
 mod launcher;
 mod list;
+mod new;
 mod output;
 mod process;
 mod report;
@@ -51,6 +53,9 @@ enum Command {
     /// Simulate a day: deterministic, and as fast as it can be worked
     Sim(sim::Args),
     Check(check::Args),
+    Import(import::Args),
+    New(new::Args),
+    Schema(new::SchemaArgs),
     /// Write DIR/report.html: the verdict, the chart and all the paperwork of a day
     Report(report::Args),
     /// Run a day with every office as its own process
@@ -82,6 +87,9 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
     match command {
         Command::Sim(args) => sim::run(args),
         Command::Check(args) => check::run(args),
+        Command::Import(args) => import::run(args),
+        Command::New(args) => new::run(args),
+        Command::Schema(args) => new::schema(args),
         Command::Report(args) => report::run(args),
         Command::Run(args) => run::run(args),
         Command::Fault(args) => fault::run(args),

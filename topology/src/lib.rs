@@ -3,6 +3,7 @@
 //! This crate is internal. The files that it reads are public; its Rust names are not.
 
 mod check;
+pub mod import;
 mod load;
 mod plant;
 mod railroad;
@@ -20,3 +21,7 @@ pub use railroad::{
     System,
 };
 pub use run::{Leg, Point, Run, RunId};
+
+/// The JSON Schemas of the two files. Tests hold them to the loader's keys, words and bounds.
+pub const RAILROAD_SCHEMA: &str = include_str!("../schema/railroad.schema.json");
+pub const SCENARIO_SCHEMA: &str = include_str!("../schema/scenario.schema.json");

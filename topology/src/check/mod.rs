@@ -1,5 +1,6 @@
 //! What is lawful in a railroad or a scenario, and yet probably a mistake.
 
+mod drawing;
 mod faults;
 mod schedules;
 

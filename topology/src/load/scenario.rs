@@ -10,7 +10,7 @@ use serde::Deserialize;
 use toml::Spanned;
 use wire_protocol::order::OrderType;
 use wire_protocol::wording::{order_text, parse_order};
-use wire_protocol::{Call, Circuit, Seconds, Time, TrainId, Trouble};
+use wire_protocol::{Call, Circuit, Seconds, TrainId, Trouble};
 
 const WIRE: &[&str] = &["between", "circuit", "one_way"];
 const VICTIMS: &[&str] = &["between", "circuit", "one_way", "probability", "code", "count"];

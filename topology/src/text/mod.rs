@@ -1,6 +1,7 @@
 //! The one way in which every file is read: its encoding, its line ends and its times.
 
 pub(crate) mod clock;
+pub(crate) mod rows;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;

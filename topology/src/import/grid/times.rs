@@ -1,0 +1,105 @@
+//! One train's column: its cells, which way it is read, and where midnight and noon fall.
+
+use crate::text::clock::{self, Reading};
+use wire_protocol::{Seconds, Time};
+
+/// Longer than this between two times of one train, and one of them is taken to be a mistake.
+const LONGEST_STEP: Seconds = Seconds::hours(8);
+const DAY: Seconds = Seconds::hours(24);
+const HALF_DAY: Seconds = Seconds::hours(12);
+/// Marks that stand by a time: a regular or a flag stop, arrive, leave.
+const NOTES: &[&str] = &["s", "f", "a", "d", "l", "ar", "arr", "lv", "dep", "dp"];
+
+/// The times in a cell, in its order. None if it is something else than times or a blank.
+pub(super) fn cell(text: &str) -> Option<Vec<Reading>> {
+    if !text.contains(char::is_alphanumeric)
+        || ["n/a", "na", "null", "#n/a", "pass"].contains(&&*text.to_lowercase())
+    {
+        return Some(Vec::new());
+    }
+    let parts = text.split(['-', '–', '/', '\n']).map(|part| {
+        let part = part.trim().trim_end_matches(['*', '†', '‡']);
+        let part = ["(a)", "(d)"].iter().fold(part, |part, note| part.trim_end_matches(note));
+        let (note, time) = part.split_at(part.find(|each: char| each.is_ascii_digit())?);
+        let note = note.trim().trim_end_matches('.').to_lowercase();
+        let stop_mark = || clock::read(time.trim_end().strip_suffix(['s', 'f'])?);
+        clock::read(time).or_else(stop_mark).filter(|_| note.is_empty() || NOTES.contains(&&*note))
+    });
+    parts.collect::<Option<Vec<_>>>().filter(|times| times.len() <= 2)
+}
+
+/// A column's times, in running order.
+pub(super) struct Column {
+    pub reads_up: bool,
+    /// Each with the place of its station in what was given.
+    pub times: Vec<(usize, Time)>,
+    /// Whether a.m. or p.m. was carried from one time to others that have neither.
+    pub carried_half: bool,
+}
+
+/// Takes each station's times, from the top. An error gives the station whose time is out of step.
+pub(super) fn column(stations: &[Vec<Reading>]) -> Result<Column, usize> {
+    let all = || stations.iter().flatten();
+    let carried_half = all().any(|read| read.has_half) && all().any(is_open);
+    let [down, up] = [false, true].map(|reads_up| {
+        let mut places: Vec<usize> = (0..stations.len()).collect();
+        if reads_up {
+            places.reverse();
+        }
+        let readings = places.into_iter().flat_map(|place| {
+            let mut readings = stations[place].clone();
+            // Reading up, a station's two times may stand either way round.
+            if let [one, other] = readings[..]
+                && reads_up
+                && step(other, one, carried_half) < step(one, other, carried_half)
+            {
+                readings.reverse();
+            }
+            readings.into_iter().map(move |read| (place, read))
+        });
+        let readings: Vec<(usize, Reading)> = readings.collect();
+        let (times, wrong) = run_on(&readings, carried_half);
+        (Column { reads_up, times, carried_half }, wrong)
+    });
+    let length = |column: &Column| {
+        column.times.last().zip(column.times.first()).map(|(last, first)| last.1 - first.1)
+    };
+    let up_is_better = (up.1.len(), length(&up.0)) < (down.1.len(), length(&down.0));
+    let (column, wrong) = if up_is_better { up } else { down };
+    match wrong[..] {
+        [] => Ok(column),
+        // If nothing after it fits the first time, it is the first that is wrong.
+        _ if wrong.len() > 1 && wrong.len() + 1 == column.times.len() => Err(column.times[0].0),
+        [first, ..] => Err(column.times[first].0),
+    }
+}
+
+/// Whether it could be morning or afternoon.
+fn is_open(read: &Reading) -> bool {
+    !read.has_half && (Time::at(1, 0)..Time::at(13, 0)).contains(&read.time)
+}
+
+fn step(from: Reading, to: Reading, carried_half: bool) -> Seconds {
+    let period = if carried_half && (is_open(&from) || is_open(&to)) { HALF_DAY } else { DAY };
+    Seconds((to.time - from.time).0.rem_euclid(period.0))
+}
+
+/// Makes the times run on past noon and midnight, and gives the places of those that cannot.
+fn run_on(readings: &[(usize, Reading)], carried_half: bool) -> (Vec<(usize, Time)>, Vec<usize>) {
+    let Some(&(place, first)) = readings.first() else { return Default::default() };
+    let mut start = first.time;
+    if let Some((_, sure)) = readings.iter().find(|each| carried_half && !is_open(&each.1)) {
+        start = Time((sure.time - step(first, *sure, true)).0.rem_euclid(DAY.0));
+    }
+    let (mut times, mut wrong, mut last) = (vec![(place, start)], Vec::new(), start);
+    for (index, &(place, read)) in readings.iter().enumerate().skip(1) {
+        let gap = step(Reading { time: last, has_half: true, ..read }, read, carried_half);
+        if gap > LONGEST_STEP {
+            wrong.push(index);
+        } else {
+            last = last + gap;
+        }
+        times.push((place, last));
+    }
+    (times, wrong)
+}

@@ -1,0 +1,111 @@
+//! On which days each service runs.
+
+use super::feed::Feed;
+use crate::LoadError;
+use crate::load::Loaded;
+use std::collections::BTreeMap;
+use time::{Date, Month};
+
+const A_DATE: &str = "a date as 20230215, with the year first";
+
+/// `2023-02-15` or `20230215`. The year must come first, since any other order is ambiguous.
+pub fn parse_date(text: &str) -> Option<Date> {
+    let day = text.trim().split([' ', 'T']).next()?;
+    let (year, month, day) = match day.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
+        [all] if all.len() == 8 => (all.get(..4)?, all.get(4..6)?, all.get(6..)?),
+        [year, month, day] if year.len() == 4 => (year, month, day),
+        _ => return None,
+    };
+    let month = Month::try_from(month.parse::<u8>().ok()?).ok()?;
+    Date::from_calendar_date(year.parse().ok()?, month, day.parse().ok()?).ok()
+}
+
+#[derive(Default)]
+struct Service {
+    /// From Monday, with the first and last dates.
+    weekly: Vec<([bool; 7], Date, Date)>,
+    exceptions: BTreeMap<Date, bool>,
+}
+
+pub(super) struct Calendar(BTreeMap<String, Service>);
+
+impl Calendar {
+    pub fn read(feed: &mut Feed) -> Loaded<Calendar> {
+        let mut services: BTreeMap<String, Service> = BTreeMap::new();
+        if feed.has("calendar.txt") {
+            #[rustfmt::skip]
+            let columns = [
+                "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday",
+                "start_date", "end_date", "service_id",
+            ];
+            feed.each("calendar.txt", columns, |record| {
+                let mut days = [false; 7];
+                for (day, runs) in days.iter_mut().enumerate() {
+                    *runs = record.read(day, "0 or 1", |text| one_of(text, "1", "0"))?;
+                }
+                let (first, last) =
+                    (record.read(7, A_DATE, parse_date)?, record.read(8, A_DATE, parse_date)?);
+                services
+                    .entry(record.cells[9].to_string())
+                    .or_default()
+                    .weekly
+                    .push((days, first, last));
+                Ok(())
+            })?;
+        }
+        if feed.has("calendar_dates.txt") {
+            feed.each("calendar_dates.txt", ["service_id", "date", "exception_type"], |record| {
+                let added = record.read(2, "1 to add the date, or 2 to remove it", |text| {
+                    one_of(text, "1", "2")
+                })?;
+                let service = services.entry(record.cells[0].to_string()).or_default();
+                match service.exceptions.insert(record.read(1, A_DATE, parse_date)?, added) {
+                    Some(before) if before != added => {
+                        Err(record.error("this date is both added and removed", "keep one row"))
+                    }
+                    _ => Ok(()),
+                }
+            })?;
+        }
+        if services.is_empty() {
+            let hint = "a feed needs calendar.txt, calendar_dates.txt or both";
+            return Err(LoadError::new(
+                &feed.origin,
+                "nothing says on which days the trains run",
+                hint,
+            ));
+        }
+        Ok(Calendar(services))
+    }
+
+    /// None if there is no such service.
+    pub fn runs(&self, service: &str, date: Date) -> Option<bool> {
+        let service = self.0.get(service)?;
+        let weekday = usize::from(date.weekday().number_days_from_monday());
+        let usually = || {
+            service
+                .weekly
+                .iter()
+                .any(|&(days, first, last)| days[weekday] && (first..=last).contains(&date))
+        };
+        Some(service.exceptions.get(&date).copied().unwrap_or_else(usually))
+    }
+
+    /// The first and last dates of some services.
+    pub fn span<'a>(&self, services: impl Iterator<Item = &'a String>) -> Option<(Date, Date)> {
+        let dates = services.filter_map(|id| self.0.get(id)).flat_map(|service| {
+            let added = service.exceptions.iter().filter(|each| *each.1).map(|each| *each.0);
+            service.weekly.iter().flat_map(|week| [week.1, week.2]).chain(added)
+        });
+        dates.fold(None, |span, date| {
+            Some(span.map_or((date, date), |(first, last): (Date, Date)| {
+                (first.min(date), last.max(date))
+            }))
+        })
+    }
+}
+
+fn one_of(text: &str, yes: &str, no: &str) -> Option<bool> {
+    let text = text.strip_suffix(".0").unwrap_or(text);
+    [yes, no].contains(&text).then_some(text == yes)
+}

@@ -1,0 +1,243 @@
+//! Delimited text, a row at a time, so that a national feed never has to fit in memory.
+//!
+//! The `csv` crate takes a quote after a space for text, reads an unclosed quote to the end of the
+//! file without a word, and has no limit on a row. People's files need all three to be otherwise.
+
+use super::{narrow, wide_encoding};
+use crate::LoadError;
+use crate::load::Loaded;
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::borrow::Cow;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+const MOST_ROW_BYTES: usize = 1 << 20;
+/// How much is looked at to tell the encoding and the delimiter.
+const SAMPLE_BYTES: u64 = 16 << 10;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Row {
+    /// The line on which it begins, from 1.
+    pub line: usize,
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Row {
+    pub fn width(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Trimmed. Empty beyond the end of the row.
+    pub fn cell(&self, column: usize) -> Cow<'_, str> {
+        let Some(&end) = self.ends.get(column) else { return "".into() };
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
+        let unseen = |each: char| each.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(each);
+        match narrow(&self.bytes[start..end]) {
+            Cow::Borrowed(text) => text.trim_matches(unseen).into(),
+            Cow::Owned(text) => text.trim_matches(unseen).to_owned().into(),
+        }
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        (0..self.width()).map(|column| self.cell(column))
+    }
+
+    /// Its cells that are not empty, for a message.
+    pub fn words(&self) -> String {
+        self.cells().filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn error(
+        &self,
+        origin: &str,
+        cause: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> LoadError {
+        let text = self.cells().collect::<Vec<_>>().join(",");
+        LoadError::new(origin, cause, hint).at_line(self.line, &text)
+    }
+}
+
+pub(crate) struct Rows<'a> {
+    pub origin: String,
+    pub delimiter: u8,
+    input: Box<dyn BufRead + 'a>,
+    bytes_left: u64,
+    most_bytes: u64,
+    line: usize,
+    after_return: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Within {
+    Start,
+    Plain,
+    Quoted,
+    /// A quote inside quotes: their end, or the first of a pair.
+    Closing,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(input: impl Read + 'a, origin: &str, most_bytes: u64) -> Loaded<Rows<'a>> {
+        let (sample, input) = peek(input).map_err(|error| unreadable(origin, &error))?;
+        let input: Box<dyn Read> = match wide_encoding(&sample) {
+            Some(wide) => {
+                Box::new(DecodeReaderBytesBuilder::new().encoding(Some(wide)).build(input))
+            }
+            None => Box::new(input),
+        };
+        let (sample, input) = peek(input).map_err(|error| unreadable(origin, &error))?;
+        let mut input = BufReader::with_capacity(64 << 10, input);
+        if input.fill_buf().is_ok_and(|start| start.starts_with("\u{feff}".as_bytes())) {
+            input.consume(3);
+        }
+        Ok(Rows {
+            origin: origin.into(),
+            delimiter: delimiter(&sample),
+            input: Box::new(input),
+            bytes_left: most_bytes,
+            most_bytes,
+            line: 1,
+            after_return: false,
+        })
+    }
+
+    /// Every row of a small file.
+    pub fn all(text: &str, origin: &str) -> Loaded<(Vec<Row>, u8)> {
+        let mut rows = Rows::new(text.as_bytes(), origin, u64::MAX)?;
+        let (mut all, mut row) = (Vec::new(), Row::default());
+        while rows.next(&mut row)? {
+            all.push(row.clone());
+        }
+        Ok((all, rows.delimiter))
+    }
+
+    /// Reads the next row that has anything in it. False at the end.
+    pub fn next(&mut self, row: &mut Row) -> Loaded<bool> {
+        loop {
+            let more = self.next_of_any_kind(row)?;
+            let names_delimiter = row.line == 1 && row.bytes.starts_with(b"sep=");
+            if !names_delimiter && row.cells().any(|cell| !cell.is_empty()) {
+                return Ok(true);
+            } else if !more {
+                return Ok(false);
+            }
+        }
+    }
+
+    fn next_of_any_kind(&mut self, row: &mut Row) -> Loaded<bool> {
+        row.bytes.clear();
+        row.ends.clear();
+        row.line = self.line;
+        let (mut within, mut ended) = (Within::Start, false);
+        while !ended && row.bytes.len() + row.ends.len() <= MOST_ROW_BYTES {
+            let buffer = self.input.fill_buf().map_err(|error| unreadable(&self.origin, &error))?;
+            let mut used = 0;
+            while let (false, Some(&byte)) = (ended, buffer.get(used)) {
+                used += 1;
+                if std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n' {
+                    continue;
+                }
+                let line_end = byte == b'\n' || byte == b'\r';
+                self.line += usize::from(line_end);
+                ended = line_end && within != Within::Quoted;
+                if !ended {
+                    within = take(row, within, byte, self.delimiter);
+                }
+            }
+            if used == 0 {
+                break;
+            }
+            self.input.consume(used);
+            self.bytes_left = self.bytes_left.checked_sub(used as u64).ok_or_else(|| {
+                let cause = format!("it is larger than the limit of {} bytes", self.most_bytes);
+                LoadError::new(&self.origin, cause, "cut it down to the routes that you need")
+            })?;
+        }
+        row.ends.push(row.bytes.len());
+        if within == Within::Quoted {
+            Err(row.error(&self.origin, "a quote is opened and never closed", "close or remove it"))
+        } else if row.bytes.len() + row.ends.len() > MOST_ROW_BYTES {
+            Err(row.error(&self.origin, "this row is longer than the limit of 1 MiB", "is it CSV?"))
+        } else {
+            Ok(ended)
+        }
+    }
+}
+
+fn take(row: &mut Row, within: Within, byte: u8, delimiter: u8) -> Within {
+    let next = match (within, byte) {
+        (Within::Quoted, b'"') => return Within::Closing,
+        (Within::Quoted, _) | (Within::Closing, b'"') => Within::Quoted,
+        _ if byte == delimiter => {
+            row.ends.push(row.bytes.len());
+            return Within::Start;
+        }
+        (Within::Start, b' ' | b'\t') => return Within::Start,
+        (Within::Start, b'"') => return Within::Quoted,
+        _ => Within::Plain,
+    };
+    row.bytes.push(byte);
+    next
+}
+
+/// The start of a stream, and the whole of it again.
+fn peek(mut input: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
+    let mut sample = Vec::new();
+    input.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample)?;
+    Ok((sample.clone(), Cursor::new(sample).chain(input)))
+}
+
+fn unreadable(origin: &str, error: &io::Error) -> LoadError {
+    LoadError::new(origin, format!("cannot read it: {error}"), "is it damaged, or cut short?")
+}
+
+/// The mark that stands outside quotes in most lines. A comma comes after a semicolon and a tab,
+/// since it may be a decimal comma, and before a bar, which time-tables use for "does not stop".
+fn delimiter(sample: &[u8]) -> u8 {
+    let unquoted: Vec<u8> =
+        sample.split(|&byte| byte == b'"').step_by(2).flatten().copied().collect();
+    let lines = unquoted.split(|byte| b"\r\n".contains(byte));
+    let lines: Vec<&[u8]> = lines.filter(|line| !line.trim_ascii().is_empty()).collect();
+    let holding = |mark: u8| lines.iter().filter(|line| line.trim_ascii().contains(&mark)).count();
+    let best = b"\t;,|".iter().map(|&mark| holding(mark)).max().unwrap_or(0);
+    let common = |&mark: &u8| best > 0 && holding(mark) * 5 >= best * 4;
+    b";\t,|".iter().copied().find(common).unwrap_or(b',')
+}
+
+/// A figure with a decimal point or a decimal comma.
+pub(crate) fn number(text: &str) -> Option<f64> {
+    text.replace(',', ".").replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(bytes: &[u8], most_bytes: u64) -> Result<Vec<String>, String> {
+        let mut rows = Rows::new(bytes, "f", most_bytes).unwrap();
+        let (mut all, mut row) = (Vec::new(), Row::default());
+        while rows.next(&mut row).map_err(|error| error.to_string())? {
+            all.push(format!("{}:{}", row.line, row.cells().collect::<Vec<_>>().join("/")));
+        }
+        Ok(all)
+    }
+
+    #[test]
+    fn quotes_spaces_and_empty_rows_keep_the_cells_and_their_lines() {
+        let text = b"\xef\xbb\xbf\"a\", \"b, \"\"c\"\"\" ,d\r\n,,\r\n\r\n\"e\nf\",caf\xe9\rg,5\" h";
+        assert_eq!(read(text, 99).unwrap(), ["1:a/b, \"c\"/d", "4:e\nf/café", "6:g/5\" h"]);
+    }
+
+    #[test]
+    fn decimal_commas_are_not_taken_for_the_delimiter() {
+        assert_eq!(read(b"sep=;\nA;0,5\nB;1,5\n", 99).unwrap(), ["2:A/0,5", "3:B/1,5"]);
+    }
+
+    #[test]
+    fn an_open_quote_an_endless_row_and_an_oversized_file_are_refused() {
+        assert!(read(b"a,b\nc,\"d\ne,f\n", 99).unwrap_err().starts_with("f:2: a quote"));
+        assert!(read(&vec![b','; 2 << 20], u64::MAX).unwrap_err().contains("1 MiB"));
+        assert!(read(&b"a,b\n".repeat(30), 99).unwrap_err().contains("limit of 99 bytes"));
+    }
+}
