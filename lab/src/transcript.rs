@@ -50,6 +50,8 @@ pub struct Transcript {
 
 /// More than an office says to one neighbour in one breath.
 const REMEMBERED: usize = 8;
+/// Enough of a message to tell which it was.
+const NAMED_BY_COLUMNS: usize = 60;
 
 impl Transcript {
     pub fn new(railroad: Arc<Railroad>, colour: bool) -> Transcript {
@@ -128,7 +130,7 @@ impl Transcript {
         let text = format!("{from}>{to} {}", spoken.words.as_ref()?.text);
         let told = self.told.entry((from, to)).or_default();
         told.drain(..told.len().saturating_sub(REMEMBERED));
-        told.push((sending, text.clone()));
+        told.push((sending, prose::shortened(&text, NAMED_BY_COLUMNS)));
         Some((ink, text))
     }
 

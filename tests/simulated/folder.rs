@@ -14,12 +14,9 @@ fn one_seed_gives_the_same_bytes_twice_and_another_seed_does_not() {
     let desk = Desk::new();
     desk.write_faults(NOISE);
     let log = |seed: u64, folder: &str| {
-        desk.expect(
-            0,
-            &format!(
-                "sim three-stations --scenario faults.toml --seed {seed} --out {folder} --json"
-            ),
-        );
+        desk.run(&format!(
+            "sim three-stations --scenario faults.toml --seed {seed} --out {folder} --json"
+        ));
         desk.read(&format!("{folder}/events.jsonl"))
     };
     let first = log(7, "one");
@@ -31,15 +28,12 @@ fn one_seed_gives_the_same_bytes_twice_and_another_seed_does_not() {
 fn a_folder_holds_all_that_is_needed_to_run_its_day_again() {
     let desk = Desk::new();
     desk.write_faults(NOISE);
-    let printed = desk.expect(
-        0,
-        "sim three-stations --scenario faults.toml --rulebook prr-1956 --seed 5 --out one --json",
-    );
+    let printed = desk.run("sim three-stations --scenario faults.toml --rulebook prr-1956 --seed 5 --out one --json").out;
     let summary = |text: &str| serde_json::from_str::<Summary>(text).unwrap();
     assert_eq!(summary(&printed), summary(&desk.read("one/summary.json")));
     let setup: serde_json::Value = serde_json::from_str(&desk.read("one/setup.json")).unwrap();
     let (book, seed) = (setup["rulebook"].as_str().unwrap(), &setup["seed"]);
-    desk.expect(0, &format!("sim one/railroad.toml --scenario one/scenario.toml --rulebook {book} --seed {seed} --out two -q"));
+    desk.run(&format!("sim one/railroad.toml --scenario one/scenario.toml --rulebook {book} --seed {seed} --out two -q"));
     assert!(desk.read("one/events.jsonl") == desk.read("two/events.jsonl"));
 }
 

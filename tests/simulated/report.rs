@@ -201,3 +201,14 @@ fn the_page_fetches_nothing_and_every_link_in_it_leads_somewhere() {
         assert!(html.contains(&format!("id=\"{}\"", link.strip_prefix('#').unwrap())), "{link}");
     }
 }
+
+#[test]
+fn a_stuck_day_says_where_each_train_was_left_and_why() {
+    let desk = Desk::with_sample();
+    desk.write_faults(&["kind = 'stall', train = '1', at = '08:05'"]);
+    desk.expect(1, "sim day/railroad.toml --scenario faults.toml --out stuck");
+    desk.expect(0, "report stuck");
+    let left =
+        ["stamp stuck", "No 1<", "left Ashby at 08:00", "disabled", "No 71<", "has not left Ashby"];
+    assert_in_order(&desk.read("stuck/report.html"), &left);
+}

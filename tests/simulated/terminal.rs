@@ -59,13 +59,13 @@ fn calls_on_a_dead_wire_are_not_told_until_it_is_back() {
 
 #[test]
 fn a_stuck_day_exits_1_and_names_the_trains_and_the_fault_that_never_fired() {
-    let desk = Desk::new();
+    let desk = Desk::with_sample();
     desk.write_faults(&[
         "kind = 'stall', train = '1', at = '08:05'",
         "kind = 'cut', between = ['A', 'B'], at = '01:00', until = '02:00'",
     ]);
     assert_in_order(
-        &desk.expect(1, "sim three-stations --scenario faults.toml --quiet"),
+        &desk.expect(1, "sim day/railroad.toml --scenario faults.toml --quiet"),
         &["(never fired)", "Not in: No 1", "Verdict: stuck."],
     );
 }

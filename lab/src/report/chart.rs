@@ -12,6 +12,7 @@ const WIDTH: f64 = 1040.0;
 const LEFT: f64 = 176.0;
 const RIGHT: f64 = 1018.0;
 const TOP: f64 = 34.0;
+const NAME_LETTERS: usize = 24;
 const LABEL_HEIGHT: f64 = 12.0;
 /// A longer day is cut into strips, so that a few minutes can still be seen.
 const LONGEST_STRIP: Seconds = Seconds::hours(6);
@@ -71,10 +72,10 @@ impl<'a> Chart<'a> {
             @for (number, start) in starts.enumerate() {
                 @for (place, line) in self.lines.iter().enumerate() {
                     @let strip = Strip::new(self, line, start..start + length);
-                    @if number == 0 || strip.has_trains() { (strip.render(&format!("strip-{number}-{place}"))) }
+                    @if number == 0 || strip.is_eventful() { (strip.render(&format!("strip-{number}-{place}"))) }
                 }
             }
-            p.note { "A string joins the places at which the field saw the train, so a stop between two of them shows as a slower run. Point at a string or a shade to name it." }
+            p.note { "A string joins the places at which the field saw the train, so a stop between two of them shows as a slower run. Hours in which nothing moved are left out. Point at a string or a shade to name it." }
         }
     }
 }
@@ -130,8 +131,13 @@ impl<'a> Strip<'a> {
         (0..self.chart.traces.len()).map(RunId)
     }
 
-    fn has_trains(&self) -> bool {
-        self.runs().any(|run| self.points(run, &self.chart.traces[run.0]).is_some())
+    /// Whether any train moved here in these hours, or anything was found.
+    fn is_eventful(&self) -> bool {
+        let moves =
+            |pair: &[(f64, f64)]| pair[0].1 != pair[1].1 && pair[0].0 < RIGHT && pair[1].0 > LEFT;
+        let mut strings = self.runs().filter_map(|run| self.points(run, &self.chart.traces[run.0]));
+        strings.any(|points| points.windows(2).any(moves))
+            || self.chart.findings.iter().any(|finding| self.mark(0, finding).is_some())
     }
 
     fn render(&self, id: &str) -> Markup {
@@ -141,7 +147,7 @@ impl<'a> Strip<'a> {
         html! {
             svg.chart viewBox={ "0 0 " (WIDTH) " " (TOP + self.height + 24.0) } role="group" aria-label=(label) {
                 clipPath id=(id) { rect x=(LEFT) y="0" width=(RIGHT - LEFT) height=(TOP + self.height + 24.0) {} }
-                @if self.chart.lines.len() > 1 { text.line x=(LEFT - 28.0) y="12" { (shortened(name)) } }
+                @if self.chart.lines.len() > 1 { text.line x=(LEFT - 28.0) y="12" { (prose::shortened(name, NAME_LETTERS)) } }
                 (self.hours())
                 (self.stations())
                 g clip-path={ "url(#" (id) ")" } {
@@ -189,7 +195,7 @@ impl<'a> Strip<'a> {
             @for (station, y) in stations {
                 line.rule.heavy[station.ends_blocks()] x1=(LEFT) x2=(RIGHT) y1=(y) y2=(y) { title { (station.name) } }
                 @if has_room(y) {
-                    text.station.minor[!station.ends_blocks()] x=(LEFT - 6.0) y=(y + 3.5) { (shortened(&station.name)) " " tspan { (station.call) } }
+                    text.station.minor[!station.ends_blocks()] x=(LEFT - 6.0) y=(y + 3.5) { (prose::shortened(&station.name, NAME_LETTERS)) " " tspan { (station.call) } }
                 }
             }
         }
@@ -314,11 +320,4 @@ fn label_height(labels: &mut Vec<(f64, f64)>, x: f64, mut y: f64) -> f64 {
 
 fn tenths(value: f64) -> f64 {
     (value * 10.0).round() / 10.0
-}
-
-fn shortened(name: &str) -> String {
-    match name.char_indices().nth(24) {
-        Some((cut, _)) => format!("{}…", &name[..cut]),
-        None => name.to_owned(),
-    }
 }

@@ -5,6 +5,7 @@ mod csv;
 mod delay;
 mod delay_sheet;
 mod lines;
+mod not_in;
 mod orders;
 mod records;
 mod sequence;
@@ -155,11 +156,10 @@ fn cover(day: &Day, summary: &Summary) -> Markup {
                 p.tally { (verdict::tally(summary)) }
                 @if let Some(first) = summary.violations.first() { p { "First violation: " a href="#findings" { (first) } } }
                 @if let Some(text) = verdict::lateness(railroad, summary) { p { (text) } }
-                @for (label, trains) in [("Not in: ", &summary.not_in), ("Annulled: ", &summary.annulled)] {
-                    @if !trains.is_empty() { p { (label) (verdict::list(railroad, trains)) "." } }
-                }
+                @if !summary.annulled.is_empty() { p { "Annulled: " (verdict::list(railroad, &summary.annulled)) "." } }
             }
         }
+        (not_in::render(day, summary))
     }
 }
 
