@@ -11,6 +11,9 @@ use wire_protocol::{Call, Seconds, Step, Time, Train};
 /// What is allowed for a disabled train, beyond the time that it has already lost.
 const DISABLED_FOR: Seconds = Seconds::minutes(20);
 
+/// What a stop costs a train, with its braking and starting.
+const STOP_SECONDS: f64 = 60.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct Line {
     pub train: Train,
@@ -184,24 +187,52 @@ impl Dispatcher {
         range.into_iter().find(|&point| covered(point) && covered(point + 1))
     }
 
-    /// How late a train is likely to be from here on. One that is overdue is expected to lose more.
-    pub(crate) fn lateness(&self, run: RunId) -> Seconds {
-        let (line, points) = (self.line(run), &self.railroad[run].points);
-        let known = match line.position {
-            Position::Gone { .. } => line.time - points[line.point].earliest,
-            _ => self.now - points[line.point].earliest,
+    /// The least time in which a train can run between two points, with a little for each stop.
+    fn running_time(&self, run: RunId, over: Range<usize>) -> Seconds {
+        let path = &self.railroad[run];
+        let stretch = |point: usize| {
+            let (from, to) = (path.points[point], path.points[point + 1]);
+            let speed = self.block_from(run, point).speed.min(path.top_speed);
+            let stops = point == over.start || (path.train.passenger && from.leave.is_some());
+            (to.feet - from.feet) / speed + if stops { STOP_SECONDS } else { 0.0 }
         };
-        let overdue = (self.now - (points[self.whereabouts(run).end].earliest + known)).0.max(0);
+        Seconds(over.clone().map(stretch).sum::<f64>() as i32)
+    }
+
+    /// When a train is likely to reach a point, if nothing more holds it. One that is overdue or
+    /// disabled is expected to lose more time.
+    pub(crate) fn expected_at(&self, run: RunId, point: usize) -> Time {
+        let (line, points) = (self.line(run), &self.railroad[run].points);
+        let (here, point) = (line.point, point.max(line.point));
+        let leaves = match line.position {
+            Position::Gone { .. } => line.time,
+            _ => self.now.max(points[here].earliest),
+        };
+        let arrives = |to: usize| {
+            let due = points[to].arrive.unwrap_or(points[to].earliest);
+            let by_schedule = (here + 1..to).rev().find(|&each| points[each].leave.is_some());
+            let by_schedule = by_schedule.map_or(Time(i32::MIN), |last| {
+                points[last].earliest + self.running_time(run, last..to)
+            });
+            let paced = self.railroad.book.never_arrives_early && points[to].arrive.is_some();
+            (leaves + self.running_time(run, here..to)).max(if paced { due } else { by_schedule })
+        };
+        let overdue = (self.now - arrives(self.whereabouts(run).end)).0.max(0);
         let disabled = match line.detained {
             Some((Cause::Disabled, since)) => DISABLED_FOR.0 + (self.now - since).0 / 2,
             _ => 0,
         };
-        Seconds((known.0 + overdue).max(0) + (overdue / 2).max(disabled))
+        let lost = Seconds(overdue + (overdue / 2).max(disabled));
+        arrives(point).max(if lost.0 > 0 {
+            leaves + self.running_time(run, here..point) + lost
+        } else {
+            Time(i32::MIN)
+        })
     }
 
-    /// When a train is likely to reach a point, if nothing more holds it.
-    pub(crate) fn expected_at(&self, run: RunId, point: usize) -> Time {
+    /// When it is likely to be ready to leave there.
+    pub(crate) fn expected_to_leave(&self, run: RunId, point: usize) -> Time {
         let there = self.railroad[run].points[point];
-        there.arrive.unwrap_or(there.earliest) + self.lateness(run)
+        self.expected_at(run, point).max(there.leave.unwrap_or(Time(i32::MIN)))
     }
 }

@@ -166,8 +166,10 @@ impl Field {
 
     fn hear_of_room(&mut self, id: RunId, at: Call, room: Room) {
         let point = |call| self.railroad[id].point_of(self.railroad.station_id(call)?);
+        let here = self.trains[id.0].deciding_point(&self.railroad);
         let crew = &mut self.trains[id.0].crew;
-        let Some(at) = point(at).filter(|&at| crew.wants_room.is_some_and(|wanted| wanted.0 == at))
+        let Some(at) = point(at)
+            .filter(|&at| at == here || crew.wants_room.is_some_and(|wanted| wanted.0 == at))
         else {
             return;
         };
@@ -205,7 +207,10 @@ impl Field {
             return;
         };
         let (mover, run) = (&mut self.trains[id.0], &self.railroad[id]);
-        if let (Some(point), true) = (run.point_of(station), card.is_some_and(is_for_a_dead_wire)) {
+        if let (Some(point), true) = (
+            run.point_of(station),
+            card.map_or(aspect == Aspect::Permissive, Purpose::with_caution),
+        ) {
             mover.crew.caution_from = Some((point, self.clock));
         }
         let levers = &mut self.posts[station.0].levers;
@@ -345,7 +350,7 @@ impl Field {
         let (block, track) = (&self.railroad[id], lever.side.track);
         let outward = block.away_from(station);
         let mut on_track = self.trains_on(id, track);
-        let opposing = |other: &Mover| (other.train.direction == outward) == other.is_backing();
+        let opposing = |other: &Mover| other.train.direction != outward || other.is_backing();
         match block.system {
             System::Manual | System::None => true,
             System::ControlledManual => {
@@ -486,8 +491,4 @@ impl Field {
             self.log_signal(station, &Lever { shown: false, ..lever }, step);
         }
     }
-}
-
-fn is_for_a_dead_wire(purpose: Purpose) -> bool {
-    matches!(purpose, Purpose::WireFailed { .. } | Purpose::ByOrder { .. })
 }

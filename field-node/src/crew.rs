@@ -25,6 +25,12 @@ const RECKLESS_SECONDS: f64 = 15.0;
 /// that it may be in a following one's (94).
 const BLOCKING_SECONDS: f64 = 2.0 * 3600.0;
 
+/// A train that stands on single track at a meeting point may itself be what keeps the other from
+/// coming. It backs to a siding after this long if it was to hold the main, or after this long if it
+/// was to take a siding that it found full.
+const HOLDS_MAIN_SECONDS: f64 = 150.0 * 60.0;
+const SHUT_OUT_SECONDS: f64 = 20.0 * 60.0;
+
 impl Field {
     /// How far from a point the crew makes up its mind, and the signalman there sees the train.
     pub(crate) fn approach_feet(&self, train: &Mover) -> f64 {
@@ -163,16 +169,46 @@ impl Field {
                 (goes, room) =
                     (on_main && !can_clear && (mute || stood >= PATIENCE_SECONDS), Some(at));
             }
-            Verdict::Stay(Stay { cause, stand, .. }) => {
+            Verdict::Stay(Stay { cause, stand, other }) => {
                 let blocking =
                     stood > BLOCKING_SECONDS && self.limit_at(train, point, point).is_none();
+                let kept = train
+                    .crew
+                    .rooms
+                    .iter()
+                    .find(|(at, room, _)| *at > point && *room == Room::Held)
+                    .map(|each| each.0);
+                // With room of its own farther on, it does not take a place that is kept for another.
+                let spoken_for = train
+                    .crew
+                    .rooms
+                    .iter()
+                    .any(|(at, room, _)| *at == point && matches!(room, Room::Full { .. }));
+                let can_clear =
+                    can_clear && !(stand == Stand::SidingOrGoOn && spoken_for && kept.is_some());
                 intent.take_siding = can_clear && (stand != Stand::Main || has_room);
                 goes = on_main
                     && !can_clear
                     && (stand == Stand::SidingOrGoOn || blocking)
                     && early.is_none();
-                intent.detained = (!goes).then_some(cause);
-                room = self.next_siding(train, point).filter(|_| goes);
+                (intent.detained, intent.caught) =
+                    ((!goes).then_some(cause), goes && other.is_some());
+                let stays_on_main = on_main && !intent.take_siding;
+                room = kept
+                    .filter(|_| stays_on_main)
+                    .or(self.next_siding(train, point).filter(|_| goes));
+                let patience =
+                    if stand == Stand::Main { HOLDS_MAIN_SECONDS } else { SHUT_OUT_SECONDS };
+                let on_single = point > 0 && self.single_track(train, point - 1).is_some();
+                if let Some(other) = other.filter(|_| {
+                    stays_on_main
+                        && on_single
+                        && stood > patience
+                        && self.limit_at(train, point, point).is_some()
+                }) {
+                    self.reverse(id, Some(other), step);
+                    return Some(self.clock);
+                }
             }
         }
         if goes {
@@ -222,9 +258,19 @@ impl Field {
     }
 
     fn forget_stale_news(&mut self, id: RunId, here: usize) {
+        // A crew that has set out past full sidings goes on believing what it set out on.
+        let under_way = self.trains[id.0].state == State::OnMain
+            && self.trains[id.0]
+                .crew
+                .rooms
+                .iter()
+                .any(|(at, room, _)| *at > here && *room == Room::Held);
         let (clock, crew) = (self.clock, &mut self.trains[id.0].crew);
         crew.rooms.retain(|(at, room, told)| {
-            *at >= here && (!matches!(room, Room::Full { .. }) || clock - told < NEWS_KEEPS_SECONDS)
+            *at >= here
+                && (!matches!(room, Room::Full { .. })
+                    || clock - told < NEWS_KEEPS_SECONDS
+                    || (under_way && *at > here))
         });
         let calling = crew.calling_since.is_some();
         crew.caution_from.take_if(|&mut (from, told)| {
@@ -260,8 +306,10 @@ impl Field {
             Term::Meet { other, at }
                 if inside.contains(&at) && !self.has_come(train.run, other, point) =>
             {
-                let shows =
-                    self.railroad.book.meets_inside_block || !self.takes_siding(train, other, at);
+                let by_hand =
+                    self.railroad[run.legs[run.points[point].leg].block].system == System::Manual;
+                let shows = (by_hand && self.railroad.book.meets_inside_block)
+                    || !self.takes_siding(train, other, at);
                 shows.then(|| {
                     (
                         self.trains[other.0].train,

@@ -29,7 +29,10 @@ impl Field {
             self.log_station(id, point, Movement::Departed, step);
         }
         if deciding && !backing {
-            self.trains[id.0].crew.exposed = self.exposure(&self.trains[id.0], point);
+            let (train, now) = (&self.trains[id.0], self.clock);
+            let flags_at = |due: f64| if train.crew.intent.caught { now.min(due) } else { due };
+            let exposed = self.exposure(train, point).map(|(due, upon)| (flags_at(due), upon));
+            self.trains[id.0].crew.exposed = exposed;
             self.set_flags(id, step);
         }
         if enters {

@@ -6,17 +6,20 @@ use crate::driving::{DWELL_SECONDS, SIDING_SPEED};
 use crate::papers::Term;
 use crate::superiority::Threat;
 use crate::train::{Mover, performance};
-use topology::RunId;
 use topology::rulebook::CAUTION_SPEED;
+use topology::{RunId, System};
 use wire_protocol::message::{Cause, Room};
 
 /// With this much to spare all the way, a train goes without first getting room in a siding.
-const AMPLE_SECONDS: f64 = 20.0 * 60.0;
+const AMPLE_SECONDS: f64 = 40.0 * 60.0;
+/// What it must have to spare before it counts on running past one siding to another, since
+/// trains ahead may slow it on the way.
+const SECOND_SIDING_SECONDS: f64 = 12.0 * 60.0;
 /// Allowed for getting the signal and for opening the siding switch.
 const ALLOWANCE_SECONDS: f64 = 15.0;
 /// How long a crew believes that a siding is full, or a wire dead, before it asks again.
 pub(crate) const NEWS_KEEPS_SECONDS: f64 = 4.0 * 60.0;
-pub(crate) const CAUTION_KEEPS_SECONDS: f64 = 10.0 * 60.0;
+pub(crate) const CAUTION_KEEPS_SECONDS: f64 = 5.0 * 60.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Verdict {
@@ -170,6 +173,14 @@ impl Field {
         })
     }
 
+    /// Whether the crew has been told that the other train is in the siding at that point, or is on
+    /// its last stretch to it. Then it is the other that takes the siding, whoever was to.
+    fn is_told_of(&self, train: &Mover, other: Option<RunId>, point: usize) -> bool {
+        let other = other.map(|other| self.trains[other.0].train.id);
+        let says_so = |room: &Room| matches!(room, Room::Full { there } if other.is_some_and(|id| there.contains(&id)));
+        train.crew.rooms.iter().any(|(at, room, _)| *at == point && says_so(room))
+    }
+
     fn choose_siding(&self, train: &Mover, here: usize, outlook: &Outlook) -> Option<Verdict> {
         let (run, crew) = (&self.railroad[train.run], &train.crew);
         let told =
@@ -183,11 +194,7 @@ impl Field {
             let Some(other) = self.limit_at(train, here, point).and_then(|stay| stay.other) else {
                 continue;
             };
-            let other = self.trains[other.0].train.id;
-            let past_it = crew.wants_room.is_some_and(|(at, _)| at > point);
-            if !past_it
-                && !matches!(told(point), Some(Room::Full { there }) if there.contains(&other))
-            {
+            if !self.is_told_of(train, Some(other), point) {
                 (sidings, way_out) = (&outlook.sidings[..=place], false);
                 break;
             }
@@ -247,12 +254,22 @@ impl Field {
                 }
                 outlook.spare = outlook.spare.min(spare);
             }
-            let must_stop = stay.is_some_and(|stay| stay.stand != Stand::Main);
+            let clear_at = reach(true) + clearing;
+            let sure = self.is_sure_of_siding(train, &threats, here, next, clear_at)
+                && (outlook.sidings.is_empty() || outlook.spare >= SECOND_SIDING_SECONDS);
+            let must_stop = stay.is_some_and(|stay| {
+                stay.stand != Stand::Main && !self.is_told_of(train, stay.other, next)
+            });
             let on_double = self.single_track(train, point).is_none();
-            outlook.sidings.extend((has_siding && next < train.last).then_some(next));
+            outlook.sidings.extend(
+                (has_siding && next < train.last && (sure || stay.is_some())).then_some(next),
+            );
             if ends || must_stop || (on_double && has_siding) {
-                outlook.way_out =
+                let no_siding_needed =
                     if must_stop { leaves_single || on_double || !has_siding } else { ends };
+                let passes_a_siding = outlook.sidings.first().is_some_and(|&first| first < next);
+                outlook.way_out = no_siding_needed
+                    && (!passes_a_siding || outlook.spare >= SECOND_SIDING_SECONDS);
                 return outlook;
             }
             let stops = self.stops_at(train, next);
@@ -263,6 +280,37 @@ impl Field {
         outlook
     }
 
+    /// Nobody can hold an opposing train at a siding with no operator, so a crew counts on one only
+    /// if its schedule waits there or the line has no other. Even then it must be in it before the
+    /// opposing train is given the block, unless it can wait where the block begins.
+    fn is_sure_of_siding(
+        &self,
+        train: &Mover,
+        threats: &[Threat],
+        here: usize,
+        siding: usize,
+        clear_at: f64,
+    ) -> bool {
+        let run = &self.railroad[train.run];
+        let Some(leg) = run.legs.get(run.points[siding].leg).filter(|leg| leg.from < siding) else {
+            return true;
+        };
+        let attended = |point: &topology::Point| {
+            self.railroad[point.station].ends_blocks() && self.railroad[point.station].sidings > 0
+        };
+        let scheduled = run.points[siding].arrive.is_some();
+        if !scheduled && run.points[1..train.last].iter().any(attended) {
+            return false;
+        }
+        let mut limits = threats
+            .iter()
+            .filter(|threat| threat.opposing)
+            .filter_map(|&threat| self.clear_by(train, threat, leg.to - 1));
+        leg.from == here
+            || self.railroad[leg.block].system == System::None
+            || limits.all(|(by, _)| clear_at <= f64::from(by.0))
+    }
+
     /// The speed that the crew expects to be allowed from `point` to the next.
     fn expected_speed(&self, train: &Mover, here: usize, point: usize) -> f64 {
         let run = &self.railroad[train.run];
@@ -271,10 +319,9 @@ impl Field {
         let siding_between = |from: usize| {
             (from + 1..=point).any(|each| self.railroad[run.points[each].station].sidings > 0)
         };
-        let told = train
-            .crew
-            .caution_from
-            .is_some_and(|(from, _)| from <= point && !siding_between(from.max(here)));
+        let told = train.crew.caution_from.is_some_and(|(from, _)| {
+            from <= point && (run.points[from].leg == leg || !siding_between(from.max(here)))
+        });
         let holds = train.spans.last().is_some_and(|span| span.leg == leg && span.caution);
         if told || holds { line.min(CAUTION_SPEED) } else { line }
     }

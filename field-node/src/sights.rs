@@ -53,6 +53,7 @@ impl Field {
             passage: train.passage,
             wants: None,
             wants_room: None,
+            takes_siding: false,
             detained: None,
             backing: train.is_backing(),
             by_timetable: train.crew.by_timetable,
@@ -92,6 +93,9 @@ impl Field {
                     .wants_room
                     .filter(|(at, _)| *at > point)
                     .map(|(at, inbound)| (call(at), inbound)),
+                takes_siding: (intent.take_siding || place == Place::Clearing)
+                    && 0 < point
+                    && point < train.last,
                 detained: intent.detained,
                 meets: intent.meets,
                 ..self.seen(train, place, from.or_else(|| self.side_under(train, station)))

@@ -102,7 +102,10 @@ impl Field {
     }
 
     /// Sets a standing train backing to make way for another, or with none going forward again.
-    fn reverse(&mut self, id: RunId, making_way_for: Option<RunId>, step: &mut Step) {
+    pub(crate) fn reverse(&mut self, id: RunId, making_way_for: Option<RunId>, step: &mut Step) {
+        if making_way_for.is_some() {
+            step.log(self.now(), Happening::Backs { train: self.trains[id.0].train.id });
+        }
         // A station that the whole train has passed is done with. One under it will be passed back.
         while let Some(crossing) = self.trains[id.0].crossings.first() {
             let (train, run) = (&self.trains[id.0], &self.railroad[id]);

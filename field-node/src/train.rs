@@ -96,6 +96,8 @@ pub(crate) struct Intent {
     pub wants: Option<Track>,
     /// Leave to go on, once it is time.
     pub go: Option<Grant>,
+    /// It goes on although it cannot be clear in time, and so must flag from the start (87).
+    pub caught: bool,
     pub take_siding: bool,
     pub detained: Option<Cause>,
     pub meets: Option<(Train, Call, OrderNumber)>,

@@ -257,6 +257,7 @@ impl Transcript {
                     place(from, to, feet)
                 )
             }
+            Happening::Backs { train } => format!("{} backs under flag", self.train(train)),
             Happening::ScheduleLost { train } => {
                 format!("{} is twelve hours late, and has lost its schedule", self.train(train))
             }

@@ -263,7 +263,7 @@ impl Office {
             ));
         }
         // Where opposing trains never share a block, the one that takes the siding goes first.
-        let waits_for = comer.meets.filter(|_| partner.is_none() && self.keeps_record(comer.page));
+        let waits_for = comer.meets.filter(|_| partner.is_none() && block.system != System::None);
         if waits_for.is_some_and(|(other, ..)| self.visit(other.id).over == 0) {
             let why = "the train that it is to meet has not reported clear in the siding";
             return Err(Wait::on_the_wire("326", why));

@@ -3,6 +3,7 @@
 use crate::books::{Entry, Outcome, VisitStage};
 use crate::hours::Status;
 use crate::office::{InSight, Office};
+use topology::System;
 use wire_protocol::clearance::Preceding;
 use wire_protocol::desk::Report;
 use wire_protocol::event::RecordEntry;
@@ -146,6 +147,9 @@ impl Office {
             self.settle_doubts(&seen);
             self.free_outlying_sidings(&seen);
         }
+        if seen.backing {
+            self.free_room_ahead(train);
+        }
         let in_clear = matches!(place, Place::Yard | Place::Siding | Place::Outlying(_));
         if in_clear {
             self.passages_over(train, seen.passage, at, step);
@@ -180,6 +184,7 @@ impl Office {
                 told_siding: false,
                 told_timetable: seen.by_timetable,
                 told_room: None,
+                warned: false,
                 reported: None,
                 handed: Vec::new(),
                 has_clearance: false,
@@ -261,6 +266,14 @@ impl Office {
             return;
         }
         entries.retain(|entry| entry.train.id != train.id);
+        // No track circuit tells the far end that a train is in a siding inside the block.
+        let outlying =
+            self.outward(index) == train.direction && self.block(index).system == System::Automatic;
+        if outlying {
+            let message =
+                Message::Cleared { train, track: side.track, passage, time: self.clock(at, step) };
+            self.note_report(train.id, Report::Cleared, Some(side.toward), message);
+        }
         self.report_clear(index, train, passage, at, step);
         self.passages_over(train, passage, at, step);
     }

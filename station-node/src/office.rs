@@ -58,6 +58,8 @@ pub(crate) struct InSight {
     pub seen: Seen,
     pub told_siding: bool,
     pub told_timetable: bool,
+    /// It has been told that the siding here is kept for another.
+    pub warned: bool,
     pub told_room: Option<(Call, Room)>,
     pub reported: Option<(Cause, Position)>,
     /// Orders handed up, or put before the conductor, and not yet acknowledged.

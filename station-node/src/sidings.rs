@@ -9,14 +9,14 @@ use crate::office::Office;
 use serde::{Deserialize, Serialize};
 use wire_protocol::message::{Message, Room};
 use wire_protocol::sight::{Act, Place, Seen};
-use wire_protocol::{Call, Seconds, Step, Time, Train, TrainId};
+use wire_protocol::{Call, Direction, Seconds, Step, Time, Train, TrainId};
 
 /// How long an office waits for the answer from beyond.
 const ANSWER_DUE: Seconds = Seconds::minutes(4);
 /// How long an answer other than "held" stands before the question is put again.
 const ASK_AGAIN: Seconds = Seconds::minutes(3);
 /// How long opposing trains are held for one that is on its way to the siding.
-const EXPECTED_FOR: Seconds = Seconds::minutes(45);
+const EXPECTED_FOR: Seconds = Seconds::hours(2);
 /// How long room is kept, or a question remembered, with no further word of the train.
 const KEPT_FOR: Seconds = Seconds::hours(3);
 /// How long a train sent toward a siding over a dead wire is taken to be filling it.
@@ -69,7 +69,7 @@ impl Office {
         })
     }
 
-    /// Until when a train is held for an opposing, inferior one that is on its last stretch to the
+    /// Until when a train is held for an opposing, inferior one that is on its way to the
     /// siding here. Sent on, it could only meet that train nose to nose.
     pub fn expects_an_inferior_train(&self, comer: &Comer) -> Option<Time> {
         if self.block(comer.page).tracks > 1 || self.wire(comer.page).channel.is_dead() {
@@ -77,12 +77,17 @@ impl Office {
         }
         let toward = self.books.pages[comer.page].side.toward;
         let coming = self.books.sidings.bookings.iter().filter(|booking| {
-            booking.inbound
+            booking.for_crew
                 && booking.at == self.call
+                && !self.is_in_siding(booking.train.id)
                 && self.rank(booking.train) > self.rank(comer.train)
                 && self.neighbour_behind(booking.train) == Some(toward)
         });
         coming.map(|booking| booking.since + EXPECTED_FOR).filter(|&until| until > self.now).max()
+    }
+
+    fn is_in_siding(&self, train: TrainId) -> bool {
+        self.in_sight(train).is_some_and(|known| known.seen.place == Place::Siding)
     }
 
     /// The block station from which a train comes to this one.
@@ -95,18 +100,24 @@ impl Office {
     /// Keeps a place for a train if there is one.
     fn book(&mut self, train: Train, at: Call, inbound: Option<bool>) -> Room {
         let place = if at == self.call { Place::Siding } else { Place::Outlying(at) };
-        let standing = self.scene.trains.iter().filter(|each| each.seen.place == place);
+        let standing =
+            self.scene.trains.iter().filter(|each| {
+                each.seen.place == place || (each.seen.takes_siding && at == self.call)
+            });
         let mut there: Vec<TrainId> = standing.map(|each| each.seen.train.id).collect();
         let mut takers = there.clone();
+        let places =
+            self.railroad.station_id(at).map_or(0, |id| usize::from(self.railroad[id].sidings));
+        // A train caught short may have had to take the place that was kept for another.
+        let taken = !there.contains(&train.id) && there.len() >= places;
         for booking in self.books.sidings.bookings.iter().filter(|booking| booking.at == at) {
             if !takers.contains(&booking.train.id) {
                 takers.push(booking.train.id);
                 there.extend(booking.inbound.then_some(booking.train.id));
             }
         }
-        let places = self.railroad.station_id(at).map_or(0, |id| self.railroad[id].sidings);
         let blind = !self.scene.sighted;
-        if !takers.contains(&train.id) && (blind || takers.len() >= usize::from(places)) {
+        if taken || (!takers.contains(&train.id) && (blind || takers.len() >= places)) {
             return Room::Full { there };
         }
         let (since, bookings) = (self.now, &mut self.books.sidings.bookings);
@@ -244,13 +255,12 @@ impl Office {
         let wanted =
             self.in_sight(train).and_then(|each| Some((each.seen.train, each.seen.wants_room?.0)));
         let (now, sidings) = (self.now, &mut self.books.sidings);
-        sidings.sent.retain(|&(other, _, time)| other.id != train && now - time < UNHEARD_FOR);
+        sidings.sent.retain(|&(other, _, time)| other.id != train && now - time < KEPT_FOR);
         sidings.sent.extend(wanted.map(|(train, at)| (train, at, now)));
         sidings.questions.retain(|question| question.train.id != train);
         // A siding inside the block ahead is still to come.
-        let ahead = |booking: &Booking| {
-            booking.at != self.call && booking.train.direction == wire_protocol::Direction::Up
-        };
+        let ahead =
+            |booking: &Booking| booking.at != self.call && booking.train.direction == Direction::Up;
         let left = self.place_of(train);
         let bookings = std::mem::take(&mut self.books.sidings.bookings).into_iter();
         let kept =
@@ -304,7 +314,35 @@ impl Office {
         let in_sight =
             |train: Train| scene.trains.iter().any(|each| each.seen.train.id == train.id);
         sidings.questions.retain(|each| now - each.since < KEPT_FOR || in_sight(each.train));
-        sidings.bookings.retain(|each| each.for_dispatcher || now - each.since < KEPT_FOR);
+        // A train in a siding with no operator is out of sight, however long it stands there.
+        let lasting = |booking: &Booking| booking.for_dispatcher || booking.at != self.call;
+        sidings.bookings.retain(|each| lasting(each) || now - each.since < KEPT_FOR);
+    }
+
+    /// Tells a crew on the main track that the siding here is kept for others.
+    fn warn_of_own_siding(&mut self, index: usize, step: &mut Step) {
+        let known = &self.scene.trains[index];
+        let train = known.seen.train.id;
+        let bookings = self.books.sidings.bookings.iter().filter(|booking| booking.at == self.call);
+        let others = bookings.clone().filter(|booking| booking.train.id != train).count();
+        let kept = others > 0
+            && others == bookings.count()
+            && others >= usize::from(self.station().sidings);
+        if kept && known.seen.place == Place::Approaching && !known.warned {
+            self.scene.trains[index].warned = true;
+            self.act(
+                Act::Room { train, at: self.call, room: Room::Full { there: Vec::new() } },
+                step,
+            );
+        }
+    }
+
+    /// A train has backed to here, so the room that was kept for it ahead is not wanted.
+    pub fn free_room_ahead(&mut self, train: Train) {
+        let sent = self.books.sidings.sent.extract_if(.., |each| each.0.id == train.id);
+        for (train, at, _) in sent.collect::<Vec<_>>() {
+            self.withdraw_question(train, at);
+        }
     }
 
     fn serve_crew(&mut self, index: usize, step: &mut Step) {
@@ -313,9 +351,7 @@ impl Office {
             return;
         }
         let here = self.place_of(train.id);
-        if matches!(place, Place::Siding | Place::Outlying(_)) {
-            self.change_booking(train.id, here, |booking| booking.inbound = false);
-        }
+
         let unwanted = |question: &&Question| {
             question.train.id == train.id
                 && question.at != here
@@ -325,6 +361,12 @@ impl Office {
             self.books.sidings.questions.iter().find(unwanted).map(|question| question.at)
         {
             self.withdraw_question(train, at);
+        }
+        self.warn_of_own_siding(index, step);
+        let is_here = |each: &Question| (each.train.id, each.at) == (train.id, here);
+        if here != self.call && !self.books.sidings.questions.iter().any(is_here) {
+            // The office that keeps that siding must know of the train in it.
+            self.put_question(train, here, true, None);
         }
         let Some((at, inbound)) = wants_room else {
             return self.scene.trains[index].told_room = None;

@@ -70,6 +70,8 @@ pub enum Happening {
     Collision { trains: [TrainId; 2], from: Call, to: Call, feet: u32 },
     /// From the field: two trains stand nose to nose, and the first gives way.
     Standoff { trains: [TrainId; 2], from: Call, to: Call, feet: u32 },
+    /// From the field: a train begins to back under flag, and so gives up its running orders.
+    Backs { train: TrainId },
     /// From the field: a train is more than twelve hours late, and has lost its schedule (82).
     ScheduleLost { train: TrainId },
     /// A clearance is handed up.

@@ -55,6 +55,8 @@ pub struct Seen {
     pub wants: Option<Side>,
     /// The siding ahead in which it wants room, and whether it has none to go to before that.
     pub wants_room: Option<(Call, bool)>,
+    /// It is making for the siding here.
+    pub takes_siding: bool,
     /// Why its crew does not call for the signal.
     pub detained: Option<Cause>,
     /// It is backing out of a standoff, under flag.

@@ -122,20 +122,14 @@ impl Dispatcher {
         }
     }
 
-    fn has_meet_with_an_extra(&self, run: RunId) -> bool {
-        self.books.book.meets_of(run).any(|(_, other, _)| self.line(other).train.extra)
-    }
-
     fn running_order_with_meet(
         &self,
         run: RunId,
         wanted: &Range<usize>,
         other: RunId,
     ) -> Option<Proposal> {
-        if self.has_meet_with_an_extra(run)
-            || self.has_meet_with_an_extra(other)
-            || self.has_order_in_hand(other)
-        {
+        let has_meet = |run| self.books.book.meets_of(run).next().is_some();
+        if has_meet(run) || has_meet(other) || self.has_order_in_hand(other) {
             return None;
         }
         let (_, theirs) = self.remaining_authority(other)?;
@@ -155,6 +149,7 @@ impl Dispatcher {
                 .or((taker == run).then_some((point, false)))?;
             let possible = self.railroad[self.station_at(run, point)].sidings > 0
                 && self.may_have_room(taker, at)
+                && self.suits_a_meet([run, other], at)
                 && (end > point || self.railroad[self.station_at(run, point)].ends_blocks());
             let wait = (self.expected_at(run, point) - self.expected_at(other, there)).0.abs();
             possible.then_some(((!self.has_place(taker, at), wait), at, taker, end, needs_siding))

@@ -8,12 +8,14 @@ use topology::RunId;
 use topology::rulebook::{OPPOSING_MARGIN, SCHEDULE_LIFE};
 use wire_protocol::message::{Cause, Position};
 use wire_protocol::order::{Clause, Lateness, Meeting, Order};
-use wire_protocol::{Seconds, Time};
+use wire_protocol::{Call, Seconds, Time};
 
 /// How long before a train leaves the last place where it could wait that its meet is fixed.
 pub(super) const FIXED_AHEAD: Seconds = Seconds::minutes(9);
 /// The least saving, in seconds, that is worth an order.
 const WORTH_AN_ORDER: i32 = 4 * 60;
+/// An inferior train due this many seconds ahead of another can be counted on to be there first.
+const WELL_AHEAD: i32 = 6 * 60;
 /// How long a meet may be held up by a third train before it is moved.
 const STUCK_AFTER: Seconds = Seconds::minutes(15);
 /// A train is made to run late only by whole tens of minutes, and only from this many.
@@ -58,15 +60,53 @@ impl Dispatcher {
         let there = self
             .point_of(other, self.call_at(run, point))
             .filter(|&there| self.first_not_left(other) <= there)?;
-        let superior_leaves = self.railroad[other].points[there].earliest + self.lateness(other);
+        let superior_leaves = self.expected_to_leave(other, there);
         let superior_waits = (self.expected_at(run, point) - superior_leaves).0 + 60;
-        let inferior_leaves = self.railroad[run].points[point].earliest + self.lateness(run);
+        let inferior_leaves = self.expected_to_leave(run, point);
         let inferior_waits = if point == self.railroad[run].last_point() {
             0
         } else {
             (superior_leaves - inferior_leaves).0
         };
-        Some(2 * superior_waits.max(0) + inferior_waits.max(0))
+        // A train that has superiors of its own to clear is never left to stand on the main.
+        let may_wait = superior_waits < -WELL_AHEAD
+            || there == 0
+            || self.superiors_near(other, there).next().is_none();
+        let may_wait = may_wait && self.suits_a_meet([run, other], self.call_at(run, point));
+        may_wait.then_some(2 * superior_waits.max(0) + inferior_waits.max(0))
+    }
+
+    /// The trains superior to this one that are due at a point of its run within two hours of it.
+    fn superiors_near(&self, run: RunId, point: usize) -> impl Iterator<Item = RunId> {
+        let (station, until) =
+            (self.station_at(run, point), self.expected_at(run, point) + Seconds::hours(2));
+        (0..self.railroad.runs.len())
+            .map(RunId)
+            .filter(move |&other| {
+                self.railroad[other].begins < until && self.rank(other) < self.rank(run)
+            })
+            .filter(move |&other| {
+                let outranks =
+                    self.are_opposing(run, other) || self.rank(other).0 < self.rank(run).0;
+                let due = |there| {
+                    self.first_not_left(other) <= there && self.timetable_time(other, there) < until
+                };
+                outranks
+                    && !self.is_in(other)
+                    && self.railroad[other].point_of(station).is_some_and(due)
+            })
+    }
+
+    /// A meet where there is no operator is slow, and nobody there can hold a third train for it. So
+    /// it is fixed only when no third train is due.
+    pub(super) fn suits_a_meet(&self, [one, other]: [RunId; 2], at: Call) -> bool {
+        let attended =
+            self.railroad.station_id(at).is_some_and(|id| self.railroad[id].ends_blocks());
+        let third = |run, partner| {
+            self.point_of(run, at)
+                .is_some_and(|point| self.superiors_near(run, point).any(|each| each != partner))
+        };
+        attended || !(third(one, other) || third(other, one))
     }
 
     pub(super) fn meet_order(&self, run: RunId) -> Option<Proposal> {
@@ -88,10 +128,16 @@ impl Dispatcher {
             .railroad
             .run_id(awaited)
             .filter(|&other| self.are_opposing(run, other) && self.rank(other) < self.rank(run))?;
-        if self.line(other).train.extra || self.has_meet_here_with_another(run, other) {
+        // A crew that has a meet fixed farther on has yet to read the order, or is kept by something else.
+        let here = self.call_at(run, line.point);
+        let fixed_farther_on =
+            self.books.book.meets_of(run).any(|(_, with, at)| with == other && at != here);
+        if self.line(other).train.extra || fixed_farther_on || self.is_left_alone(run) {
             return None;
         }
-        let staying = self.cost_of_meeting(run, other, line.point)?;
+        let staying = (self.expected_at(other, self.point_of(other, here)?)
+            - self.expected_at(run, line.point).max(self.now))
+        .0;
         let mut places: Vec<_> = self
             .waiting_places(run, line.point)
             .filter_map(|point| Some((self.cost_of_meeting(run, other, point)?, point)))
@@ -102,14 +148,6 @@ impl Dispatcher {
         worthwhile
             .filter_map(|(_, point)| self.meet_at(run, other, point, ("201", why)))
             .find(|proposal| self.draft(&proposal.order, None).is_ok())
-    }
-
-    fn has_meet_here_with_another(&self, run: RunId, other: RunId) -> bool {
-        let here = self.call_at(run, self.line(run).point);
-        self.books
-            .book
-            .meets_of(run)
-            .any(|(_, with, at)| with != other && at == here && self.line(with).train.extra)
     }
 
     fn passenger_meet(&self, run: RunId, here: usize) -> Option<Proposal> {
@@ -188,6 +226,19 @@ impl Dispatcher {
                 others.push(superior);
             }
         }
+        // Meets that depend on one another could wait on each other for ever. So the inferior train has
+        // no other meet outstanding, and nor has a superior one that is itself to take a siding.
+        let has_other_meet =
+            self.books.book.meets_of(run).any(|(_, with, _)| !others.contains(&with));
+        let takes_a_siding = |&superior: &RunId| {
+            self.books
+                .book
+                .meets_of(superior)
+                .any(|(_, with, _)| self.rank(with) < self.rank(superior))
+        };
+        if has_other_meet || others.iter().any(takes_a_siding) {
+            return None;
+        }
         let needs_siding =
             point < self.railroad[run].last_point() && self.block_from(run, point).tracks == 1;
         if (needs_siding && !self.may_have_room(run, at))
@@ -240,18 +291,19 @@ impl Dispatcher {
             .filter(|&(_, other, at)| at != here && !self.has_order_in_hand(other))
             .find_map(|(number, other, at)| {
                 let there = self.point_of(other, at)?;
-                let waits_since = self
-                    .line(other)
-                    .detained
-                    .filter(|&(cause, _)| cause == Cause::Train(line.train.id))?
-                    .1;
+                let theirs = self.line(other);
+                let reported = theirs.detained.filter(|&(cause, _)| {
+                    cause == Cause::Train(line.train.id) && theirs.point == there
+                });
+                // Nobody reports a train that stands on the main where there is no operator.
+                let around = self.whereabouts(other);
+                let unreported = (around.start < there && there < around.end)
+                    .then_some(theirs.time + STUCK_AFTER);
+                let waits_since = reported.map(|(_, since)| since).or(unreported)?;
                 // One that waits in a siding is in nobody's way, and a disabled train cannot be helped.
-                let harmless =
-                    self.line(other).position == Position::InClear && cause == Cause::Disabled;
-                if self.line(other).point != there
-                    || self.now - waits_since < STUCK_AFTER
-                    || harmless
-                {
+                let harmless = theirs.position == Position::InClear
+                    && (cause == Cause::Disabled || self.point_of(other, here).is_none());
+                if self.now - waits_since < STUCK_AFTER || harmless {
                     return None;
                 }
                 let trains = vec![self.line(other).train.into()];
@@ -290,10 +342,7 @@ impl Dispatcher {
             .railroad
             .run_id(awaited)
             .filter(|&other| self.rank(other) < self.rank(run) && !self.line(other).train.extra)?;
-        let lately = self.books.plans.helped.iter().any(|&(each, when)| {
-            each == run && self.now - when < Seconds::minutes(LEAST_RUN_LATE_MINUTES)
-        });
-        if lately
+        if self.is_left_alone(run)
             || self.has_order_in_hand(other)
             || self.books.book.meets_of(run).any(|(_, with, _)| with == other)
         {

@@ -9,6 +9,7 @@ mod sidings;
 
 use crate::Dispatcher;
 use crate::book::Term;
+use crate::drafting::Draft;
 use serde::{Deserialize, Serialize};
 use topology::RunId;
 use wire_protocol::desk::{Advice, Command};
@@ -20,6 +21,7 @@ use wire_protocol::{Call, Seconds, Time};
 const LOOKS_EVERY: Seconds = Seconds::minutes(2);
 /// How long he supposes that a train is still leaving an office that could not hold it.
 const CLEARED_FOR: Seconds = Seconds::minutes(3);
+const LEFT_ALONE: Seconds = Seconds::minutes(25);
 /// A Form T that has not been used by now is taken back, to free the trains held for it.
 const FORM_T_KEPT: Seconds = Seconds::minutes(40);
 
@@ -33,7 +35,7 @@ pub(crate) struct Plans {
     cleared: Vec<(RunId, Call, Time)>,
     /// The last instruction given for a train where it stands, so that it is given once.
     told: Vec<(RunId, Passage, Instruction)>,
-    /// When each train was last helped by a time order.
+    /// Trains that are to be given no more help until then.
     helped: Vec<(RunId, Time)>,
 }
 
@@ -66,9 +68,7 @@ impl Dispatcher {
                 continue;
             }
             if self.books.operator.is_none() {
-                let time_order = draft.terms.iter().any(|term| matches!(term, Term::Late { .. }));
-                self.books.plans.helped.retain(|each| each.0 != run);
-                self.books.plans.helped.extend(time_order.then_some((run, now)));
+                self.note_help(&proposal, &draft);
                 self.begin_order(draft, None);
             } else if self.suggestion.is_none() {
                 let command = Some(Command::Issue { order: proposal.order, r#type: None });
@@ -89,6 +89,25 @@ impl Dispatcher {
             begins.min()
         };
         next.into_iter().for_each(|time| self.think_by(time));
+    }
+
+    /// A time order is given time to work, and a meet that had to be taken back is not soon tried again.
+    fn note_help(&mut self, proposal: &Proposal, draft: &Draft) {
+        let time_order = draft.terms.iter().any(|term| matches!(term, Term::Late { .. }));
+        let taken_back = proposal.rule == "220";
+        let trains =
+            draft.copies.iter().filter_map(|copy| self.railroad.run_id(copy.address.train()?.id));
+        let (now, helped) = (self.now, &mut self.books.plans.helped);
+        helped.retain(|&(_, until)| until > now);
+        helped.extend(
+            trains
+                .filter(|&run| time_order || (taken_back && run == proposal.run))
+                .map(|run| (run, now + LEFT_ALONE)),
+        );
+    }
+
+    fn is_left_alone(&self, run: RunId) -> bool {
+        self.books.plans.helped.iter().any(|&(each, until)| each == run && until > self.now)
     }
 
     /// The trains that may want an order, those that have waited longest first.

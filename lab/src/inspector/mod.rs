@@ -129,6 +129,10 @@ impl<'a> Inspector<'a> {
             }
             Happening::Order(ref entry) if entry.stage != Stage::Repeated => self.read_order(entry),
             Happening::Flag { train, front: true, on } => self.set_flag(train, on),
+            Happening::Backs { train } => {
+                let run = self.railroad.run_id(train);
+                run.into_iter().for_each(|run| self.trains[run.0].papers.give_up_running_orders());
+            }
             Happening::ScheduleLost { train } => {
                 self.railroad.run_id(train).into_iter().for_each(|run| self.lose_schedule(run));
             }

@@ -40,6 +40,10 @@ impl Papers {
         });
     }
 
+    pub fn give_up_running_orders(&mut self) {
+        self.terms.retain(|(_, term)| !matches!(term, Term::RunExtra { .. }));
+    }
+
     /// Takes a term, in place of any that it supersedes (Form P).
     fn take(&mut self, number: OrderNumber, new: Term) {
         self.terms.retain(|(_, old)| match (old, &new) {
