@@ -347,7 +347,7 @@ impl Reader {
             .iter()
             .map(|segment| segment.iter().map(|place| place.station).collect())
             .collect();
-        let Some(anchor) = patterns.first().map(|pattern| pattern[0]) else {
+        let Some(main) = patterns.first().cloned() else {
             let hint = "it needs Layout, Segment and Station records; for a grid of times, use `import csv`";
             return Err(LoadError::new(
                 &self.draft.origin,
@@ -376,7 +376,7 @@ impl Reader {
             apart.unwrap_or(0.0) * unit_miles
         };
         Layout::new(self.draft.stations.len(), &patterns, None).lay_lines(
-            anchor,
+            &main,
             &mut self.draft,
             miles,
         );

@@ -176,12 +176,15 @@ impl<'a> Layout<'a> {
         })
     }
 
-    /// The way on from a station that passes the most stations not yet on a line.
-    fn longest(&self, from: usize, way: usize, taken: &[bool]) -> Vec<usize> {
+    /// The way from a station to `goal`, or else the one that passes most stations not yet on a line.
+    fn onward(&self, from: usize, way: usize, goal: Option<usize>, taken: &[bool]) -> Vec<usize> {
         let mut behind = vec![None; taken.len()];
         let (mut open, mut last) = (VecDeque::from([from]), from);
         while let Some(station) = open.pop_front() {
             last = station;
+            if goal == Some(station) {
+                break;
+            }
             for &next in self.next[way][station].iter().filter(|&&next| !taken[next]) {
                 if behind[next].is_none() {
                     behind[next] = Some(station);
@@ -196,11 +199,18 @@ impl<'a> Layout<'a> {
         path
     }
 
-    /// Gives the draft its lines: the longest that is joined to `anchor`, and then the branches.
-    pub fn lay_lines(&self, anchor: usize, draft: &mut Draft, miles: impl Fn(usize, usize) -> f64) {
+    /// Gives the draft its lines: the main line, which takes in the first pattern, then the branches.
+    pub fn lay_lines(
+        &self,
+        first: &[usize],
+        draft: &mut Draft,
+        miles: impl Fn(usize, usize) -> f64,
+    ) {
         let mut taken = vec![false; self.next[UP].len()];
-        let start = self.longest(anchor, DOWN, &taken)[0];
-        let end = *self.longest(start, UP, &taken).last().unwrap_or(&start);
+        let mut main = self.onward(first[0], DOWN, None, &taken);
+        for goal in [first.last().copied(), None] {
+            main.extend(&self.onward(main[main.len() - 1], UP, goal, &taken)[1..]);
+        }
         let mut add_line = |path: Vec<usize>, junction: Option<usize>, taken: &mut [bool]| {
             let mut milepost = 0.0;
             let mut stations = vec![(path[0], milepost)];
@@ -212,12 +222,12 @@ impl<'a> Layout<'a> {
             draft.lines.push(Line { junction, stations });
             path
         };
-        let mut open = VecDeque::from(add_line(self.longest(end, DOWN, &taken), None, &mut taken));
+        let mut open = VecDeque::from(add_line(main, None, &mut taken));
         while let Some(junction) = open.pop_front() {
             for way in [UP, DOWN] {
                 while self.next[way][junction].iter().any(|&next| !taken[next]) {
                     open.extend(add_line(
-                        self.longest(junction, way, &taken),
+                        self.onward(junction, way, None, &taken),
                         Some(junction),
                         &mut taken,
                     ));

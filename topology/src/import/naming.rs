@@ -46,17 +46,22 @@ fn bare_number(name: &str) -> Option<String> {
     (1..=LONGEST_NUMBER).contains(&number.len()).then(|| number.to_ascii_uppercase())
 }
 
+/// A train's name in one word, without a word that only means "train".
+fn with_prefix(name: &str) -> String {
+    key(name).trim_start_matches("TRAIN").trim_start_matches("NO").into()
+}
+
 /// Gives each train a number of its own, and an engine.
 pub(super) fn number_trains(draft: &mut Draft, tree: &Tree) {
     let mut names_by_number: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     for name in draft.schedules.iter().map(|schedule| &schedule.number) {
         if let Some(number) = bare_number(name) {
-            names_by_number.entry(number).or_default().insert(key(name));
+            names_by_number.entry(number).or_default().insert(with_prefix(name));
         }
     }
     // A prefix stays where it is all that tells two trains apart.
     let wanted = |name: &str| {
-        let (number, whole) = (bare_number(name)?, key(name));
+        let (number, whole) = (bare_number(name)?, with_prefix(name));
         let ambiguous = names_by_number[&number].len() > 1 && whole.len() <= LONGEST_NUMBER;
         Some(if ambiguous { whole } else { number })
     };

@@ -74,7 +74,6 @@ impl Writer<'_> {
              are made up where the source has none, and trains carry passengers unless it says not.",
         );
         draft.assumed.iter().for_each(|text| self.comment(&format!("Assumed: {text}.")));
-        draft.left_out.iter().for_each(|text| self.comment(&format!("Left out: {text}.")));
         let [up, down] = draft.directions.unwrap_or(["east", "west"]);
         let superior = if ["east", "south"].contains(&up) { up } else { down };
         let book = options.book.unwrap_or(Book::Bo1917);

@@ -89,7 +89,7 @@ pub(super) struct SectionTable {
 pub(super) struct PlantTable {
     pub at: Word,
     /// In milepost order: the track that each leaves and the one that it joins, going up.
-    pub crossovers: Option<Vec<Spanned<[i64; 2]>>>,
+    pub crossovers: Option<Vec<Spanned<Vec<i64>>>>,
     #[serde(default)]
     pub turnouts: Vec<TurnoutTable>,
 }

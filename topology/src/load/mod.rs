@@ -4,6 +4,7 @@ mod built_in;
 mod file;
 mod lenient;
 mod network;
+mod orders;
 mod plants;
 mod scenario;
 mod source;

@@ -224,6 +224,11 @@ impl<'a> Network<'a> {
                 "a branch must begin or end at the tower where it joins",
                 "set the line's `milepost` to that of one end",
             )),
+            Some((tower, false)) if [first, last].contains(&tower) => Err(source.error_at(
+                at,
+                "a line that crosses another needs stations on both sides of the tower",
+                "set the line's `milepost` to where the tower stands",
+            )),
             _ => Ok(()),
         }
     }

@@ -92,17 +92,7 @@ fn ladder(
     let (mut turnouts, mut lowest_lane): ([Vec<Rung>; 2], i32) = (Default::default(), 1);
     let others: Vec<&Line> =
         network.lines.iter().filter(|line| line.tower.is_some_and(|(at, _)| at == tower)).collect();
-    for turnout in table.iter().flat_map(|table| &table.turnouts) {
-        if !others.iter().any(|line| {
-            line.name.as_ref() == Some(turnout.line.get_ref()) && line.tower == Some((tower, true))
-        }) {
-            return Err(source.error(
-                &turnout.line,
-                "this turnout leads nowhere: no such line joins here",
-                "name a [[line]] that `joins` at this tower",
-            ));
-        }
-    }
+    table.map_or(Ok(()), |table| check_turnouts(source, table, &others))?;
     for (count, line) in (1..).zip(others) {
         if line.tower == Some((tower, false)) {
             add_ports(&mut ladder, line, count * APART);
@@ -150,16 +140,34 @@ fn ladder(
     Ok(ladder)
 }
 
-fn crossover(source: &Source, pair: &toml::Spanned<[i64; 2]>, tracks: i32) -> Loaded<(i32, i32)> {
-    let [from, to] = *pair.get_ref();
-    match from != to && [from, to].iter().all(|track| (1..=i64::from(tracks)).contains(track)) {
-        true => Ok((from as i32, to as i32)),
-        false => Err(source.error(
-            pair,
-            "this crossover leads nowhere",
-            format!("name two different tracks, from 1 to {tracks}"),
-        )),
+fn crossover(source: &Source, pair: &toml::Spanned<Vec<i64>>, tracks: i32) -> Loaded<(i32, i32)> {
+    let exists = |track: i64| (1..=i64::from(tracks)).contains(&track);
+    match pair.get_ref()[..] {
+        [from, to] if from != to && exists(from) && exists(to) => Ok((from as i32, to as i32)),
+        _ => {
+            let hint = format!("name two different tracks, from 1 to {tracks}");
+            Err(source.error(pair, "this crossover leads nowhere", hint))
+        }
     }
+}
+
+/// Each turnout must lead to a branch that joins here, and no other turnout to the same.
+fn check_turnouts(source: &Source, table: &PlantTable, others: &[&Line]) -> Loaded<()> {
+    let mut branches: Vec<&String> = Vec::new();
+    for word in table.turnouts.iter().map(|turnout| &turnout.line) {
+        let is_it = |line: &&Line| {
+            line.name.as_ref() == Some(word.get_ref()) && matches!(line.tower, Some((_, true)))
+        };
+        if !others.iter().any(is_it) {
+            let cause = "this turnout leads nowhere: no such line joins here";
+            return Err(source.error(word, cause, "name a [[line]] that `joins` at this tower"));
+        }
+        if branches.contains(&word.get_ref()) {
+            return Err(source.error(word, "two turnouts lead to this line", "keep one of them"));
+        }
+        branches.push(word.get_ref());
+    }
+    Ok(())
 }
 
 impl Ladder {
@@ -211,16 +219,11 @@ fn derive(
         })
         .collect();
     let at = table.map_or(&network.tables[tower.0].call, |table| &table.at);
-    let through = ladder.ports.iter().all(|side| !side.is_empty());
-    let on_one_side = |lane: i32| {
-        lane >= APART / 2
-            && ladder
-                .ports
-                .iter()
-                .any(|side| side.iter().all(|port| port.1 / APART != lane / APART))
-    };
-    let unserved = ladder.ports.iter().flatten().find(|(port, lane)| {
-        through && !on_one_side(*lane) && ways.iter().all(|way| !way.ports.contains(port))
+    // Where the tower's own line ends, its tracks need lead nowhere: trains end there.
+    let through = ladder.ports.iter().all(|side| side.iter().any(|port| port.1 < APART / 2));
+    let mut ports = ladder.ports.iter().flatten();
+    let unserved = ports.find(|(port, lane)| {
+        (through || *lane >= APART / 2) && ways.iter().all(|way| !way.ports.contains(port))
     });
     if let Some((port, _)) = unserved {
         let toward = network.stations[network.blocks[port.block.0].other_end(tower).0].call;

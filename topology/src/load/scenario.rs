@@ -2,14 +2,14 @@
 
 use super::SCENARIOS;
 use super::file::Word;
+use super::orders::{OrderTable, scripted_order};
 use super::source::{self, LoadError, Loaded, Source, suggest};
 use crate::Railroad;
-use crate::scenario::{Effect, Fault, Harm, Scenario, ScriptedOrder, Span, Victims};
+use crate::scenario::{Effect, Fault, Harm, Scenario, Span, Victims};
 use crate::text::clock;
 use serde::Deserialize;
 use toml::Spanned;
-use wire_protocol::order::OrderType;
-use wire_protocol::wording::{order_text, parse_order};
+use wire_protocol::wording::order_text;
 use wire_protocol::{Call, Circuit, Seconds, TrainId, Trouble};
 
 const WIRE: &[&str] = &["between", "circuit", "one_way"];
@@ -57,7 +57,7 @@ struct FaultTable {
     kind: Word,
     at: Word,
     until: Option<Word>,
-    between: Option<Spanned<[Word; 2]>>,
+    between: Option<Spanned<Vec<Word>>>,
     circuit: Option<Word>,
     one_way: Option<Spanned<bool>>,
     probability: Option<Spanned<f64>>,
@@ -67,14 +67,6 @@ struct FaultTable {
     jitter_seconds: Option<Spanned<f64>>,
     office: Option<Word>,
     train: Option<Word>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct OrderTable {
-    at: Word,
-    text: Word,
-    r#type: Option<Word>,
 }
 
 impl Scenario {
@@ -94,19 +86,7 @@ impl Scenario {
         let source = &Source { text, origin };
         let file: ScenarioFile = source.parse()?;
         let faults = file.fault.iter().map(|table| Reader { source, railroad, table }.fault());
-        let orders = file.order.iter().map(|table| {
-            let hint = "word it as in the book's forms of train orders";
-            Ok(ScriptedOrder {
-                at: source.time(&table.at)?,
-                order: parse_order(table.text.get_ref(), railroad)
-                    .map_err(|error| source.error(&table.text, error.to_string(), hint))?,
-                r#type: source.optional_choice(
-                    &table.r#type,
-                    "type of order",
-                    &[("31", OrderType::ThirtyOne), ("19", OrderType::Nineteen)],
-                )?,
-            })
-        });
+        let orders = file.order.iter().map(|table| scripted_order(source, table, railroad));
         Ok(Scenario {
             faults: faults.collect::<Loaded<_>>()?,
             orders: orders.collect::<Loaded<_>>()?,
@@ -362,8 +342,11 @@ impl Reader<'_> {
             .filter(|station| station.ends_blocks())
             .map(|station| station.call);
         let wired: Vec<Call> = wired.chain([dispatcher]).collect();
-        let [one, other] =
-            words.get_ref().each_ref().map(|word| self.one_of(word, "wire to", wired.clone()));
+        let [one, other] = &words.get_ref()[..] else {
+            let hint = "write it as [\"A\", \"B\"]; every wire between them is meant";
+            return Err(source.error(words, "`between` must name two offices", hint));
+        };
+        let [one, other] = [one, other].map(|word| self.one_of(word, "wire to", wired.clone()));
         let between = [one?, other?];
         let usual = match between.contains(&dispatcher) {
             true => Some(Circuit::Dispatcher),

@@ -85,10 +85,10 @@ pub(crate) fn suggest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>)
     let known: Vec<&str> = known.into_iter().collect();
     let likeness = |word: &str| strsim::jaro_winkler(&wrong.to_lowercase(), &word.to_lowercase());
     let nearest = known.iter().max_by(|one, other| likeness(one).total_cmp(&likeness(other)));
-    let listed = if known.len() <= 16 {
+    let listed = if known.len() <= 20 {
         format!("use one of: {}", known.join(", "))
     } else {
-        format!("use one of: {}, and {} more", known[..16].join(", "), known.len() - 16)
+        format!("use one of: {}, and {} more", known[..20].join(", "), known.len() - 20)
     };
     match nearest {
         Some(word) if likeness(word) > 0.7 => format!("did you mean `{word}`?"),

@@ -3,7 +3,7 @@
 //! The `csv` crate takes a quote after a space for text, reads an unclosed quote to the end of the
 //! file without a word, and has no limit on a row. People's files need all three to be otherwise.
 
-use super::{narrow, wide_encoding};
+use super::{OTHER_CODE_PAGE, is_other_code_page, narrow, warn_of_windows_1252, wide_encoding};
 use crate::LoadError;
 use crate::load::Loaded;
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -27,12 +27,15 @@ impl Row {
         self.ends.len()
     }
 
+    fn bytes_of(&self, column: usize) -> &[u8] {
+        let Some(&end) = self.ends.get(column) else { return &[] };
+        &self.bytes[column.checked_sub(1).map_or(0, |before| self.ends[before])..end]
+    }
+
     /// Trimmed. Empty beyond the end of the row.
     pub fn cell(&self, column: usize) -> Cow<'_, str> {
-        let Some(&end) = self.ends.get(column) else { return "".into() };
-        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
         let unseen = |each: char| each.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(each);
-        match narrow(&self.bytes[start..end]) {
+        match narrow(self.bytes_of(column)) {
             Cow::Borrowed(text) => text.trim_matches(unseen).into(),
             Cow::Owned(text) => text.trim_matches(unseen).to_owned().into(),
         }
@@ -66,6 +69,7 @@ pub(crate) struct Rows<'a> {
     most_bytes: u64,
     line: usize,
     after_return: bool,
+    has_warned: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -99,6 +103,7 @@ impl<'a> Rows<'a> {
             most_bytes,
             line: 1,
             after_return: false,
+            has_warned: false,
         })
     }
 
@@ -116,6 +121,13 @@ impl<'a> Rows<'a> {
     pub fn next(&mut self, row: &mut Row) -> Loaded<bool> {
         loop {
             let more = self.next_of_any_kind(row)?;
+            if std::str::from_utf8(&row.bytes).is_err() {
+                if (0..row.width()).any(|column| is_other_code_page(row.bytes_of(column))) {
+                    return Err(row.error(&self.origin, OTHER_CODE_PAGE, "save it as UTF-8"));
+                } else if !std::mem::replace(&mut self.has_warned, true) {
+                    warn_of_windows_1252(&self.origin);
+                }
+            }
             let names_delimiter = row.line == 1 && row.bytes.starts_with(b"sep=");
             if !names_delimiter && row.cells().any(|cell| !cell.is_empty()) {
                 return Ok(true);

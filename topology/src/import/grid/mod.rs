@@ -52,8 +52,7 @@ pub fn csv(path: &Path, options: &Options) -> Result<Imported, LoadError> {
             hint,
         ));
     }
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().replace(['-', '_'], " ");
-    let draft = Draft { origin, name, source: "a spreadsheet".into(), ..Draft::default() };
+    let draft = Draft { origin, source: "a spreadsheet".into(), ..Draft::default() };
     let mut reader = Reader { draft, delimiter, stations: BTreeMap::new() };
     outside.iter().for_each(|row| reader.leave_out(row));
     let (mut listed, mut heading) = (Vec::new(), None);
@@ -73,6 +72,8 @@ pub fn csv(path: &Path, options: &Options) -> Result<Imported, LoadError> {
     }
     let mut draft = reader.draft;
     line::lay(&listed, &mut draft)?;
+    let main = &draft.lines[0].stations;
+    draft.name = [0, main.len() - 1].map(|end| &*draft.stations[main[end].0].name).join(" to ");
     draft.directions = heading.and_then(|([own, other], [from, to])| {
         Some(if draft.tree().miles(from, to)? > 0.0 { [own, other] } else { [other, own] })
     });

@@ -33,7 +33,7 @@ pub(super) struct Column {
     pub reads_up: bool,
     /// Each with the place of its station in what was given.
     pub times: Vec<(usize, Time)>,
-    /// Whether a.m. or p.m. was carried from one time to others that have neither.
+    /// Whether a time with no a.m. or p.m. was moved twelve hours, to follow on from one with.
     pub carried_half: bool,
 }
 
@@ -59,12 +59,15 @@ pub(super) fn column(stations: &[Vec<Reading>]) -> Result<Column, usize> {
         });
         let readings: Vec<(usize, Reading)> = readings.collect();
         let (times, wrong) = run_on(&readings, carried_half);
+        let moved = |(time, read): (&(usize, Time), &(usize, Reading))| {
+            time.1.on_the_clock() != read.1.time.on_the_clock()
+        };
+        let carried_half = times.iter().zip(&readings).any(moved);
         (Column { reads_up, times, carried_half }, wrong)
     });
-    let length = |column: &Column| {
-        column.times.last().zip(column.times.first()).map(|(last, first)| last.1 - first.1)
-    };
-    let up_is_better = (up.1.len(), length(&up.0)) < (down.1.len(), length(&down.0));
+    let length = |column: &Column| Some(column.times.last()?.1 - column.times.first()?.1);
+    let up_is_better =
+        up.1.len() < down.1.len() || (up.1.is_empty() && length(&up.0) < length(&down.0));
     let (column, wrong) = if up_is_better { up } else { down };
     match wrong[..] {
         [] => Ok(column),

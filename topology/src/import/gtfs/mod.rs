@@ -18,7 +18,7 @@ use crate::load::Loaded;
 use calendar::Calendar;
 use distances::Distances;
 use feed::Feed;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::path::Path;
 use trips::{Trip, Trips};
 
@@ -51,9 +51,9 @@ pub fn import(
     };
     let whose = agency.map_or("a GTFS feed".into(), |agency| format!("the GTFS feed of {agency}"));
     draft.source = format!("{whose}: {ids} on {} {date}", date.weekday());
-    let mut patterns = BTreeMap::new();
+    let mut patterns = BTreeSet::new();
     for trip in &trips.trips {
-        patterns.extend(add_schedules(trip, &mut draft).map(|pattern| (pattern, ())));
+        patterns.extend(add_schedules(trip, &mut draft));
     }
     if patterns.is_empty() {
         let why = feed
@@ -74,7 +74,7 @@ pub fn import(
         ));
     }
     let distances = Distances::read(&mut feed, &trips.trips, &positions)?;
-    lay_out(patterns.into_keys().collect(), &positions, &distances, &mut draft);
+    lay_out(patterns.into_iter().collect(), &positions, &distances, &mut draft);
     feed.left_out.dedup();
     draft.left_out.splice(0..0, feed.left_out);
     draft.finish(options)
@@ -178,7 +178,7 @@ fn lay_out(
             .assumed
             .push(format!("{one} and {other} are on one line, though no train calls at both"));
     }
-    layout.lay_lines(patterns[0][0], draft, |one, other| distances.miles(one, other));
+    layout.lay_lines(&patterns[0], draft, |one, other| distances.miles(one, other));
     let main: Vec<usize> = draft.lines[0].stations.iter().map(|station| station.0).collect();
     draft.directions = Some(heading(&main));
     let steps = draft.lines.iter().flat_map(|line| line.stations.windows(2));

@@ -1,4 +1,4 @@
-use crate::{SAMPLE, assert_refused, edited, loaded};
+use super::{SAMPLE, assert_refused, edited, loaded};
 use blockwire_topology::Railroad;
 use wire_protocol::{Book, Direction, Medium, Time};
 

@@ -1,4 +1,4 @@
-use crate::{SAMPLE, assert_refused, loaded};
+use super::{SAMPLE, assert_refused, loaded};
 use blockwire_topology::scenario::Scenario;
 use std::collections::BTreeSet;
 

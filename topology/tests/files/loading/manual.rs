@@ -1,4 +1,4 @@
-use crate::loaded;
+use super::loaded;
 use blockwire_topology::scenario::Scenario;
 
 /// The TOML examples on a page of the manual.

@@ -1,0 +1,86 @@
+//! Schedules that load, and cannot be kept.
+
+use crate::*;
+use blockwire_topology::WarningKind;
+
+/// No 1 leaves Ashby at 08:00, stands at Birch from 08:12 to 08:15, and is at Carver at 08:27.
+fn with(times: &str, changes: &[(&str, &str)]) -> Railroad {
+    let text = format!(
+        "{THREE_STATIONS}[[train]]\nnumber = 2\nengine = 7\nclass = 1\npassenger = true\ntimes = {{ {times} }}\n"
+    );
+    good(parse(&changes.iter().fold(text, |text, (from, to)| changed(&text, from, to))))
+}
+
+fn said(railroad: &Railroad) -> String {
+    railroad.warnings().iter().map(|warning| &*warning.text).collect::<Vec<_>>().join("\n")
+}
+
+const SIDING: (&str, &str) = ("6.0", "6.0\nsidings = 1");
+const MEETS_AT_BIRCH: &str = "C = '08:00', B = '08:11-08:16', A = '08:28'";
+
+#[test]
+fn a_meet_needs_a_siding_or_a_second_track() {
+    assert!(
+        said(&with(MEETS_AT_BIRCH, &[]))
+            .contains("No 1 and No 2 cross at Birch (B) at about 08:15")
+    );
+    assert_eq!(said(&with(MEETS_AT_BIRCH, &[SIDING])), "");
+    assert_eq!(said(&with(MEETS_AT_BIRCH, &[("tracks = 1", "tracks = 2")])), "");
+}
+
+#[test]
+fn a_siding_is_no_help_to_schedules_that_cross_beyond_it() {
+    let railroad = with("C = '08:15', B = '08:27', A = '08:39'", &[SIDING]);
+    let [warning] = &railroad.warnings()[..] else { panic!("{}", said(&railroad)) };
+    assert!(warning.text.contains("between Birch (B) and Carver (C) at about 08:21"));
+    assert_eq!((warning.kind, warning.line, warning.place.share), (WarningKind::Crossing, 33, 0.5));
+}
+
+#[test]
+fn a_train_may_leave_a_terminal_as_the_other_arrives() {
+    assert_eq!(said(&with("C = '08:27', A = '08:50'", &[])), "");
+    assert!(said(&with("C = '08:26', A = '08:50'", &[])).contains("cross"));
+}
+
+#[test]
+fn a_train_may_wait_at_a_siding_where_it_has_no_time() {
+    assert_eq!(said(&with("C = '07:40', A = '08:25'", &[SIDING])), "");
+}
+
+#[test]
+fn a_siding_inside_a_manual_block_serves_only_under_the_b_and_o() {
+    let siding = ("6.0", "6.0\nkind = 'siding'");
+    assert_eq!(said(&with(MEETS_AT_BIRCH, &[siding])), "");
+    assert!(said(&with(MEETS_AT_BIRCH, &[siding, ("bo-1917", "reading-1954")])).contains("cross"));
+}
+
+#[test]
+fn overtaking_needs_a_siding() {
+    let (express, waits) =
+        ("A = '08:05', B = '08:15', C = '08:25'", ("08:15\", C = \"08:27", "08:20\", C = \"08:32"));
+    assert!(said(&with(express, &[waits])).contains("No 2 overtakes that of No 1 at Birch"));
+    assert_eq!(said(&with(express, &[waits, SIDING])), "");
+    assert_eq!(said(&with("A = '08:05', C = '08:28'", &[])), "");
+}
+
+#[test]
+fn a_run_faster_than_the_limit_is_impossible_and_rounding_is_not() {
+    let text = said(&with("C = '10:00', B = '10:04', A = '10:12'", &[]));
+    assert!(text.contains("No 2 has 4 min for the 6.0 miles from Carver (C) to Birch (B), which take 9.0 min at 40 mph"), "{text}");
+    assert_eq!(said(&with("C = '10:00', B = '10:08:30', A = '10:18'", &[])), "");
+}
+
+#[test]
+fn both_drawings_mark_the_conflict_and_names_stay_text() {
+    let railroad = with("C = '08:15', B = '08:27', A = '08:39'", &[("Birch", "<b>&")]);
+    let (line, chart) =
+        (railroad.draw_line(&railroad.warnings()), railroad.draw_chart(&railroad.warnings()));
+    let order =
+        ["<b>&", "✗ 08:21 crossing: No 1 and No 2", "Carver"].map(|text| line.find(text).unwrap());
+    assert!(order.is_sorted(), "{line}");
+    assert_eq!(
+        (chart.matches("<circle class='conflict'").count(), chart.matches("class='run").count()),
+        (1, 2)
+    );
+    assert!(chart.contains("&lt;b&gt;&amp;") && !chart.contains("<b>"));
+}
