@@ -298,9 +298,12 @@ impl Dispatcher {
             let restricted =
                 has_rights && (each != inferior || extras || meeting.instead_of.is_some());
             let old = meeting.instead_of.and_then(|old| self.point_of(trains[each], old));
+            let by = old.map_or(points[each], |old| old.min(points[each]));
+            // The inferior train may have no way to get there but by this order.
+            let needs_it = each == inferior && !extras;
             reading.train(
                 trains[each],
-                old.map_or(points[each], |old| old.min(points[each])),
+                if needs_it { by.min(self.next_waiting_place(trains[each])) } else { by },
                 restricted,
             );
         }

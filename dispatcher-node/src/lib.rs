@@ -47,6 +47,7 @@ pub struct Dispatcher {
     now: Time,
     /// When he next looks over the railroad, if nothing is reported first.
     thinks_at: Option<Time>,
+    plans_again_at: Option<Time>,
     /// The order that the automatic dispatcher would issue, were the desk his.
     suggestion: Option<Advice>,
     restarted: bool,
@@ -65,13 +66,24 @@ impl Dispatcher {
             operator: None,
         });
         let thinks_at = Some(Time(i32::MIN));
-        Dispatcher { railroad, books, now: Time::default(), thinks_at, suggestion: None, restarted }
+        Dispatcher {
+            railroad,
+            books,
+            now: Time::default(),
+            thinks_at,
+            plans_again_at: None,
+            suggestion: None,
+            restarted,
+        }
     }
 
     fn hear(&mut self, from: Call, message: Message, step: &mut Step) {
         match message {
             Message::Os { .. } | Message::Detained { .. } => self.enter_report(message, step),
-            Message::Room { train, at, room } => self.hear_of_room(train, at, &room),
+            Message::Room { train, at, room } => {
+                self.hear_of_room(train, at, &room);
+                self.plans_again_at = None;
+            }
             Message::OfficeIs { open } => {
                 self.books.closed.retain(|&call| call != from);
                 self.books.closed.extend((!open).then_some(from));

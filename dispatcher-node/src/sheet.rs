@@ -169,6 +169,19 @@ impl Dispatcher {
         }
     }
 
+    /// The first point at which a train could be standing in the clear.
+    pub(crate) fn next_waiting_place(&self, run: RunId) -> usize {
+        let (around, last) = (self.whereabouts(run), self.railroad[run].last_point());
+        let can_wait = |&point: &usize| {
+            let station = &self.railroad[self.station_at(run, point)];
+            let leaves_double = point > 0
+                && self.block_from(run, point - 1).tracks > 1
+                && self.block_from(run, point).tracks == 1;
+            around.is_empty() || leaves_double || (station.ends_blocks() && station.sidings > 0)
+        };
+        (around.end..last).find(can_wait).unwrap_or(last)
+    }
+
     /// The first point of `range` from which one train would run over track that another's `other_range`
     /// covers.
     pub(crate) fn first_shared(

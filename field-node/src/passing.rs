@@ -49,6 +49,7 @@ impl Field {
         }
         if train.next > train.farthest {
             (train.farthest, train.crew.pressed_by, train.crew.yielding) = (train.next, None, None);
+            train.crew.pushed_by = None;
             self.progress.last_advance = self.now();
         }
         self.set_pace(id);

@@ -135,6 +135,11 @@ impl Field {
             let cause = Cause::Train(self.trains[other.0].train.id);
             return Verdict::Stay(Stay { cause, other: Some(other), stand: Stand::Siding });
         }
+        if let Some(other) = train.crew.pushed_by.filter(|other| self.trains[other.0].is_backing())
+        {
+            let cause = Cause::Train(self.trains[other.0].train.id);
+            return Verdict::Stay(Stay { cause, other: Some(other), stand: Stand::Siding });
+        }
         if !self.goes_by_timetable(train, here) {
             return Verdict::Go(train.crew.wants_room.map(|(at, _)| at).filter(|&at| at > here));
         }

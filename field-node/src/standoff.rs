@@ -84,11 +84,13 @@ impl Field {
             }
             (true, true) if other.is_backing() || other.crew.stalled => {}
             (true, true) if self.can_take_siding(other) => {
+                self.trains[obstacle.run.0].crew.pushed_by = Some(id);
                 self.trains[obstacle.run.0].crew.told_take_siding = true;
                 self.rouse(obstacle.run);
             }
             (true, true) => {
                 self.reverse(obstacle.run, Some(making_way), step);
+                self.trains[obstacle.run.0].crew.pushed_by = Some(id);
                 self.rouse(obstacle.run);
             }
             (true, false) => self.trains[obstacle.run.0].crew.pressed_by = Some(making_way),

@@ -130,6 +130,8 @@ pub(crate) struct Crew {
     pub yielding: Option<(RunId, f64)>,
     /// It stands in the way of a train that backs for this one, and so ranks as high.
     pub pressed_by: Option<RunId>,
+    /// The backing train that it backed ahead of. It stays out of the way until that one is clear.
+    pub pushed_by: Option<RunId>,
     pub forgotten: Option<RunId>,
     pub stalled: bool,
     pub passed_stop: bool,

@@ -118,6 +118,9 @@ pub(crate) struct Visit {
     pub over: Passage,
     /// The last passage that this office has reported clear.
     pub reported: Passage,
+    /// The office on that side wants word of it, once it is past that passage.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sought: Option<(Side, Passage)>,
     pub instruction: Option<Instruction>,
     /// The dispatcher has authorised it to pass a failed signal.
     pub may_pass_signal: bool,

@@ -68,6 +68,10 @@ impl Office {
                 let Some(page) = page(track) else { return };
                 self.hear_cleared(page, train, passage, time, step);
             }
+            Message::Sought { train, track, passage } => {
+                self.visit_mut(train.id).sought = Some((Side { toward: from, track }, passage));
+                self.answer_seeker(train, self.now, step);
+            }
             Message::WantRoom { .. } | Message::Room { .. } | Message::FreeRoom { .. } => {
                 self.hear_of_room(from, message);
             }

@@ -131,12 +131,25 @@ impl Office {
         let (now, keeps_record) = (self.now, self.keeps_record(page));
         let page = &mut self.books.pages[page];
         page.last_out = Some(Preceding { train, departed: now });
+        if page.entries.iter().any(|entry| entry.train.id == train.id) {
+            return;
+        }
+        page.entries.push(Entry { train, passage, inward: false, doubtful: true });
         if !keeps_record {
-            // No report will come to settle the doubt, and none is needed: it left, or it will be
-            // seen again.
-            self.visit_mut(train.id).stage = VisitStage::Gone;
-        } else if page.entries.iter().all(|entry| entry.train.id != train.id) {
-            page.entries.push(Entry { train, passage, inward: false, doubtful: true });
+            // No report would come of itself to settle the doubt.
+            let Side { toward, track } = page.side;
+            self.say(toward, Message::Sought { train, track, passage });
+        }
+    }
+
+    /// Gives word of a train to an office that has asked for it, once there is any.
+    pub fn answer_seeker(&mut self, train: Train, at: Time, step: &mut Step) {
+        let visit = self.visit_mut(train.id);
+        let passage = visit.over;
+        if let Some((side, _)) = visit.sought.take_if(|sought| sought.1 < passage) {
+            let message =
+                Message::Cleared { train, track: side.track, passage, time: self.clock(at, step) };
+            self.note_report(train.id, Report::Cleared, Some(side.toward), message);
         }
     }
 
@@ -306,6 +319,7 @@ impl Office {
     pub fn passages_over(&mut self, train: Train, passage: Passage, at: Time, step: &mut Step) {
         let visit = self.visit_mut(train.id);
         visit.over = visit.over.max(passage);
+        self.answer_seeker(train, at, step);
         for index in 0..self.books.pages.len() {
             let over = |entry: &Entry| entry.train.id == train.id && entry.passage <= passage;
             let page = &mut self.books.pages[index];

@@ -363,11 +363,16 @@ impl Office {
             self.withdraw_question(train, at);
         }
         self.warn_of_own_siding(index, step);
-        let is_here = |each: &Question| (each.train.id, each.at) == (train.id, here);
+        let is_here = |each: &Question| {
+            let refused = matches!(each.answer, Some(Room::Full { .. }))
+                && self.now - each.since >= ASK_AGAIN;
+            (each.train.id, each.at) == (train.id, here) && !refused
+        };
         if here != self.call && !self.books.sidings.questions.iter().any(is_here) {
             // The office that keeps that siding must know of the train in it.
             self.put_question(train, here, true, None);
         }
+        self.wake_by((here != self.call).then_some(self.now + ASK_AGAIN));
         let Some((at, inbound)) = wants_room else {
             return self.scene.trains[index].told_room = None;
         };

@@ -50,6 +50,12 @@ pub enum Message {
         passage: Passage,
         time: Time,
     },
+    /// Where no block record is kept: the train may have gone by unseen, so report it when it comes.
+    Sought {
+        train: Train,
+        track: Track,
+        passage: Passage,
+    },
     /// Finds out whether anyone is there.
     Test,
     /// Wants room for a train in the siding at `at`. Each office passes it on toward that siding.
@@ -275,6 +281,7 @@ impl Message {
             GiveBack { .. }
                 | Entered { .. }
                 | Cleared { .. }
+                | Sought { .. }
                 | WantRoom { .. }
                 | Room { .. }
                 | FreeRoom { .. }
@@ -301,6 +308,7 @@ impl Message {
             | GiveBack { train, .. }
             | Entered { train, .. }
             | Cleared { train, .. }
+            | Sought { train, .. }
             | WantRoom { train, .. }
             | Room { train, .. }
             | FreeRoom { train, .. }

@@ -16,6 +16,8 @@ pub(super) const FIXED_AHEAD: Seconds = Seconds::minutes(9);
 const WORTH_AN_ORDER: i32 = 4 * 60;
 /// An inferior train due this many seconds ahead of another can be counted on to be there first.
 const WELL_AHEAD: i32 = 6 * 60;
+/// No order reaches so far ahead that a train which starts later than this could matter to it.
+const HORIZON: Seconds = Seconds::hours(6);
 /// How long a meet may be held up by a third train before it is moved.
 const STUCK_AFTER: Seconds = Seconds::minutes(15);
 /// A train is made to run late only by whole tens of minutes, and only from this many.
@@ -30,14 +32,16 @@ impl Dispatcher {
     /// run, each with its own number for that point.
     fn superiors_due_at(&self, run: RunId, point: usize) -> impl Iterator<Item = (RunId, usize)> {
         let station = self.station_at(run, point);
+        let (rank, horizon) = (self.rank(run), self.now + HORIZON);
         (0..self.railroad.runs.len()).map(RunId).filter_map(move |other| {
-            if !self.are_opposing(run, other) || self.rank(other) >= self.rank(run) || self.line(other).train.extra {
-                return None;
-            }
+let path = &self.railroad[other];
+if !self.are_opposing(run, other) || path.begins > horizon || self.railroad.rank(other, path.train.extra) >= rank { return None; }
+let line = self.line(other);
+if line.train.extra || line.position == Position::Arrived { return None; }
             let there = self.railroad[other].point_of(station)?;
             let annulled = self.books.book.terms().any(|(_, term)| matches!(term, Term::Annulled { run, over } if *run == other && over.start <= there));
             let alive = !annulled && self.now < self.timetable_time(other, there) + SCHEDULE_LIFE;
-            (alive && !self.is_in(other) && !(self.has_reached(other, there) && there > 0) && self.first_not_left(other) <= there).then_some((other, there))
+            (alive && !(self.has_reached(other, there) && there > 0) && self.first_not_left(other) <= there).then_some((other, there))
         })
     }
 
@@ -162,7 +166,10 @@ impl Dispatcher {
         let carrying = self
             .superiors_due_at(run, first)
             .filter(|&(other, _)| self.railroad[other].train.passenger && unordered(other));
-        let (other, _) = carrying.min_by_key(|&(other, there)| self.expected_at(other, there))?;
+        let before_the_end = self.expected_at(run, self.railroad[run].last_point()) + FIXED_AHEAD;
+        let on_the_way =
+            carrying.filter(|&(other, _)| self.railroad[other].begins < before_the_end);
+        let (other, _) = on_the_way.min_by_key(|&(other, there)| self.expected_at(other, there))?;
         let can_wait_here = first == 0
             || self.railroad[self.station_at(run, first)].sidings > 0
             || !self.is_single_by_timetable(run, first - 1);
@@ -185,7 +192,7 @@ impl Dispatcher {
             && self.is_single_by_timetable(run, point);
         let soon = self.expected_at(run, last_chance) - FIXED_AHEAD <= self.now;
         let why = "trains that carry passengers meet only by order";
-        self.meet_at(run, other, point, ("218 (A)", why)).filter(|_| on_the_road && soon)
+        (on_the_road && soon).then(|| self.meet_at(run, other, point, ("218 (A)", why))).flatten()
     }
 
     /// An order for an inferior train to meet `other` at a point, and with it every other superior
@@ -199,8 +206,14 @@ impl Dispatcher {
     ) -> Option<Proposal> {
         let (at, arrives) = (self.call_at(run, point), self.expected_at(run, point));
         let here = self.whereabouts(run).end;
+        let started = |&(superior, _): &(RunId, usize)| {
+            self.railroad[superior].begins - OPPOSING_MARGIN < arrives
+                || self.books.book.meets_of(run).any(|(_, with, _)| with == superior)
+        };
         let in_the_way = (here..=point).flat_map(|each| {
-            self.superiors_due_at(run, each).map(move |(superior, there)| (superior, there, each))
+            self.superiors_due_at(run, each)
+                .filter(started)
+                .map(move |(superior, there)| (superior, there, each))
         });
         let mut others = vec![other];
         for (superior, there, each) in in_the_way {
@@ -280,9 +293,9 @@ impl Dispatcher {
     /// meet moved to where it stands. Otherwise the train waiting for it could be what keeps it.
     pub(super) fn move_a_stuck_meet(&self, run: RunId) -> Option<Proposal> {
         let line = self.line(run);
-        let (cause, since) = line.detained.filter(|_| line.position == Position::InClear)?;
+        let cause = line.cause().filter(|_| line.position == Position::InClear)?;
         let here = self.call_at(run, line.point);
-        if self.now - since < STUCK_AFTER || cause == Cause::Other {
+        if self.now - line.time < STUCK_AFTER || cause == Cause::Other {
             return None;
         }
         self.books

@@ -19,6 +19,8 @@ use wire_protocol::{Call, Seconds, Time};
 
 /// How often he looks over the railroad while any train is on it.
 const LOOKS_EVERY: Seconds = Seconds::minutes(2);
+/// Reports come in bursts, and he plans once for the burst.
+const PLANS_EVERY: Seconds = Seconds(15);
 /// How long he supposes that a train is still leaving an office that could not hold it.
 const CLEARED_FOR: Seconds = Seconds::minutes(3);
 const LEFT_ALONE: Seconds = Seconds::minutes(25);
@@ -60,8 +62,29 @@ impl Dispatcher {
         self.books.plans.cleared.retain(|&(.., when)| now - when < CLEARED_FOR);
         self.free_unused_sidings();
         self.instruct_signalmen();
+        let begins = self
+            .railroad
+            .runs
+            .iter()
+            .map(|run| run.begins - meets::FIXED_AHEAD)
+            .filter(|&time| time > now);
+        let next = if self.on_the_road().next().is_some() {
+            Some(now + LOOKS_EVERY)
+        } else {
+            begins.min()
+        };
+        next.into_iter().for_each(|time| self.think_by(time));
+        match self.plans_again_at.filter(|&time| time > now) {
+            Some(time) => self.think_by(time),
+            None => self.plan_orders(),
+        }
+    }
+
+    fn plan_orders(&mut self) {
+        let runs = self.trains_to_think_of();
+        self.plans_again_at = (!runs.is_empty()).then_some(self.now + PLANS_EVERY);
         self.suggestion = None;
-        for run in self.trains_to_think_of() {
+        for run in runs {
             let Some(proposal) = self.proposal_for(run) else { continue };
             let Ok(draft) = self.draft(&proposal.order, None) else { continue };
             if !self.has_room_for(&proposal.needs) {
@@ -77,18 +100,6 @@ impl Dispatcher {
                     Some(Advice { command, train: Some(self.id(proposal.run)), rule, why });
             }
         }
-        let begins = self
-            .railroad
-            .runs
-            .iter()
-            .map(|run| run.begins - meets::FIXED_AHEAD)
-            .filter(|&time| time > now);
-        let next = if self.on_the_road().next().is_some() {
-            Some(now + LOOKS_EVERY)
-        } else {
-            begins.min()
-        };
-        next.into_iter().for_each(|time| self.think_by(time));
     }
 
     /// A time order is given time to work, and a meet that had to be taken back is not soon tried again.

@@ -105,6 +105,9 @@ impl<'a> Voice<'a> {
             Message::Cleared { train, track, time, .. } => {
                 self.on_track(train, track).say("clear of the block at").time(time)
             }
+            Message::Sought { train, .. } => {
+                self.pen.train(train).say("may have passed unseen, so report it")
+            }
             Message::Test => self.pen.say("wire test"),
             Message::WantRoom { train, at, .. } => {
                 self.say("room wanted in the siding at").place(at).say("for").train(train)
