@@ -52,6 +52,8 @@ struct Inspector<'a> {
     grants: agreement::Grants,
     /// The extras that hold running orders, and are not yet in.
     running_extras: Vec<RunId>,
+    /// The orders that an operator has repeated for himself.
+    repeated_by_operator: Vec<wire_protocol::order::OrderNumber>,
     faults: Vec<FaultCount>,
     findings: Vec<Violation>,
 }
@@ -82,6 +84,7 @@ impl<'a> Inspector<'a> {
             stations: railroad.stations.iter().map(|_| Default::default()).collect(),
             grants: Default::default(),
             running_extras: Vec::new(),
+            repeated_by_operator: Vec::new(),
             faults: kinds.map(|kind| FaultCount { kind, fired: 0 }).collect(),
             findings: Vec::new(),
         };

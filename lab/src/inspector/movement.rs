@@ -99,7 +99,8 @@ impl Inspector<'_> {
         let block = &self.railroad[leg.block];
         let by_timetable = by_timetable || block.governed == Governed::Timetable;
         let leave = path.points[point].leave.filter(|&leave| !trip.extra && self.now < leave);
-        let flagging = trip.flagging;
+        // A flagman, or the operator at the far end, keeps opposing trains back.
+        let flagging = trip.flagging || (trip.papers.form_t && trip.papers.far_end_holds);
         if let Some(leave) = leave.filter(|_| by_timetable || !self.rules.may_leave_early_by_signal)
         {
             let text = format!("left ahead of its time, which is {leave}");

@@ -18,6 +18,8 @@ pub struct Papers {
     delivered: Vec<OrderNumber>,
     /// It holds a Form T for the next block.
     pub form_t: bool,
+    /// An operator at the far end has repeated that Form T, and so holds opposing trains.
+    pub far_end_holds: bool,
 }
 
 impl Papers {
@@ -73,6 +75,9 @@ impl Inspector<'_> {
         if matches!(entry.stage, Stage::Complete | Stage::Delivered) {
             clauses.iter().for_each(|clause| self.annul_schedule(clause));
         }
+        if entry.stage == Stage::Repeated && entry.train.is_none() {
+            self.repeated_by_operator.push(entry.number);
+        }
         let Some(at) = entry.train.and_then(|train| self.place(train, entry.office)) else {
             return;
         };
@@ -121,9 +126,15 @@ impl Inspector<'_> {
             };
             let papers = &mut self.trains[at.run.0].papers;
             match *clause {
-                Clause::AnnulOrder { number } => papers.annul(number, None),
+                Clause::AnnulOrder { number } => {
+                    papers.annul(number, None);
+                    papers.far_end_holds = false;
+                }
                 Clause::AnnulPart { number, .. } => papers.annul(number, Some(&terms)),
-                Clause::OccupiedBlock { .. } => papers.form_t = true,
+                Clause::OccupiedBlock { .. } => {
+                    (papers.form_t, papers.far_end_holds) =
+                        (true, self.repeated_by_operator.contains(&number));
+                }
                 _ => terms.into_iter().for_each(|term| papers.take(number, term)),
             }
         }

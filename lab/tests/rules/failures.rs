@@ -277,3 +277,26 @@ fn a_wire_that_is_never_repaired_can_leave_the_day_stuck() {
     let day = no_1_and_71(PRR, "").dispatcher("at = 'C'").cut("A", "B", "all", "07:50").run();
     assert_eq!((day.summary.verdict, day.summary.arrived), (Verdict::Stuck, 0));
 }
+
+#[test]
+fn rule_333_a_form_t_takes_a_train_on_against_a_superior_one_that_is_held_for_it() {
+    let plan = Plan::line(PRR, &["A 0.0", "B 3.0", "C 6.0"], "").timetable_alone();
+    let plan = plan.passenger("2", "C 08:00, B 08:08, A 08:16").passenger("1", "A 08:20, C 08:36");
+    let day = plan.stall("2", "08:06-08:12").cut("A", "B", "block", "08:05-09:30").safe();
+    assert_eq!((day.entry("2", "B").authority, day.summary.standoffs), (Authority::Order, 0));
+    assert!(day.arrived("2") > at("08:20") && day.entry("1", "A").t >= day.arrived("2"));
+}
+
+#[test]
+fn a_train_that_passes_a_dead_office_into_automatic_block_is_still_accounted_for() {
+    let plan = Plan::stations(BO, &["A 0.0", "B 6.0", "C 12.0"])
+        .section("A", "B", "tracks = 2")
+        .section("B", "C", "tracks = 2; system = 'automatic'");
+    let plan = plan.freight("71", "A 08:00, C 08:20").passenger("1", "A 08:30, C 08:50");
+    let passing = plan.safe().entry("71", "B").t;
+    let (railroad, mut scenario) = plan.crash("B", "08:00-08:15").load();
+    scenario.faults[0].at = passing - Seconds(5);
+    let day = Day::run(&railroad, &scenario, 1);
+    day.assert_safe("");
+    assert_eq!((day.entry("71", "B").t, day.entry("1", "A").t), (passing, at("08:30")));
+}
