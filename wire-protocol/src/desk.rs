@@ -160,6 +160,17 @@ pub enum View {
     Dispatcher(DispatcherView),
 }
 
+impl View {
+    /// Who has taken the desk from the automatic operator.
+    pub fn operator(&self) -> Option<&Operator> {
+        match self {
+            View::Station(view) => view.operator.as_ref(),
+            View::Dispatcher(view) => view.operator.as_ref(),
+            View::Field(_) => None,
+        }
+    }
+}
+
 /// What the automatic operator would do next, or why he would wait.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Advice {

@@ -2,9 +2,10 @@
 
 use super::node::{Occasion, Post, out_of_place};
 use super::office::Office;
+use super::seat::Seat;
 use crate::protocol::{Packet, Role, Stamp};
 use std::time::Duration;
-use wire_protocol::desk::Refusal;
+use wire_protocol::desk::{Command, Refusal};
 use wire_protocol::frame::Frame;
 use wire_protocol::{Call, Input, Machine, Output, Time};
 
@@ -26,6 +27,7 @@ pub(crate) struct Follower {
     /// The field has sent the scenario on this link.
     briefed: bool,
     last_saw_field: Duration,
+    seat: Seat,
 }
 
 impl Follower {
@@ -76,6 +78,21 @@ impl Follower {
             self.hold(Input::Wire(frame), occasion.wall);
         }
         Ok(())
+    }
+
+    fn hear_desk<M: Machine>(
+        &mut self,
+        office: &mut Office<M>,
+        &Occasion { link, wall, .. }: &Occasion,
+        ticket: u64,
+        command: Command,
+    ) {
+        // One that is about to be turned away must not move the seat.
+        let is_heeded = self.briefed || self.knows_time;
+        match is_heeded.then(|| self.seat.admit(link, &command).err()).flatten() {
+            None => self.hold(office.command(link, ticket, command), wall),
+            refusal => office.links.send(link, &Packet::Outcome { ticket, refusal }),
+        }
     }
 
     fn hear_field<M: Machine>(
@@ -144,6 +161,7 @@ impl<M: Machine> Post<M> for Follower {
     fn joined(&mut self, _: &mut Office<M>, _: &Occasion) {}
 
     fn left(&mut self, office: &mut Office<M>, occasion: &Occasion) {
+        self.seat.lose(occasion.link, occasion.wall);
         if occasion.hello.role == Role::Sight {
             (self.told, self.briefed) = (None, false);
             if office.in_sight.remove(&Call::FIELD) {
@@ -167,7 +185,7 @@ impl<M: Machine> Post<M> for Follower {
             }
             (Role::Sight, packet) => self.hear_field(office, packet),
             (Role::Desk, Packet::Command { ticket, command }) => {
-                self.hold(office.command(occasion.link, ticket, command), occasion.wall);
+                self.hear_desk(office, occasion, ticket, command);
                 Ok(())
             }
             (role, _) => Err(out_of_place(role)),
@@ -178,14 +196,18 @@ impl<M: Machine> Post<M> for Follower {
         if !(self.briefed || self.knows_time) || self.untimed_due.is_some_and(|due| due <= wall) {
             self.release(office);
         }
+        office.shows_view = self.has_begun(office);
         if self.has_begun(office) {
+            if self.seat.lapses(wall, || office.machine.view().operator().is_some()) {
+                self.hold(office.own_command(Command::Leave), wall);
+            }
             office.turn();
         } else {
             turn_away(office);
         }
         self.tell_status(office);
         office.links.close_batch();
-        self.untimed_due
+        self.untimed_due.into_iter().chain(self.seat.due().filter(|due| *due > wall)).min()
     }
 
     fn is_done_alone(&mut self, _: &Office<M>, since: Duration) -> bool {

@@ -12,6 +12,7 @@ mod node;
 mod office;
 mod pace;
 mod script;
+mod seat;
 #[cfg(test)]
 mod tests;
 mod timekeeper;

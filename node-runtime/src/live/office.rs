@@ -29,6 +29,8 @@ pub(crate) struct Office<M> {
     pub in_sight: BTreeSet<Call>,
     pub watchers: Watchers,
     pub desks: Bulletin,
+    /// A desk has its first view only once the office can take its commands.
+    pub shows_view: bool,
     /// Once the journal has failed, the machine is ahead of it and nothing more may be said.
     pub failure: Option<JournalError>,
     journal: Box<dyn Journal>,
@@ -61,6 +63,7 @@ impl<M: Machine> Office<M> {
             in_sight: BTreeSet::new(),
             watchers: Watchers::default(),
             desks: Bulletin::default(),
+            shows_view: true,
             failure: None,
             journal,
             beat: stored.beat,
@@ -85,6 +88,12 @@ impl<M: Machine> Office<M> {
     pub fn command(&mut self, link: LinkId, theirs: u64, command: Command) -> Input {
         self.tickets += 1;
         self.askers.insert(self.tickets, (link, theirs));
+        Input::Desk { ticket: self.tickets, command }
+    }
+
+    /// The input for a command that comes from no link.
+    pub fn own_command(&mut self, command: Command) -> Input {
+        self.tickets += 1;
         Input::Desk { ticket: self.tickets, command }
     }
 
@@ -133,8 +142,7 @@ impl<M: Machine> Office<M> {
             inputs.push(Input::Tick);
         }
         for command in self.script.orders_due(self.now) {
-            self.tickets += 1;
-            inputs.push(Input::Desk { ticket: self.tickets, command });
+            inputs.push(self.own_command(command));
         }
         inputs.append(&mut self.inbox);
         let stepped = !inputs.is_empty();
@@ -246,7 +254,7 @@ impl<M: Machine> Office<M> {
 
     /// Sends watchers and desks what they lack, and says whether any is still behind.
     pub fn serve_audience(&mut self) -> bool {
-        if self.desks.is_read() && std::mem::take(&mut self.view_is_stale) {
+        if self.shows_view && self.desks.is_read() && std::mem::take(&mut self.view_is_stale) {
             self.desks.post(&Packet::View { view: Box::new(self.machine.view()) });
         }
         let desks_behind = self.desks.serve(&mut self.links);

@@ -50,6 +50,7 @@ pub(crate) struct Timekeeper<M> {
     outcomes: Vec<(LinkId, Packet)>,
     clock_readers: Bulletin,
     shown: Option<(Duration, Clock)>,
+    viewed_at: Option<Time>,
 }
 
 impl<M: Machine> Timekeeper<M> {
@@ -76,6 +77,7 @@ impl<M: Machine> Timekeeper<M> {
             outcomes: Vec::new(),
             clock_readers: Bulletin::default(),
             shown: None,
+            viewed_at: None,
         };
         timekeeper.survey(office);
         timekeeper
@@ -156,6 +158,10 @@ impl<M: Machine> Timekeeper<M> {
 
     /// Does the work of the present second.
     fn work_the_second(&mut self, office: &mut Office<M>) {
+        // The field's view has the trains where they were at its last step, however long ago.
+        if office.desks.is_read() && self.viewed_at.replace(office.now) != Some(office.now) {
+            office.inbox.push(Input::Tick);
+        }
         office.turn();
         let linked = self.muster.present.keys().copied();
         for call in linked.filter(|call| !office.in_sight.contains(call)).collect::<Vec<_>>() {

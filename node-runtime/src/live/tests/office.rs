@@ -173,6 +173,29 @@ fn a_command_waits_for_the_time_and_is_answered_under_its_own_ticket() {
 }
 
 #[test]
+fn rule_222_one_link_has_a_desk_until_a_while_after_it_is_lost() {
+    let (mut bench, field, _) = station("");
+    let [first, second] = [(); 2].map(|()| bench.link(Role::Desk, ""));
+    let operator = wire_protocol::desk::Operator { name: "Opr".into(), guided: true };
+    bench.hear(first, Packet::Command { ticket: 1, command: Command::Take { operator } });
+    bench.hear(second, Packet::Command { ticket: 2, command: Command::Leave });
+    bench.hear(field, Packet::Tick { stamp: stamp(LATER, 2) });
+    let done = bench.work();
+    assert!(matches!(sent(&done, second)[0], Packet::Outcome { ticket: 2, refusal: Some(_) }));
+    assert!(matches!(bench.inputs()[..], [(_, Input::Desk { command: Command::Take { .. }, .. })]));
+
+    bench.node.left(first);
+    let mut leaves_after = |seconds, id| {
+        bench.world().wall += std::time::Duration::from_secs(seconds);
+        bench.work();
+        bench.hear(field, Packet::Tick { stamp: stamp(LATER, id) });
+        bench.work();
+        matches!(bench.inputs()[..], [(_, Input::Desk { command: Command::Leave, .. })])
+    };
+    assert_eq!([leaves_after(4, 3), leaves_after(1, 4), leaves_after(9, 5)], [false, true, false]);
+}
+
+#[test]
 fn a_slow_desk_gets_only_the_latest_view() {
     let (mut bench, _, wire) = station("");
     let desk = bench.link(Role::Desk, "");
