@@ -5,6 +5,7 @@
 mod chaos;
 mod check;
 mod compare;
+mod console;
 mod dispatcher;
 mod failure;
 mod fault;
@@ -14,6 +15,7 @@ mod launcher;
 mod list;
 mod new;
 mod output;
+mod play;
 mod process;
 mod report;
 mod run;
@@ -50,6 +52,8 @@ enum LogFormat {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a day with desks in a browser. With no arguments at all, this is what is done
+    Play(play::Args),
     /// Simulate a day: deterministic, and as fast as it can be worked
     Sim(sim::Args),
     Check(check::Args),
@@ -68,6 +72,8 @@ enum Command {
     Dispatcher(dispatcher::Args),
     /// Be the field of a run: the track, the trains and the standard clock
     Field(field::Args),
+    /// Be the console of a run: the web desks
+    Console(console::Args),
     /// Simulate the same day under each rule book, side by side
     Compare(compare::Args),
     /// List the built-in railroads and scenarios, or print one
@@ -78,13 +84,15 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let default_command = (std::env::args_os().len() == 1).then(|| "play".into());
+    let cli = Cli::parse_from(std::env::args_os().chain(default_command));
     start_logging(cli.log, cli.log_format);
     dispatch(cli.command).unwrap_or_else(failure::Failure::report)
 }
 
 fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
     match command {
+        Command::Play(args) => play::run(args),
         Command::Sim(args) => sim::run(args),
         Command::Check(args) => check::run(args),
         Command::Import(args) => import::run(args),
@@ -96,6 +104,7 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::Station(args) => station::run(args),
         Command::Dispatcher(args) => dispatcher::run(args),
         Command::Field(args) => field::run(args),
+        Command::Console(args) => console::run(args),
         Command::Compare(args) => compare::run(args),
         Command::List(args) => list::run(args),
         // One arm for each variant, as `Command::Check(args) => check::run(args),`.

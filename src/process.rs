@@ -44,7 +44,7 @@ pub struct Grace {
     pub grace_ms: u64,
 }
 
-fn parse_peer(text: &str) -> Result<(Call, String), String> {
+pub fn parse_peer(text: &str) -> Result<(Call, String), String> {
     let (call, url) = text.split_once('=').ok_or("write it as CALL=ws://host:port")?;
     node_runtime::host_and_port(url)?;
     Ok((call.parse().map_err(|error| format!("{error}"))?, url.to_owned()))

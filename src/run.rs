@@ -59,16 +59,22 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         .as_deref()
         .or(scratch.as_ref().map(|scratch| scratch.path()))
         .expect("there is one or the other");
-    let (records, railroad, scenario) = prepare(&args, folder)?;
+    let (records, railroad, scenario) =
+        prepare(args.railroad.as_deref(), args.rulebook, args.scenario.as_deref(), folder)?;
     let (railroad, folder, grace_ms) = (Arc::new(railroad), folder.to_owned(), args.grace.grace_ms);
     let plan = Plan { railroad, scenario, folder, rate: args.rate, console: None, grace_ms };
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(attend(&args, plan, records))
 }
 
-/// Reads the files, and makes the folder for a new day or opens that of a stopped one.
-fn prepare(args: &Args, folder: &Path) -> Result<(RunFolder, Railroad, Scenario), Failure> {
-    let Some(railroad) = &args.railroad else {
+/// Reads the files, and makes the folder for a new day. With no railroad, opens a stopped day's.
+pub fn prepare(
+    railroad: Option<&str>,
+    rulebook: Option<Book>,
+    scenario: Option<&str>,
+    folder: &Path,
+) -> Result<(RunFolder, Railroad, Scenario), Failure> {
+    let Some(railroad) = railroad else {
         if !folder.join(ROLL).exists() {
             return Err(Failure::bad_input(format!(
                 "{} holds no live run to resume",
@@ -79,8 +85,8 @@ fn prepare(args: &Args, folder: &Path) -> Result<(RunFolder, Railroad, Scenario)
         let (railroad, scenario) = records.inputs()?;
         return Ok((records, railroad, scenario));
     };
-    let railroad = Railroad::load(railroad, args.rulebook).map_err(Failure::bad_input)?;
-    let scenario = args.scenario.as_deref().map(|name| Scenario::load(name, &railroad));
+    let railroad = Railroad::load(railroad, rulebook).map_err(Failure::bad_input)?;
+    let scenario = scenario.map(|name| Scenario::load(name, &railroad));
     let scenario = scenario.transpose().map_err(Failure::bad_input)?.unwrap_or_default();
     // Offices that were started by hand leave journals and nothing else.
     let path = |call| journal::path_in(folder, call);

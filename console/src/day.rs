@@ -53,6 +53,8 @@ pub struct State {
     pub scenario: Scenario,
     /// Of the offices that are answering.
     pub views: BTreeMap<Call, View>,
+    /// The last of each office that is not.
+    pub last_views: BTreeMap<Call, View>,
     pub logs: BTreeMap<Call, Vec<Entry>>,
     pub roll: Roll,
     /// By place in the roll: how many pages are open on that shift, and when one last was.
@@ -75,11 +77,7 @@ impl State {
 
     /// Who has that desk, through this console or any other client.
     pub fn operator(&self, desk: Call) -> Option<&Operator> {
-        let theirs = || match self.views.get(&desk)? {
-            View::Station(view) => view.operator.as_ref(),
-            View::Dispatcher(view) => view.operator.as_ref(),
-            View::Field(_) => None,
-        };
+        let theirs = || self.views.get(&desk)?.operator();
         self.roll.holder(desk).map(|shift| &shift.operator).or_else(theirs)
     }
 
@@ -115,10 +113,20 @@ impl Day {
             errands.push((call, to_give));
         }
         let (controls, to_work) = mpsc::channel(16);
-        let (clock, scenario, views, logs, attendance, onlookers, composed, failure) =
-            Default::default();
-        let state =
-            State { clock, scenario, views, logs, roll, attendance, onlookers, composed, failure };
+        let (clock, scenario, views, last_views, logs) = Default::default();
+        let (attendance, onlookers, composed, failure) = Default::default();
+        let state = State {
+            clock,
+            scenario,
+            views,
+            last_views,
+            logs,
+            roll,
+            attendance,
+            onlookers,
+            composed,
+            failure,
+        };
         let (map, state) = (map::describe(&railroad).to_string(), Mutex::new(state));
         let (changed, stirred) = (watch::Sender::new(()), Notify::new());
         let day = Arc::new(Day {
@@ -150,6 +158,15 @@ impl Day {
 
     pub fn now(&self, state: &State) -> Time {
         state.clock.as_ref().map_or(self.railroad.clock_starts(), |clock| clock.t)
+    }
+
+    /// For whoever ran the day to say that it is over. The field's process may be ended before its
+    /// own word of that has gone out.
+    pub fn end(&self) {
+        let state = &mut *self.state();
+        state.clock.iter_mut().for_each(|clock| clock.over = true);
+        state.views.append(&mut state.last_views);
+        self.changed.send_replace(());
     }
 
     /// Changes the roll, stores it, and tells every page.

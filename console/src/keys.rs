@@ -283,6 +283,13 @@ impl Desk<'_> {
             Command::Report { train, report: Report::Cleared } => {
                 format!("You have seen the markers on the rear of {}.", name(train))
             }
+            Command::Signal { train, .. } => {
+                let is_given = |track: &&TrackView| {
+                    track.asked.is_some_and(|ask| ask.0.id == train && ask.1 == Some(true))
+                };
+                let far = view.tracks.iter().find(is_given)?.side.toward;
+                format!("{} has answered.", words::office(self.railroad, far))
+            }
             Command::Repeat { .. } => "The order is written on your pad.".to_owned(),
             Command::GiveTraffic { side, .. } => {
                 format!("{far} wants to send a train your way on track {}.", side.track)

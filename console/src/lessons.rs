@@ -130,7 +130,7 @@ pub static ALL: [Lesson; 8] = [
     Lesson {
         name: "first-train",
         title: "Pass a train",
-        summary: "One train, one signal, three minutes. Start here.",
+        summary: "One train and one signal. Start here.",
         brief: &[
             "You are the signalman at Belden. The track from you to the next station is a block, and only one train may be in it. Nothing enforces that but you, your neighbours and a telegraph wire.",
             "Before a train goes in, one end asks (code 1) and the other answers that the block is clear (code 2). Then you pull the signal, and report the train as it goes by. No 151 is about to leave Ashby.",

@@ -86,9 +86,12 @@ fn show(day: &Day, call: Call, view: Option<View>) {
     let seating = |state: &State| (state.views.contains_key(&call), state.operator(call).cloned());
     let before = seating(&state);
     match view {
-        Some(view) => state.views.insert(call, view),
-        None => state.views.remove(&call),
-    };
+        Some(view) => drop((state.views.insert(call, view), state.last_views.remove(&call))),
+        None => {
+            let last = state.views.remove(&call);
+            state.last_views.extend(last.map(|view| (call, view)));
+        }
+    }
     if seating(&state) != before {
         day.changed.send_replace(());
     }
@@ -128,7 +131,7 @@ pub async fn keep_control(day: Arc<Day>, mut errands: mpsc::Receiver<Errand<Cont
 fn hear_the_field(day: &Day, packet: Packet) {
     let mut state = day.state();
     match packet {
-        Packet::Clock(clock) => {
+        Packet::Clock(clock) if !state.is_over() => {
             if let Some(before) = state.clock.as_ref().map(|before| before.t) {
                 delay::charge(&day.railroad, &mut state, before, clock.t);
             }

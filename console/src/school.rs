@@ -105,10 +105,9 @@ impl School {
         let (run, shown) = (self.run.clone(), day.clone());
         tokio::task::spawn_blocking(move || {
             let (railroad, scenario) = (shown.railroad.clone(), lesson.scenario(&shown.railroad));
-            if let Err(failure) = run(Practice { folder: folder.path(), railroad, scenario, stop })
-            {
-                shown.state().failure = Some(failure);
-                shown.changed.send_replace(());
+            match run(Practice { folder: folder.path(), railroad, scenario, stop }) {
+                Ok(()) => shown.end(),
+                Err(failure) => shown.amend(|state| state.failure = Some(failure)),
             }
             // The roll is kept in the folder for as long as the pupil stays.
             let _ = left.blocking_recv();

@@ -105,6 +105,10 @@ impl Console {
         })
     }
 
+    pub fn end_the_day(&self) {
+        self.hall.day.end();
+    }
+
     /// Waits until no page is open, nor about to be loaded again.
     pub async fn deserted(&self) {
         let mut pages = self.hall.pages.subscribe();

@@ -5,20 +5,30 @@ import { time, trainName } from "./railroad.js";
 
 function lull({ link, railroad, call, isDispatcher }) {
   const { view } = link.desk;
-  if (isDispatcher) return view.trains.length ? "Watch the sheet as the reports come in." : "No train is on the road.";
+  if (isDispatcher)
+    return view.trains.length
+      ? "Watch the sheet as the reports come in."
+      : "No train is on the road.";
   if (!view.open) return "The station is closed.";
   const admitted = view.tracks.find((track) => track.admitted);
   if (admitted) return `${trainName(admitted.admitted.id)} may go. Watch it by.`;
   const passing = view.trains.find(({ place }) => place.passing || place === "clearing");
   if (passing) return `Watch for the markers on the rear of ${trainName(passing.train.id)}.`;
-  if (view.trains.length) return `${trainName(view.trains[0].train.id)} is not yet ready for the signal.`;
+  if (view.trains.length)
+    return `${trainName(view.trains[0].train.id)} is not yet ready for the signal.`;
   for (const { in_block: inBlock, promised, side } of view.tracks) {
     const [coming] = inBlock.find(([, inward]) => inward) || [];
-    if (coming) return `${trainName(coming.id)} is on its way from ${railroad.office(side.toward)}. Watch the window.`;
-    if (promised) return `${railroad.office(side.toward)} has the block for ${trainName(promised.id)}.`;
+    if (coming)
+      return `${trainName(coming.id)} is on its way from ${railroad.office(side.toward)}. Watch the window.`;
+    if (promised)
+      return `${railroad.office(side.toward)} has the block for ${trainName(promised.id)}.`;
   }
-  const next = railroad.timesAt(call).find(({ run, earliest }) => run.class && earliest > link.clock.t);
-  return next ? `All quiet. ${trainName(next.run.train.id)} is due about ${time(next.earliest)}.` : "All quiet.";
+  const next = railroad
+    .timesAt(call)
+    .find(({ run, earliest }) => run.class && earliest > link.clock.t);
+  return next
+    ? `All quiet. ${trainName(next.run.train.id)} is due about ${time(next.earliest)}.`
+    : "All quiet.";
 }
 
 function showMe() {
@@ -35,13 +45,27 @@ function reason({ why, rule }) {
 function task(desk, advice) {
   const { key, occasion, order } = advice;
   const code = key.wire && html("code", key.line);
-  const onclick = () => {
-    desk.link.tell("show-me");
-    showMe();
-  };
+  // On a phone the control is seldom in view, and to scroll to it would be to miss the train.
+  const isNear = key.line && matchMedia("(max-width: 900px)").matches;
+  const onclick = isNear ? () => desk.command(key.command) : showMe;
   return [
-    html("div", html("p.next", occasion, " ", html("strong", order ? `Issue: ${order}` : sentence(key.label)), " ", code), reason(advice)),
-    html("button.primary", { type: "button", "data-id": "show-me", onclick }, "Show me"),
+    html(
+      "div",
+      html(
+        "p.next",
+        occasion,
+        " ",
+        html("strong", order ? `Issue: ${order}` : sentence(key.label)),
+        " ",
+        code,
+      ),
+      reason(advice),
+    ),
+    html(
+      "button.primary",
+      { type: "button", "data-id": "show-me", onclick },
+      isNear ? "Do it" : "Show me",
+    ),
   ];
 }
 
@@ -50,20 +74,32 @@ function words(desk) {
   if (!link.desk) return html("p.next", "This office is not answering. Its signals stand at Stop.");
   const advice = link.desk.coach.find((each) => each.key) || link.desk.coach[0];
   if (advice && advice.key) return task(desk, advice);
-  if (advice) return html("div", html("p.next", `Hold ${trainName(advice.train)}.`), reason(advice));
+  if (advice)
+    return html("div", html("p.next", `Hold ${trainName(advice.train)}.`), reason(advice));
   const operator = link.desk.view.operator;
-  const worker = !desk.isMine() && `${operator ? operator.name : "The automatic operator"} has this desk, and you are looking on.`;
+  const worker =
+    !desk.isMine() &&
+    `${operator ? operator.name : "The automatic operator"} has this desk, and you are looking on.`;
   return html("div", html("p.next", lull(desk)), worker && html("p.why", worker));
 }
 
 function goals({ lesson }) {
-  const goal = ({ text, done }) => html("li", { class: done && "done" }, html("b", { "aria-label": done ? "done:" : "to do:" }, done ? "✓" : "○"), text);
+  const goal = ({ text, done }) =>
+    html(
+      "li",
+      { class: done && "done" },
+      html("b", { "aria-label": done ? "done:" : "to do:" }, done ? "✓" : "○"),
+      text,
+    );
   return lesson && lesson.goals.map(goal);
 }
 
 export function coach(desk) {
   const { link } = desk;
-  const [slip, list] = [html("section.coach.paper", { role: "status" }), html("ol.goals", { "aria-label": "Goals" })];
+  const [slip, list] = [
+    html("section.coach.paper", { role: "status" }),
+    html("ol.goals", { "aria-label": "Goals" }),
+  ];
   link.on("desk clock shift", () => {
     if (link.desk === undefined) return;
     slip.classList.toggle("urgent", Boolean(desk.advised()));
@@ -73,7 +109,7 @@ export function coach(desk) {
   const onKey = (event) => {
     const isTyping = event.target.closest("input, textarea, select, dialog");
     if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key === "n" && desk.advised()) slip.querySelector("button").click();
+    if (event.key === "n" && desk.advised()) showMe();
     if (event.key === "/") {
       event.preventDefault();
       document.querySelector("[name=line]").focus();

@@ -12,7 +12,9 @@ import { stationDesk } from "./station.js";
 const LESSON_END_MS = 1500;
 
 function isSameCommand(one, other) {
-  return Object.keys(one).every((name) => JSON.stringify(one[name]) === JSON.stringify(other[name]));
+  return Object.keys(one).every(
+    (name) => JSON.stringify(one[name]) === JSON.stringify(other[name]),
+  );
 }
 
 class Desk {
@@ -47,13 +49,22 @@ class Desk {
   control(attributes, command, ...contents) {
     const advised = command && this.advised() && isSameCommand(command, this.advised().command);
     const classes = [attributes.class, advised && "advised"];
-    return html("button", { type: "button", disabled: !this.isMine(), ...attributes, class: classes }, contents);
+    return html(
+      "button",
+      { type: "button", disabled: !this.isMine(), ...attributes, class: classes },
+      contents,
+    );
   }
 
   button({ command, line, label }) {
     // These are always there to be pressed, and are seldom wanted.
     const minor = ["test", "give-back", "want-traffic", "void"].includes(command.do);
-    const attributes = { class: minor ? "key minor" : "key", "data-id": line, title: label, onclick: () => this.command(command) };
+    const attributes = {
+      class: minor ? "key minor" : "key",
+      "data-id": line,
+      title: label,
+      onclick: () => this.command(command),
+    };
     return this.control(attributes, command, html("code", line), html("span", label));
   }
 
@@ -66,25 +77,44 @@ class Desk {
 
 async function signOff(desk) {
   if (desk.link.shift.lesson) return desk.leave();
-  const lobby = html("button.primary", { type: "button", onclick: () => desk.leave() }, "Give up the desk");
+  const lobby = html(
+    "button.primary",
+    { type: "button", onclick: () => desk.leave() },
+    "Give up the desk",
+  );
   return showScore(desk, "Signing off", closeButton("Stay"), lobby);
 }
 
 function seatControls(desk) {
   const { link } = desk;
-  const button = (id, text, onclick) => html("button", { type: "button", "data-id": id, onclick }, text);
+  const button = (id, text, onclick) =>
+    html("button", { type: "button", "data-id": id, onclick }, text);
   const { shift } = link;
-  const faults = shift && shift.breaches > 0 ? ` (${count(shift.breaches, "breach", "breaches")})` : "";
-  const openScore = () => (shift.lesson && shift.lesson.outcome ? showLessonEnd(desk) : showScore(desk, "Scorecard", closeButton("Back to work", true)));
+  const faults =
+    shift && shift.breaches > 0 ? ` (${count(shift.breaches, "breach", "breaches")})` : "";
+  const openScore = () =>
+    shift.lesson && shift.lesson.outcome
+      ? showLessonEnd(desk)
+      : showScore(desk, "Scorecard", closeButton("Back to work", true));
   const score = shift && button("score", `Scorecard${faults}`, openScore);
   if (!desk.isMine()) {
     const isFree = link.desk && !link.desk.view.operator && !link.hello.day;
-    const take = () => signOn(link, `Take the desk: ${desk.railroad.office(desk.call)}`, { ask: "take", desk: desk.call });
-    return [score, isFree && button("take", "Take this desk", take), html("a.button", { href: "#/" }, "Lobby")];
+    const take = () =>
+      signOn(link, `Take the desk: ${desk.railroad.office(desk.call)}`, {
+        ask: "take",
+        desk: desk.call,
+      });
+    return [
+      score,
+      isFree && button("take", "Take this desk", take),
+      html("a.button", { href: "#/" }, "Lobby"),
+    ];
   }
   const { guided } = shift.operator;
   return [
-    button("guide", guided ? "Guided" : "On your own", () => desk.work({ do: "guide", guided: !guided })),
+    button("guide", guided ? "Guided" : "On your own", () =>
+      desk.work({ do: "guide", guided: !guided }),
+    ),
     score,
     button("leave", "Sign off", () => signOff(desk)),
   ];
@@ -100,13 +130,25 @@ function attend(desk) {
     const { shift, clock } = link;
     if (!shift) return;
     once(`transfer ${shift.began}`, desk.isMine() && !shift.signed, () => showTransfer(desk));
-    once("relieved", shift.standing === "relieved", () => notify("the instructor has freed this desk"));
-    once("lesson", shift.lesson && shift.lesson.outcome, () => (timer = setTimeout(() => showLessonEnd(desk), LESSON_END_MS)));
-    once("over", clock.over && !shift.lesson, () => showScore(desk, "The day is over", closeButton("Close", true)));
+    once("relieved", shift.standing === "relieved", () =>
+      notify("the instructor has freed this desk"),
+    );
+    once(
+      "lesson",
+      shift.lesson && shift.lesson.outcome,
+      () => (timer = setTimeout(() => showLessonEnd(desk), LESSON_END_MS)),
+    );
+    once("over", clock.over && !shift.lesson, () =>
+      showScore(desk, "The day is over", closeButton("Close", true)),
+    );
   });
   link.on("events", ({ events, old }) => {
     const breach = !old && desk.isMine() && events.find((event) => event.kind === "breach");
-    if (breach) setTimeout(() => notify(`a breach, and it is on your scorecard: ${breach.text}`, breach.rule), 100);
+    if (breach)
+      setTimeout(
+        () => notify(`a breach, and it is on your scorecard: ${breach.text}`, breach.rule),
+        100,
+      );
   });
   link.on("close", () => clearTimeout(timer));
 }

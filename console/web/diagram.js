@@ -1,4 +1,4 @@
-// The track diagram over a tower's levers. A lamp has words beside it, and a switch is drawn as it lies.
+// A tower's track diagram. A lamp has words beside it, and a switch is drawn as it lies.
 
 import { fill, html, svg } from "./dom.js";
 import { trainName } from "./railroad.js";
@@ -25,34 +25,71 @@ function stretch(desk, track, y, through) {
   const occupied = track.occupied || Boolean(trains);
   const traffic = track.traffic_outward === null ? 0 : way * (track.traffic_outward ? 1 : -1);
   const unlocked = track.unlocked_for && `far signal unlocked for ${trainName(track.unlocked_for)}`;
-  return svg("g",
+  return svg(
+    "g",
     svg("path.line", { d: `M${at(through ? 0 : 110)} ${y}H${at(WIDTH / 2 - 8)}` }),
-    svg("text", { x: at(WIDTH / 2 - 8), y: y - 10, "text-anchor": way > 0 ? "end" : "start" }, `${track.side.toward} ${track.side.track}`),
+    svg(
+      "text",
+      { x: at(WIDTH / 2 - 8), y: y - 10, "text-anchor": way > 0 ? "end" : "start" },
+      `${track.side.toward} ${track.side.track}`,
+    ),
     svg("circle.light", { class: occupied && "lit", cx: at(250), cy: y, r: 7 }),
-    svg("text", { x: at(250), y: y - 12, "text-anchor": "middle" }, trains || unlocked || (occupied ? "occupied" : "clear")),
-    traffic !== 0 && svg("path.traffic", { d: `M${at(310) - 8 * traffic} ${y - 8}l${18 * traffic} 8l${-18 * traffic} 8z` }),
-    svg("g", { transform: `translate(${at(140)} ${y - 12}) scale(${way} 1)` },
+    svg(
+      "text",
+      { x: at(250), y: y - 12, "text-anchor": "middle" },
+      trains || unlocked || (occupied ? "occupied" : "clear"),
+    ),
+    traffic !== 0 &&
+      svg("path.traffic", {
+        d: `M${at(310) - 8 * traffic} ${y - 8}l${18 * traffic} 8l${-18 * traffic} 8z`,
+      }),
+    svg(
+      "g",
+      { transform: `translate(${at(140)} ${y - 12}) scale(${way} 1)` },
       svg("path.symbol", { d: `M0 12V0${ARMS[track.signal]}` }),
-      svg("circle.lens", { class: track.signal, r: 4.5 })));
+      svg("circle.lens", { class: track.signal, r: 4.5 }),
+    ),
+  );
 }
 
 // A switch joins the rows at the ends of the simplest route that reverses it.
 function crossing(routes, rowOf, { reversed, locked }, number, switches) {
-  const over = routes.filter((route) => route.switches.some(([each, thrown]) => each === number && thrown));
+  const over = routes.filter((route) =>
+    route.switches.some(([each, thrown]) => each === number && thrown),
+  );
   const thrownIn = (route) => route.switches.filter(([, thrown]) => thrown).length;
   const [route] = over.sort((one, other) => thrownIn(one) - thrownIn(other));
   if (!route) return null;
   const room = (PLANT[1] - PLANT[0]) / switches.length;
   const [x, [from, to]] = [PLANT[0] + room * number, route.ends.map(rowOf)];
   const middle = { x: x + room / 2, y: (from + to) / 2 };
-  return svg("g",
-    svg("path.line.points", { class: reversed && "reversed", d: `M${x} ${from}h6L${x + room - 6} ${to}h6` }),
-    svg("rect.tag", { class: locked && "locked", x: middle.x - 15, y: middle.y - 9, width: 30, height: 18, rx: 3 }),
-    svg("text", { x: middle.x, y: middle.y + 4.5, "text-anchor": "middle" }, `${number + 1} ${reversed ? "R" : "N"}`));
+  return svg(
+    "g",
+    svg("path.line.points", {
+      class: reversed && "reversed",
+      d: `M${x} ${from}h6L${x + room - 6} ${to}h6`,
+    }),
+    svg("rect.tag", {
+      class: locked && "locked",
+      x: middle.x - 15,
+      y: middle.y - 9,
+      width: 30,
+      height: 18,
+      rx: 3,
+    }),
+    svg(
+      "text",
+      { x: middle.x, y: middle.y + 4.5, "text-anchor": "middle" },
+      `${number + 1} ${reversed ? "R" : "N"}`,
+    ),
+  );
 }
 
 function inWords(railroad, track) {
-  const traffic = track.traffic_outward === null ? "" : `, traffic ${track.traffic_outward ? "outward" : "inward"}`;
+  const traffic =
+    track.traffic_outward === null
+      ? ""
+      : `, traffic ${track.traffic_outward ? "outward" : "inward"}`;
   const state = track.occupied || track.in_block.length ? "occupied" : "clear";
   return `Track ${track.side.track} to ${railroad.office(track.side.toward)} ${state}${traffic}.`;
 }
@@ -69,10 +106,18 @@ export function diagram(desk) {
     const straight = routes.filter(isStraight).map((route) => route.ends.map(rowOf));
     const height = Math.max(...tracks.map((track) => rowOf(track.side))) + 16;
     const label = tracks.map((track) => inWords(railroad, track)).join(" ");
-    fill(board, svg("svg", { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": label },
-      straight.map(([from, to]) => svg("path.line", { d: `M${PLANT[0]} ${from}L${PLANT[1]} ${to}` })),
-      tracks.map((track) => stretch(desk, track, rowOf(track.side), routes.length === 0)),
-      switches.map((each, number) => crossing(routes, rowOf, each, number, switches))));
+    fill(
+      board,
+      svg(
+        "svg",
+        { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": label },
+        straight.map(([from, to]) =>
+          svg("path.line", { d: `M${PLANT[0]} ${from}L${PLANT[1]} ${to}` }),
+        ),
+        tracks.map((track) => stretch(desk, track, rowOf(track.side), routes.length === 0)),
+        switches.map((each, number) => crossing(routes, rowOf, each, number, switches)),
+      ),
+    );
   });
   return board;
 }

@@ -15,10 +15,14 @@ function orderBook(desk) {
 }
 
 export function dispatcherDesk(desk) {
-  return html("main.dispatcher",
-    html("div.near",
+  return html(
+    "main.dispatcher",
+    html(
+      "div.near",
       html("div.pair", trainSheet(desk), chart(desk)),
       html("div.wires", wire(desk, null, "Train wire")),
-      keyer(desk, "send 1, complete 1, hold 151 at BN")),
-    html("div.aside", composer(desk), orderBook(desk)));
+      keyer(desk, "send 1, complete 1, hold 151 at BN"),
+    ),
+    html("div.aside", composer(desk), orderBook(desk)),
+  );
 }

@@ -15,7 +15,8 @@ function build(element, classes, rest) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name === "class" || value === null || value === undefined || value === false) continue;
     if (HANDLERS.includes(name)) element[name] = value;
-    else if (name === "style") Object.entries(value).forEach((pair) => element.style.setProperty(...pair));
+    else if (name === "style")
+      Object.entries(value).forEach((pair) => element.style.setProperty(...pair));
     else element.setAttribute(name, value === true ? "" : value);
   }
   element.append(...nodes(rest));
@@ -96,7 +97,11 @@ export function count(number, thing, things = `${thing}s`) {
 // A sheet of paper over the page. Only one is up at a time.
 export function openSheet(name, ...children) {
   closeSheet();
-  const sheet = html("dialog.paper", { "data-id": name, "aria-labelledby": "sheet-title" }, children);
+  const sheet = html(
+    "dialog.paper",
+    { "data-id": name, "aria-labelledby": "sheet-title" },
+    children,
+  );
   sheet.querySelector("h2").id = "sheet-title";
   sheet.addEventListener("close", () => sheet.remove());
   document.body.append(sheet);

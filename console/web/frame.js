@@ -22,17 +22,29 @@ export function head(link, title, subtitle, ...controls) {
 
 // A choice among buttons, one of which is down.
 export function choice(label, options, chosen, choose) {
-  const button = ([value, text]) => html("button", {
-    type: "button",
-    "data-id": text,
-    "aria-pressed": String(value === chosen),
-    onclick: () => choose(value),
-  }, text);
+  const button = ([value, text]) =>
+    html(
+      "button",
+      {
+        type: "button",
+        "data-id": text,
+        "aria-pressed": String(value === chosen),
+        onclick: () => choose(value),
+      },
+      text,
+    );
   return html("div.choice", { role: "group", "aria-label": label }, options.map(button));
 }
 
 export function table(headings, rows) {
-  const head = html("tr", headings.map((heading) => html("th", { scope: "col" }, heading)));
-  const row = (cells) => html("tr", cells.map((cell) => html("td", cell)));
+  const head = html(
+    "tr",
+    headings.map((heading) => html("th", { scope: "col" }, heading)),
+  );
+  const row = (cells) =>
+    html(
+      "tr",
+      cells.map((cell) => html("td", cell)),
+    );
   return html("table", html("thead", head), html("tbody", rows.map(row)));
 }

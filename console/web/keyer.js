@@ -46,13 +46,22 @@ function slider(label, name, otherwise, min, max) {
 
 function morseCard() {
   const letter = ([letter, signs]) => html("li", html("b", letter), drawn(signs));
-  openSheet("morse",
+  openSheet(
+    "morse",
     html("h2", "American Morse"),
-    html("p", "The space bar is your key: a tap is a dot, and a longer press a dash. Pause briefly for the space inside C, O, R, Y and Z, and longer to end a letter. Enter sends the line."),
+    html(
+      "p",
+      "The space bar is your key: a tap is a dot, and a longer press a dash. Pause briefly for the space inside C, O, R, Y and Z, and longer to end a letter. Enter sends the line.",
+    ),
     html("ul.morse", Object.entries(CODE).map(letter)),
     slider("The sounder:", "wpm", 25, 5, 40),
     slider("Your hand:", "hand-wpm", 8, 3, 20),
-    html("form.buttons", { method: "dialog" }, html("button.primary", { autofocus: true }, "Close")));
+    html(
+      "form.buttons",
+      { method: "dialog" },
+      html("button.primary", { autofocus: true }, "Close"),
+    ),
+  );
 }
 
 // The space bar is the key unless something that needs it was reached by keyboard, or takes text.
@@ -63,12 +72,15 @@ function listen(link, key, form, { move }) {
     return target === key || target === document.body || (byPointer && !needsKeys);
   };
   const ending = new AbortController();
-  const on = (type, listener) => document.addEventListener(type, listener, { signal: ending.signal });
+  const on = (type, listener) =>
+    document.addEventListener(type, listener, { signal: ending.signal });
   on("pointerdown", (event) => {
     byPointer = true;
     if (key.contains(event.target)) move(true, event.timeStamp);
   });
-  ["pointerup", "pointercancel"].forEach((type) => on(type, (event) => move(false, event.timeStamp)));
+  ["pointerup", "pointercancel"].forEach((type) =>
+    on(type, (event) => move(false, event.timeStamp)),
+  );
   on("keydown", (event) => {
     if (event.key === " " && isFree(event)) {
       event.preventDefault();
@@ -88,26 +100,48 @@ function listen(link, key, form, { move }) {
 
 export function keyer(desk, example) {
   const line = html("input", {
-    name: "line", placeholder: `Type a message: ${example}`, "aria-label": "Type a message",
-    autocomplete: "off", autocapitalize: "off", spellcheck: "false", maxlength: 200,
+    name: "line",
+    placeholder: `Type: ${example}`,
+    "aria-label": "Type a message",
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: "false",
+    maxlength: 200,
   });
-  const key = html("button.morse-key", { type: "button", "aria-label": "Telegraph key: use the space bar" },
-    svg("svg", { viewBox: "0 0 70 34", "aria-hidden": "true" },
+  const key = html(
+    "button.morse-key",
+    { type: "button", "aria-label": "Telegraph key: use the space bar" },
+    svg(
+      "svg",
+      { viewBox: "0 0 70 34", "aria-hidden": "true" },
       svg("path.base", { d: "M2 28h66v5H2z" }),
       svg("path.brass", { d: "M24 14h6v14h-6zM48 24h5v4h-5zM8 22h4v6H8z" }),
-      svg("g.moving", svg("path.brass", { d: "M6 14h54v4H6z" }), svg("path.knob", { d: "M58 14v-4h-7q0-6 9-6t9 6h-7v4z" }))));
+      svg(
+        "g.moving",
+        svg("path.brass", { d: "M6 14h54v4H6z" }),
+        svg("path.knob", { d: "M58 14v-4h-7q0-6 9-6t9 6h-7v4z" }),
+      ),
+    ),
+  );
   const signs = html("span.signs");
   const sender = hand(line, key, signs);
-  const onsubmit = async (event) => {
+  const onsubmit = (event) => {
     event.preventDefault();
     sender.endLetter();
     const text = line.value;
     if (!text.trim()) return;
-    const reply = await desk.work({ do: "line", text });
-    if (!reply.refusal && line.value === text) line.value = "";
+    desk.work({ do: "line", text }).then(({ refusal }) => {
+      if (!refusal && line.value === text) line.value = "";
+    });
   };
-  const form = html("form.keyer", { onsubmit }, key, html("span.entry", line, signs),
-    html("button", "Send"), html("button", { type: "button", onclick: morseCard }, "Morse"));
+  const form = html(
+    "form.keyer",
+    { onsubmit },
+    key,
+    html("span.entry", line, signs),
+    html("button", "Send"),
+    html("button", { type: "button", onclick: morseCard }, "Morse"),
+  );
   listen(desk.link, key, form, sender);
   return form;
 }

@@ -6,16 +6,31 @@ import { sameSide, trainName } from "./railroad.js";
 const LEAN = { stop: -24, permissive: 0, clear: 24, normal: -24, reversed: 24 };
 
 function handle(kind, position) {
-  return svg("svg.handle", { class: kind, viewBox: "-30 -56 60 62", "aria-hidden": "true" },
-    svg("g.shaft", { style: { transform: `rotate(${LEAN[position]}deg)` } },
+  return svg(
+    "svg.handle",
+    { class: kind, viewBox: "-30 -56 60 62", "aria-hidden": "true" },
+    svg(
+      "g.shaft",
+      { style: { transform: `rotate(${LEAN[position]}deg)` } },
       svg("path.paint", { d: "M-3.500 0l1-38h5l1 38z" }),
-      svg("path.steel", { d: "M-2-38l-.500-15q2.500-3 5 0l-.500 15zM3-36l4-13 1.500.500-3 13z" })),
-    svg("path.quadrant", { d: "M-24 5q2-17 24-17t24 17z" }));
+      svg("path.steel", { d: "M-2-38l-.500-15q2.500-3 5 0l-.500 15zM3-36l4-13 1.500.500-3 13z" }),
+    ),
+    svg("path.quadrant", { d: "M-24 5q2-17 24-17t24 17z" }),
+  );
 }
 
 function lever(id, picture, title, positions, note) {
-  return html("li.lever", { "data-id": id }, picture,
-    html("div", html("h3", title), html("div.choice", { role: "group", "aria-label": title }, positions), note));
+  return html(
+    "li.lever",
+    { "data-id": id },
+    picture,
+    html(
+      "div",
+      html("h3", title),
+      html("div.choice", { role: "group", "aria-label": title }, positions),
+      note,
+    ),
+  );
 }
 
 function lock(text, rule) {
@@ -27,7 +42,9 @@ function likeliest(desk, track, trains) {
   const { view } = desk.link.desk;
   const calling = view.trains.filter((seen) => seen.wants).map((seen) => seen.train.id);
   const advised = desk.advised() && desk.advised().command.train;
-  const inMind = [advised, track.asked && track.asked[0].id, ...calling].map((id) => trains.find((each) => each.train.id === id));
+  const inMind = [advised, track.asked && track.asked[0].id, ...calling].map((id) =>
+    trains.find((each) => each.train.id === id),
+  );
   return inMind.find(Boolean) || trains[0];
 }
 
@@ -35,10 +52,14 @@ function signalNote(desk, track, coming, system) {
   const far = desk.railroad.office(track.side.toward);
   const isGiven = track.asked && track.asked[1];
   if (track.admitted) {
-    return html("p", `${trainName(track.admitted.id)} ${track.signal === "stop" ? "holds a clearance" : "has the signal"}.`);
+    return html(
+      "p",
+      `${trainName(track.admitted.id)} ${track.signal === "stop" ? "holds a clearance" : "has the signal"}.`,
+    );
   }
   if (track.signal_failed) return html("p.lock", "The arm does not follow the lever.");
-  if (coming && coming.lock) return lock(coming.lock.text.replace(/^the signal is locked /, ""), coming.lock.rule);
+  if (coming && coming.lock)
+    return lock(coming.lock.text.replace(/^the signal is locked /, ""), coming.lock.rule);
   if (track.traffic_outward === false) return lock("by the direction of traffic");
   if (system === "controlled-manual" && !isGiven) return lock(`until ${far} unlocks it`);
   if (isGiven) return html("p", `${far} has given the block for ${trainName(track.asked[0].id)}.`);
@@ -50,30 +71,60 @@ function signalLever(desk, track, picked, pick) {
   const block = railroad.block(desk.call, track.side.toward);
   const id = `${track.side.toward} ${track.side.track}`;
   const trains = link.desk.view.coming.filter((each) => sameSide(each.side, track.side));
-  const coming = trains.find((each) => each.train.id === picked[id]) || likeliest(desk, track, trains);
+  const coming =
+    trains.find((each) => each.train.id === picked[id]) || likeliest(desk, track, trains);
   const train = track.admitted || (coming && coming.train);
   const position = (aspect) => {
     const command = train && { do: "signal", train: train.id, aspect };
-    const onclick = () => (train ? desk.command(command) : notify("no train is in sight or reported for that signal"));
-    return desk.control({ "data-id": aspect, "aria-pressed": String(track.signal === aspect), onclick }, command, capital(aspect));
+    const onclick = () =>
+      train ? desk.command(command) : notify("no train is in sight or reported for that signal");
+    return desk.control(
+      { "data-id": aspect, "aria-pressed": String(track.signal === aspect), onclick },
+      command,
+      capital(aspect),
+    );
   };
-  const aspects = ["stop", block.system.includes("manual") && "permissive", "clear"].filter(Boolean);
-  const option = ({ train }) => html("option", { value: train.id, "data-id": train.id }, trainName(train.id));
-  const which = trains.length > 1 && !track.admitted && html("select",
-    { "aria-label": "The train to be signalled", "data-id": train.id, onchange: ({ target }) => pick(id, target.value) },
-    [coming, ...trains.filter((each) => each !== coming)].map(option));
+  const aspects = ["stop", block.system.includes("manual") && "permissive", "clear"].filter(
+    Boolean,
+  );
+  const option = ({ train }) =>
+    html("option", { value: train.id, "data-id": train.id }, trainName(train.id));
+  const which =
+    trains.length > 1 &&
+    !track.admitted &&
+    html(
+      "select",
+      {
+        "aria-label": "The train to be signalled",
+        "data-id": train.id,
+        onchange: ({ target }) => pick(id, target.value),
+      },
+      [coming, ...trains.filter((each) => each !== coming)].map(option),
+    );
   const title = `${railroad.heading(track.outward)} to ${railroad.office(track.side.toward)}${block.tracks > 1 ? `, track ${track.side.track}` : ""}`;
-  return lever(id, handle("signal", track.signal), title, aspects.map(position), [which, signalNote(desk, track, coming, block.system)]);
+  return lever(id, handle("signal", track.signal), title, aspects.map(position), [
+    which,
+    signalNote(desk, track, coming, block.system),
+  ]);
 }
 
 function switchLever(desk, { name, reversed, locked }, number) {
   const position = (wanted) => {
     const command = { do: "switch", switch: number, reversed: wanted };
-    const attributes = { "aria-pressed": String(wanted === reversed), onclick: () => desk.command(command) };
+    const attributes = {
+      "aria-pressed": String(wanted === reversed),
+      onclick: () => desk.command(command),
+    };
     return desk.control(attributes, command, wanted ? "Reversed" : "Normal");
   };
   const picture = handle("switch", reversed ? "reversed" : "normal");
-  return lever(`switch ${number}`, picture, `${number + 1}. ${capital(name)}`, [false, true].map(position), locked && lock(`by ${locked}`));
+  return lever(
+    `switch ${number}`,
+    picture,
+    `${number + 1}. ${capital(name)}`,
+    [false, true].map(position),
+    locked && lock(`by ${locked}`),
+  );
 }
 
 export function leverFrame(desk) {
@@ -86,7 +137,11 @@ export function leverFrame(desk) {
       picked[id] = train;
       show();
     };
-    fill(frame, tracks.map((track) => signalLever(desk, track, picked, pick)), switches.map((each, number) => switchLever(desk, each, number)));
+    fill(
+      frame,
+      tracks.map((track) => signalLever(desk, track, picked, pick)),
+      switches.map((each, number) => switchLever(desk, each, number)),
+    );
   };
   desk.link.on("desk", () => {
     picked = {};

@@ -5,7 +5,14 @@ import { choice, head, table } from "./frame.js";
 import { time, trainName } from "./railroad.js";
 import { strip } from "./strip.js";
 
-const RATES = [[null, "Follow the work"], [1, "1×"], [5, "5×"], [20, "20×"], [60, "60×"], [300, "300×"]];
+const RATES = [
+  [null, "Follow the work"],
+  [1, "1×"],
+  [5, "5×"],
+  [20, "20×"],
+  [60, "60×"],
+  [300, "300×"],
+];
 const NEWS_SHOWN = 40;
 
 function instruct(link, instruction) {
@@ -13,16 +20,31 @@ function instruct(link, instruction) {
 }
 
 function action(link, id, text, instruction) {
-  return link.welcome.instructor && html("button", { type: "button", "data-id": id, onclick: () => instruct(link, instruction) }, text);
+  return (
+    link.welcome.instructor &&
+    html(
+      "button",
+      { type: "button", "data-id": id, onclick: () => instruct(link, instruction) },
+      text,
+    )
+  );
 }
 
 function controls(link) {
   const { paused, paced, rate } = link.clock;
-  const report = html("form", { method: "post", action: "report", target: "_blank" },
-    html("input", { type: "hidden", name: "key", value: recall("key", "") }), html("button", { "data-id": "report" }, "Open the report"));
+  const report = html(
+    "form",
+    { method: "post", action: "report", target: "_blank" },
+    html("input", { type: "hidden", name: "key", value: recall("key", "") }),
+    html("button", { "data-id": "report" }, "Open the report"),
+  );
   return [
-    action(link, "pause", paused ? "Start the clock" : "Stop the clock", { do: paused ? "resume" : "pause" }),
-    choice("Clock rate", RATES, paced ? null : rate, (rate) => instruct(link, { do: "rate", rate })),
+    action(link, "pause", paused ? "Start the clock" : "Stop the clock", {
+      do: paused ? "resume" : "pause",
+    }),
+    choice("Clock rate", RATES, paced ? null : rate, (rate) =>
+      instruct(link, { do: "rate", rate }),
+    ),
     action(link, "skip", "Skip to the next train", { do: "skip" }),
     report,
   ];
@@ -30,15 +52,28 @@ function controls(link) {
 
 function wires(link, railroad, block) {
   const wire = (circuit) => {
-    const cuts = link.line.faults.filter(({ cut, circuit: faulty }) => cut && [null, circuit].includes(faulty) && block.ends.every((end) => cut.includes(end)));
-    const onclick = () => (cuts.length
-      ? cuts.forEach(({ number }) => instruct(link, { do: "mend", fault: number }))
-      : instruct(link, { do: "cut", between: block.ends, circuit }));
+    const cuts = link.line.faults.filter(
+      ({ cut, circuit: faulty }) =>
+        cut && [null, circuit].includes(faulty) && block.ends.every((end) => cut.includes(end)),
+    );
+    const onclick = () =>
+      cuts.length
+        ? cuts.forEach(({ number }) => instruct(link, { do: "mend", fault: number }))
+        : instruct(link, { do: "cut", between: block.ends, circuit });
     const label = `${cuts.length ? "Mend" : "Cut"} the ${circuit} wire, ${block.ends.map((end) => railroad.office(end)).join(" to ")}`;
-    return html("button.strand", {
-      type: "button", class: cuts.length > 0 && "cut", "data-id": `${circuit} ${block.ends.join(" ")}`,
-      title: label, "aria-label": label, disabled: !link.welcome.instructor, onclick,
-    }, html("span", cuts.length ? `${circuit}: cut` : circuit));
+    return html(
+      "button.strand",
+      {
+        type: "button",
+        class: cuts.length > 0 && "cut",
+        "data-id": `${circuit} ${block.ends.join(" ")}`,
+        title: label,
+        "aria-label": label,
+        disabled: !link.welcome.instructor,
+        onclick,
+      },
+      html("span", cuts.length ? `${circuit}: cut` : circuit),
+    );
   };
   return html("div.strands", block && ["dispatcher", "block"].map(wire));
 }
@@ -47,44 +82,102 @@ function onTheRails(link, block) {
   const trains = link.line.trains || [];
   const marker = ({ train, from, feet, track }) => {
     const along = Math.min(Math.max(feet / block.feet, 0), 1);
-    const style = { left: `${100 * (from === block.ends[0] ? along : 1 - along)}%`, "--row": track ? track - 1 : -1.2 };
-    return html("b.engine", { "data-id": train.id, class: [train.direction, train.passenger && "passenger"], style },
-      train.direction === "up" ? `${train.id}▶` : `◀${train.id}`);
+    const style = {
+      left: `${100 * (from === block.ends[0] ? along : 1 - along)}%`,
+      "--row": track ? track - 1 : -1.2,
+    };
+    return html(
+      "b.engine",
+      { "data-id": train.id, class: [train.direction, train.passenger && "passenger"], style },
+      train.direction === "up" ? `${train.id}▶` : `◀${train.id}`,
+    );
   };
-  return trains.filter(({ from, to }) => block.ends.includes(from) && block.ends.includes(to)).map(marker);
+  return trains
+    .filter(({ from, to }) => block.ends.includes(from) && block.ends.includes(to))
+    .map(marker);
 }
 
 function seat(link, railroad, call) {
   const { operator, up } = link.seats[call];
   const signals = link.line.signals.filter(({ office }) => office === call);
   return [
-    html("div.seat",
-      html("a", { href: `#/desk/${call}`, class: operator && "written" }, up ? (operator || { name: "automatic" }).name : "not answering"),
-      operator && action(link, `free ${call}`, "Free", { do: "free", desk: call })),
-    signals.map(({ side, aspect }) => html("small.showing", `${aspect === "stop" ? "card" : aspect} to ${side.toward}`)),
+    html(
+      "div.seat",
+      html(
+        "a",
+        { href: `#/desk/${call}`, class: operator && "written" },
+        up ? (operator || { name: "automatic" }).name : "not answering",
+      ),
+      operator && action(link, `free ${call}`, "Free", { do: "free", desk: call }),
+    ),
+    signals.map(({ side, aspect }) =>
+      html("small.showing", `${aspect === "stop" ? "card" : aspect} to ${side.toward}`),
+    ),
   ];
 }
 
 function trainTable(link, railroad) {
   const row = ({ train, from, to, feet, track, speed_mph: speed, flagging, detained }) => {
-    const stall = link.line.faults.find((fault) => fault.kind === "stall" && fault.train === train.id);
-    const where = feet < 300 ? `at ${railroad.office(from)}` : `${(feet / 5280).toFixed(1)} mi from ${from} to ${to}`;
-    const waits = detained && (detained.train ? `for ${trainName(detained.train)}` : detained !== "other" && `(${detained.replace("-", " ")})`);
-    const doing = [speed ? `${Math.round(speed)} mph` : "standing", !track && "in the clear", !speed && waits, flagging && "flagging"];
-    const control = stall ? ["Release", { do: "mend", fault: stall.number }] : ["Stall", { do: "stall", train: train.id }];
-    return [trainName(train.id), where, doing.filter(Boolean).join(" "), action(link, `stall ${train.id}`, ...control)];
+    const stall = link.line.faults.find(
+      (fault) => fault.kind === "stall" && fault.train === train.id,
+    );
+    const where =
+      feet < 300
+        ? `at ${railroad.office(from)}`
+        : `${(feet / 5280).toFixed(1)} mi from ${from} to ${to}`;
+    const waits =
+      detained &&
+      (detained.train
+        ? `for ${trainName(detained.train)}`
+        : detained !== "other" && `(${detained.replace("-", " ")})`);
+    const doing = [
+      speed ? `${Math.round(speed)} mph` : "standing",
+      !track && "in the clear",
+      !speed && waits,
+      flagging && "flagging",
+    ];
+    const control = stall
+      ? ["Release", { do: "mend", fault: stall.number }]
+      : ["Stall", { do: "stall", train: train.id }];
+    return [
+      trainName(train.id),
+      where,
+      doing.filter(Boolean).join(" "),
+      action(link, `stall ${train.id}`, ...control),
+    ];
   };
   const { trains, next_train: next } = link.line;
   if (trains && trains.length) return table(["Train", "Where", "Doing", ""], trains.map(row));
-  return html("p.empty", next === null ? "No train is out." : `No train is out. The next is made up at ${time(next)}.`);
+  return html(
+    "p.empty",
+    next === null ? "No train is out." : `No train is out. The next is made up at ${time(next)}.`,
+  );
 }
 
 function faultList(link) {
-  const item = ({ number, kind, between, circuit, office, train, until }) => html("li", { "data-id": number },
-    html("span", [kind, between && between.join("–"), circuit && `${circuit} wire`, office, train && trainName(train), until && `until ${time(until)}`].filter(Boolean).join(", ")),
-    action(link, `mend ${number}`, "Mend", { do: "mend", fault: number }));
+  const item = ({ number, kind, between, circuit, office, train, until }) =>
+    html(
+      "li",
+      { "data-id": number },
+      html(
+        "span",
+        [
+          kind,
+          between && between.join("–"),
+          circuit && `${circuit} wire`,
+          office,
+          train && trainName(train),
+          until && `until ${time(until)}`,
+        ]
+          .filter(Boolean)
+          .join(", "),
+      ),
+      action(link, `mend ${number}`, "Mend", { do: "mend", fault: number }),
+    );
   const hint = link.welcome.instructor ? "None. Click a wire to cut it." : "None.";
-  return link.line.faults.length ? html("ul.faults", link.line.faults.map(item)) : html("p.empty", hint);
+  return link.line.faults.length
+    ? html("ul.faults", link.line.faults.map(item))
+    : html("p.empty", hint);
 }
 
 function news(railroad, event) {
@@ -99,25 +192,58 @@ function news(railroad, event) {
 }
 
 export function linePage(link, railroad) {
-  const [bar, map, trains, faults, log] = [html("div.controls"), html("section.division.paper"), html("div"), html("div"), html("ol.news", { tabindex: 0 })];
+  const [bar, map, trains, faults, log] = [
+    html("div.controls"),
+    html("section.division.paper"),
+    html("div"),
+    html("div"),
+    html("ol.news", { tabindex: 0 }),
+  ];
   const { instructor } = link.welcome;
   link.on("clock", () => instructor && fill(bar, controls(link)));
   link.on("line seats", () => {
     if (!link.line) return;
     const under = (call) => seat(link, railroad, call);
-    fill(map,
-      html("div.heading", html("h2", "The line"), html("div.place.chief", html("h4", "Dispatcher"), under(railroad.dispatcher.call))),
-      strip(railroad, { above: (block) => wires(link, railroad, block), on: (block) => onTheRails(link, block), under }));
+    fill(
+      map,
+      html(
+        "div.heading",
+        html("h2", "The line"),
+        html("div.place.chief", html("h4", "Dispatcher"), under(railroad.dispatcher.call)),
+      ),
+      strip(railroad, {
+        above: (block) => wires(link, railroad, block),
+        on: (block) => onTheRails(link, block),
+        under,
+      }),
+    );
     fill(trains, trainTable(link, railroad));
     fill(faults, faultList(link));
   });
   link.on("events", () => {
-    const latest = link.events.filter(({ kind }) => ["enter", "arrive", "collision", "standoff"].includes(kind)).slice(-NEWS_SHOWN);
-    fill(log, latest.reverse().map((event) => html("li", html("time", time(event.t)), " ", news(railroad, event))));
+    const latest = link.events
+      .filter(({ kind }) => ["enter", "arrive", "collision", "standoff"].includes(kind))
+      .slice(-NEWS_SHOWN);
+    fill(
+      log,
+      latest
+        .reverse()
+        .map((event) => html("li", html("time", time(event.t)), " ", news(railroad, event))),
+    );
   });
   const panel = (title, contents) => html("section.paper", html("h2.printed", title), contents);
   return [
-    ...head(link, railroad.name, instructor ? "Instructor's view" : "Watching the line", html("a.button", { href: "#/" }, "Lobby")),
-    html("main.line", instructor && bar, map, html("div.panels", panel("Trains", trains), panel("Faults", faults), panel("Movements", log))),
+    ...head(
+      link,
+      railroad.name,
+      instructor ? "Instructor's view" : "Watching the line",
+      html("a.button", { href: "#/" }, "Lobby"),
+    ),
+    html(
+      "main.line",
+      instructor && bar,
+      map,
+      html("div.panels", panel("Trains", trains), panel("Faults", faults), panel("Movements", log)),
+    ),
   ];
 }

@@ -22,7 +22,8 @@ export class Link {
     const address = new URL("socket", location.href);
     address.protocol = address.protocol.replace("http", "ws");
     this.socket = new WebSocket(address);
-    this.socket.onopen = () => this.socket.send(JSON.stringify({ key: recall("key", ""), ...this.hello }));
+    this.socket.onopen = () =>
+      this.socket.send(JSON.stringify({ key: recall("key", ""), ...this.hello }));
     this.socket.onmessage = (message) => this.hear(JSON.parse(message.data));
     this.socket.onclose = () => this.lose();
     this.expectWord();
@@ -79,7 +80,9 @@ export class Link {
   }
 
   tell(type, message) {
-    this.listeners.filter(([types]) => types.includes(type)).forEach(([, listener]) => listener(message));
+    this.listeners
+      .filter(([types]) => types.includes(type))
+      .forEach(([, listener]) => listener(message));
   }
 
   // Gives the reply, which has a `value` or a `refusal`.

@@ -14,7 +14,10 @@ function route() {
   const [, page, desk, day] = location.hash.split("/");
   if (page === "line") return [linePage, { page }];
   if (page !== "desk" || !desk) return [lobbyPage, { page: "lobby" }];
-  return [deskPage, { page, desk, day, ticket: recall(`ticket:${day || ""}:${desk.toUpperCase()}`) }];
+  return [
+    deskPage,
+    { page, desk, day, ticket: recall(`ticket:${day || ""}:${desk.toUpperCase()}`) },
+  ];
 }
 
 function open() {

@@ -5,8 +5,14 @@ import { choice, table } from "./frame.js";
 import { shortTime, time, trainName } from "./railroad.js";
 
 const STAGES = {
-  called: "called", "stop-displayed": "Stop displayed", written: "sent", acknowledged: "X given",
-  repeated: "repeated", "awaiting-signature": "to be signed", signed: "signed", complete: "complete",
+  called: "called",
+  "stop-displayed": "Stop displayed",
+  written: "sent",
+  acknowledged: "X given",
+  repeated: "repeated",
+  "awaiting-signature": "to be signed",
+  signed: "signed",
+  complete: "complete",
   delivered: "delivered",
 };
 const SHEETS_KEPT = 12;
@@ -15,10 +21,13 @@ const SHEETS_KEPT = 12;
 function recordLines(events) {
   const lines = [];
   const open = new Map();
-  for (const { side, train, heading, entry, time } of events.filter((event) => event.kind === "record")) {
+  for (const { side, train, heading, entry, time } of events.filter(
+    (event) => event.kind === "record",
+  )) {
     const id = `${train} ${side.toward} ${side.track}`;
     const column = entry.startsWith("entered") ? "entered" : "cleared";
-    if (!open.has(id) || column in open.get(id)) lines.push(open.set(id, { side, train, heading }).get(id));
+    if (!open.has(id) || column in open.get(id))
+      lines.push(open.set(id, { side, train, heading }).get(id));
     open.get(id)[column] = time;
   }
   return lines;
@@ -30,7 +39,12 @@ function blockRecord({ link, railroad, call }) {
     const block = railroad.block(call, side.toward);
     const ends = heading === "up" ? block.ends : [...block.ends].reverse();
     const track = block.tracks > 1 ? ` tk ${side.track}` : "";
-    return [trainName(train), ends.join("–") + track, shortTime(entered), cleared === undefined ? html("b", "in block") : shortTime(cleared)];
+    return [
+      trainName(train),
+      ends.join("–") + track,
+      shortTime(entered),
+      cleared === undefined ? html("b", "in block") : shortTime(cleared),
+    ];
   };
   return [
     html("h3.printed", "Block Record"),
@@ -49,14 +63,37 @@ function orderSheet(desk, { number, day, text, copies }, history, keys) {
   const pad = copies.some((copy) => copy.type === "31") ? "31" : "19";
   const complete = history.find((event) => event.stage === "complete");
   const ended = history.find((event) => ["annulled", "void"].includes(event.stage));
-  const copy = (copy) => html("li", "To ", html("span.written", addressee(railroad, copy)), html("em", STAGES[copy.stage]));
-  return html("article.order", { class: [`pad-${pad}`, ended && "ended"], "data-id": `${day} ${number}` },
-    html("h3.printed", html("span.pad", `Form ${pad}`), html("span", "Train Order No ", html("span.written", number))),
+  const copy = (copy) =>
+    html(
+      "li",
+      "To ",
+      html("span.written", addressee(railroad, copy)),
+      html("em", STAGES[copy.stage]),
+    );
+  return html(
+    "article.order",
+    { class: [`pad-${pad}`, ended && "ended"], "data-id": `${day} ${number}` },
+    html(
+      "h3.printed",
+      html("span.pad", `Form ${pad}`),
+      html("span", "Train Order No ", html("span.written", number)),
+    ),
     html("ul", copies.map(copy)),
     html("p.written.body", text || "…"),
-    complete && html("p", "Made ", html("span.written", "complete"), " at ", html("span.written", `${time(complete.t)} ${railroad.dispatcher.initials}`)),
+    complete &&
+      html(
+        "p",
+        "Made ",
+        html("span.written", "complete"),
+        " at ",
+        html("span.written", `${time(complete.t)} ${railroad.dispatcher.initials}`),
+      ),
     ended && html("p.stamp", capital(ended.stage)),
-    html("div.keys", keys.map((key) => desk.button(key))));
+    html(
+      "div.keys",
+      keys.map((key) => desk.button(key)),
+    ),
+  );
 }
 
 // The orders in hand, then those that are done with, the latest first.
@@ -74,24 +111,42 @@ export function orderPad(desk) {
   }
   const keys = (order) => desk.keys((key) => !key.wire && key.command.number === order.number);
   const sheets = [
-    ...[...inHand].reverse().map((order) => orderSheet(desk, order, events.filter(isSame(order)), keys(order))),
+    ...[...inHand]
+      .reverse()
+      .map((order) => orderSheet(desk, order, events.filter(isSame(order)), keys(order))),
     ...filed.map((order) => orderSheet(desk, order, events.filter(isSame(order)), [])),
   ];
   return sheets.length ? sheets : html("p.empty", "No train orders yet.");
 }
 
 function clearancePad(desk) {
-  const line = ({ label, text, filled }) => html("li", { class: filled ? "written" : "unused" }, html("b", label), " ", text);
-  const sheet = ([place, { card }]) => html("article.card", { "data-id": place },
-    html("h3.printed", html("span.pad", `Form ${card.form}`), html("span", card.title)),
-    html("p.written", card.heading),
-    html("ul", card.lines.filter((each) => each.filled).map(line)),
-    html("details", html("summary", "Parts not used"), html("ul", card.lines.filter((each) => !each.filled).map(line))));
+  const line = ({ label, text, filled }) =>
+    html("li", { class: filled ? "written" : "unused" }, html("b", label), " ", text);
+  const sheet = ([place, { card }]) =>
+    html(
+      "article.card",
+      { "data-id": place },
+      html("h3.printed", html("span.pad", `Form ${card.form}`), html("span", "Clearance")),
+      html("p.written", card.heading),
+      html("ul", card.lines.filter((each) => each.filled).map(line)),
+      html(
+        "details",
+        html("summary", "Parts not used"),
+        html("ul", card.lines.filter((each) => !each.filled).map(line)),
+      ),
+    );
   const cards = [...desk.link.events.filter((event) => event.kind === "form").entries()];
   return [
-    html("div.keys", desk.keys((key) => key.command.do === "clearance").map((key) => desk.button(key))),
+    html(
+      "div.keys",
+      desk.keys((key) => key.command.do === "clearance").map((key) => desk.button(key)),
+    ),
     cards.slice(-SHEETS_KEPT).reverse().map(sheet),
-    cards.length === 0 && html("p.empty", "A clearance admits a train when the signal cannot. None has been written yet."),
+    cards.length === 0 &&
+      html(
+        "p.empty",
+        "A clearance admits a train when the signal cannot. None has been written yet.",
+      ),
   ];
 }
 
@@ -100,12 +155,23 @@ function timetable({ railroad, call }) {
     trainName(run.train.id),
     `${railroad.heading(run.train.direction)}, ${run.train.passenger ? "passenger" : "freight"}`,
     run.class || "extra",
-    [arrive, leave].filter((t) => t !== null).map(time).join(" to ") || (run.class ? `after ${time(earliest)}` : ""),
+    [arrive, leave]
+      .filter((t) => t !== null)
+      .map(time)
+      .join(" to ") || (run.class ? `after ${time(earliest)}` : ""),
   ];
-  return [html("h3.printed", `Time-table at ${railroad.office(call)}`), table(["Train", "", "Class", "Due"], railroad.timesAt(call).map(cells))];
+  return [
+    html("h3.printed", `Time-table at ${railroad.office(call)}`),
+    table(["Train", "", "Class", "Due"], railroad.timesAt(call).map(cells)),
+  ];
 }
 
-const PAPERS = { Record: blockRecord, Orders: orderPad, Clearances: clearancePad, "Time-table": timetable };
+const PAPERS = {
+  Record: blockRecord,
+  Orders: orderPad,
+  Clearances: clearancePad,
+  "Time-table": timetable,
+};
 const PAPER_OF = { clearance: "Clearances", sign: "Orders", deliver: "Orders", repeat: "Orders" };
 
 export function papers(desk) {
@@ -114,7 +180,15 @@ export function papers(desk) {
   let [top, lastAdvice, lastOrders] = ["Record", "", 0];
   const show = (name = top) => {
     top = name;
-    fill(tabs, choice("Papers", Object.keys(PAPERS).map((name) => [name, name]), top, show));
+    fill(
+      tabs,
+      choice(
+        "Papers",
+        Object.keys(PAPERS).map((name) => [name, name]),
+        top,
+        show,
+      ),
+    );
     if (link.desk) fill(sheet, PAPERS[top](desk));
   };
   // A paper comes to the top once when there is work on it, and then the player has his way.
@@ -125,6 +199,9 @@ export function papers(desk) {
     show(wanted || (orders > lastOrders ? "Orders" : top));
     [lastAdvice, lastOrders] = [advice, orders];
   });
-  link.on("events", ({ events }) => events.some(({ kind }) => ["record", "order", "form"].includes(kind)) && show());
+  link.on(
+    "events",
+    ({ events }) => events.some(({ kind }) => ["record", "order", "form"].includes(kind)) && show(),
+  );
   return html("section.papers", { "aria-label": "Papers" }, tabs, sheet);
 }

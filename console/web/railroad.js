@@ -61,7 +61,10 @@ export class Railroad {
 
   // Each train that is to pass a station, with its times there, soonest first.
   timesAt(call) {
-    const calls = this.trains.map((run) => ({ run, ...run.points.find((point) => point.at === call) }));
+    const calls = this.trains.map((run) => ({
+      run,
+      ...run.points.find((point) => point.at === call),
+    }));
     return calls.filter((each) => each.at).sort((one, other) => one.earliest - other.earliest);
   }
 

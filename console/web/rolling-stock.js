@@ -14,16 +14,25 @@ function lettering(x, y, facing, text) {
 }
 
 function engine(train, facing) {
-  const puff = (number) => svg("circle.puff", { cx: -24, cy: -66, r: 7, style: { "animation-delay": `${-0.4 * number}s` } });
+  const puff = (number) =>
+    svg("circle.puff", {
+      cx: -24,
+      cy: -66,
+      r: 7,
+      style: { "animation-delay": `${-0.4 * number}s` },
+    });
   return [
     [0, 1, 2, 3].map(puff),
-    svg("path.iron", { d: "M0-3l-12-13h-104v6h92v7zM-90-48h74q6 0 6 12t-6 12h-74zM-29-62h10l-1 15h-8z" }),
+    svg("path.iron", {
+      d: "M0-3l-12-13h-104v6h92v7zM-90-48h74q6 0 6 12t-6 12h-74zM-29-62h10l-1 15h-8z",
+    }),
     svg("path.iron", { d: "M-52-47q0-10 6-10t6 10zM-74-47q0-11 7-11t7 11zM-34-25h18v13h-18z" }),
     svg("path.iron", { d: "M-116-20v-34h-4v-4h34v4h-2v34zM-170-12v-30h6q14-10 30 0h14v30z" }),
     svg("path.boiler-band", { d: "M-32-48v24M-57-48v24M-80-48v24M-116-23h102" }),
     svg("path.glass", { d: "M-111-50h8v11h-8zM-100-50h8v11h-8z" }),
     svg("path.lamp", { d: "M-16-55h8v7h-8z" }),
-    wheels([-48, -72, -96], 11.5), wheels([-18, -30, -128, -140, -151, -163], 5),
+    wheels([-48, -72, -96], 11.5),
+    wheels([-18, -30, -128, -140, -151, -163], 5),
     svg("path.rod", { d: "M-96-8h48M-72-8l40-9" }),
     lettering(-145, -22, facing, train.engine),
     train.extra && svg("path.white-flag", { d: "M-9-24v-50h-17v12h17" }),
@@ -60,9 +69,12 @@ function caboose() {
 
 // They show that the whole train has gone by (19).
 function markers(x) {
-  return svg("g", { transform: `translate(${x} 0)` },
+  return svg(
+    "g",
+    { transform: `translate(${x} 0)` },
     svg("path.marker-flag", { d: "M2-40v-24h-15v11h15" }),
-    svg("circle.marker", { cx: -1, cy: -35, r: 4.5 }));
+    svg("circle.marker", { cx: -1, cy: -35, r: 4.5 }),
+  );
 }
 
 // Gives the drawing, and its length.

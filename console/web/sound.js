@@ -19,9 +19,34 @@ function wake() {
     volume.gain.value = recall("muted", false) ? 0 : 0.5;
     volume.connect(audio.destination);
     samples = {
-      down: struck(0.07, [[190, 0.6, 70], [1050, 0.5, 110], [2300, 0.25, 200]], 0.7),
-      up: struck(0.06, [[260, 0.25, 90], [1650, 0.4, 130], [3400, 0.2, 220]], 0.45),
-      gongs: [1180, 1460].map((pitch) => struck(0.9, [[pitch, 0.1, 6], [pitch * 2.7, 0.04, 12]], 0.05)),
+      down: struck(
+        0.07,
+        [
+          [190, 0.6, 70],
+          [1050, 0.5, 110],
+          [2300, 0.25, 200],
+        ],
+        0.7,
+      ),
+      up: struck(
+        0.06,
+        [
+          [260, 0.25, 90],
+          [1650, 0.4, 130],
+          [3400, 0.2, 220],
+        ],
+        0.45,
+      ),
+      gongs: [1180, 1460].map((pitch) =>
+        struck(
+          0.9,
+          [
+            [pitch, 0.1, 6],
+            [pitch * 2.7, 0.04, 12],
+          ],
+          0.05,
+        ),
+      ),
     };
   }
   if (audio) audio.resume();
@@ -34,7 +59,8 @@ function struck(seconds, modes, snap) {
   const buffer = audio.createBuffer(1, Math.floor(seconds * audio.sampleRate), audio.sampleRate);
   buffer.getChannelData(0).forEach((_, place, wave) => {
     const t = place / audio.sampleRate;
-    const ring = ([hertz, strength, decay]) => strength * Math.sin(2 * Math.PI * hertz * t) * Math.exp(-decay * t);
+    const ring = ([hertz, strength, decay]) =>
+      strength * Math.sin(2 * Math.PI * hertz * t) * Math.exp(-decay * t);
     const noise = snap * (2 * Math.random() - 1) * Math.exp(-500 * t);
     wave[place] = modes.map(ring).reduce((sum, each) => sum + each, noise) / 1.5;
   });
@@ -89,7 +115,11 @@ export function whistle() {
   if (!isAudible()) return;
   const [now, steam] = [audio.currentTime, audio.createGain()];
   steam.gain.setValueAtTime(0, now);
-  [[0.05, 0.25], [0.06, 1.3], [0, 1.9]].forEach(([gain, at]) => steam.gain.linearRampToValueAtTime(gain, now + at));
+  [
+    [0.05, 0.25],
+    [0.06, 1.3],
+    [0, 1.9],
+  ].forEach(([gain, at]) => steam.gain.linearRampToValueAtTime(gain, now + at));
   steam.connect(volume);
   for (const pitch of [311, 370, 466, 554]) {
     const chime = audio.createOscillator();

@@ -11,18 +11,27 @@ import { wire } from "./wires.js";
 export function stationDesk(desk) {
   const { railroad, call } = desk;
   const blocks = railroad.blocks.filter(({ ends }) => ends.includes(call));
-  const toward = (end, title) => blocks.filter(({ ends }) => ends[end] !== call)
-    .map(({ ends }) => wire(desk, ends[end], title(railroad.office(ends[end]))));
-  const hasLamps = (block) => block.either_way || ["automatic", "controlled-manual"].includes(block.system);
+  const toward = (end, title) =>
+    blocks
+      .filter(({ ends }) => ends[end] !== call)
+      .map(({ ends }) => wire(desk, ends[end], title(railroad.office(ends[end]))));
+  const hasLamps = (block) =>
+    block.either_way || ["automatic", "controlled-manual"].includes(block.system);
   const isTower = Boolean(railroad.station(call).routes);
-  return html("main.station",
-    html("div.near",
+  return html(
+    "main.station",
+    html(
+      "div.near",
       outlook(desk),
       (isTower || blocks.some(hasLamps)) && diagram(desk),
-      html("div.wires",
+      html(
+        "div.wires",
         toward(0, (name) => `← ${name}`),
         wire(desk, railroad.dispatcher.call, "Dispatcher"),
-        toward(1, (name) => `${name} →`)),
-      keyer(desk, "1 for 151, os 151")),
-    html("div.aside", leverFrame(desk), papers(desk)));
+        toward(1, (name) => `${name} →`),
+      ),
+      keyer(desk, "1 for 151, os 151"),
+    ),
+    html("div.aside", leverFrame(desk), papers(desk)),
+  );
 }

@@ -2,18 +2,29 @@
 
 import { html } from "./dom.js";
 
-const SYSTEMS = { manual: "manual block", "controlled-manual": "controlled manual", automatic: "automatic block", none: "no block" };
+const SYSTEMS = {
+  manual: "manual block",
+  "controlled-manual": "controlled manual",
+  automatic: "automatic block",
+  none: "no block",
+};
 
 function rails(railroad, station, block, extras) {
-  const inside = ([call, feet]) => html("i.wayside", {
-    class: railroad.station(call).kind, title: railroad.office(call), style: { left: `${(100 * feet) / block.feet}%` },
-  });
-  return html("div.rails", { class: block ? `tracks-${block.tracks}` : "end" },
+  const inside = ([call, feet]) =>
+    html("i.wayside", {
+      class: railroad.station(call).kind,
+      title: railroad.office(call),
+      style: { left: `${(100 * feet) / block.feet}%` },
+    });
+  return html(
+    "div.rails",
+    { class: block ? `tracks-${block.tracks}` : "end" },
     block && Array.from({ length: block.tracks }, () => html("i.track")),
     block && block.between.map(inside),
     station.sidings > 0 && html("i.loop", { title: "Siding" }),
     html("i.post", { class: station.kind }),
-    extras);
+    extras,
+  );
 }
 
 // `parts` may give what goes above a block, on its rails and under a station.
@@ -21,17 +32,30 @@ export function strip(railroad, parts) {
   const part = (name, ...about) => parts[name] && parts[name](...about);
   const cell = (line, call, block) => {
     const station = railroad.station(call);
-    const notes = [station.kind !== "block" && station.kind, station.sidings > 0 && "siding", block && SYSTEMS[block.system]];
-    return html("li.cell", { "data-id": call },
+    const notes = [
+      station.kind !== "block" && station.kind,
+      station.sidings > 0 && "siding",
+      block && SYSTEMS[block.system],
+    ];
+    return html(
+      "li.cell",
+      { "data-id": call },
       part("above", block),
       rails(railroad, station, block, block && part("on", block)),
-      html("div.place",
+      html(
+        "div.place",
         html("h4", station.name, " ", html("abbr", call)),
         html("small", notes.filter(Boolean).join(" · ")),
-        station.office && station.line === line && part("under", call)));
+        station.office && station.line === line && part("under", call),
+      ),
+    );
   };
   return railroad.lines().map(([name, blocks]) => [
     name && html("h3.printed", name),
-    html("ol.strip", blocks.map((block) => cell(name, block.ends[0], block)), cell(name, blocks[blocks.length - 1].ends[1])),
+    html(
+      "ol.strip",
+      blocks.map((block) => cell(name, block.ends[0], block)),
+      cell(name, blocks[blocks.length - 1].ends[1]),
+    ),
   ]);
 }

@@ -14,23 +14,44 @@ const NEAREST_RAIL = 228;
 const FAR_SCALE = 0.3;
 const ARM_DEGREES = { stop: 0, permissive: -45, clear: -90 };
 const CAUSES = {
-  orders: "waiting for orders", "no-room": "waiting for room in a siding", disabled: "disabled",
+  orders: "waiting for orders",
+  "no-room": "waiting for room in a siding",
+  disabled: "disabled",
   instructions: "waiting for instructions",
 };
 
 function scenery(station, rails) {
-  const tree = ([x, y, r]) => svg("g", svg("path.trunk", { d: `M${x} ${y}v${r + 12}` }), svg("circle.tree", { cx: x, cy: y, r }));
+  const tree = ([x, y, r]) =>
+    svg(
+      "g",
+      svg("path.trunk", { d: `M${x} ${y}v${r + 12}` }),
+      svg("circle.tree", { cx: x, cy: y, r }),
+    );
   const pole = (x) => svg("path.pole", { d: `M${x} 176V92M${x - 13} 99h26M${x - 10} 108h20` });
   const strand = (y) => svg("path.strand", { d: `M-130 ${y}${"q105 14 210 0".repeat(6)}` });
-  const track = (y) => [svg("path.ballast", { d: `M0 ${y + 5}H1000` }), svg("path.ties", { d: `M0 ${y + 3}H1000` }), svg("path.rail", { d: `M0 ${y + 1}H1000` })];
+  const track = (y) => [
+    svg("path.ballast", { d: `M0 ${y + 5}H1000` }),
+    svg("path.ties", { d: `M0 ${y + 3}H1000` }),
+    svg("path.rail", { d: `M0 ${y + 1}H1000` }),
+  ];
   return [
     svg("rect.sky", { width: 1000, height: 260 }),
-    svg("path.cloud", { d: "M120 52q8-20 30-12 16-18 38-2 24-4 26 14zM730 40q10-16 28-9 18-14 34 1 18-2 20 8z" }),
+    svg("path.cloud", {
+      d: "M120 52q8-20 30-12 16-18 38-2 24-4 26 14zM730 40q10-16 28-9 18-14 34 1 18-2 20 8z",
+    }),
     svg("path.far-hill", { d: "M0 130q130-62 280-22t270-14 250 16 200-18V260H0z" }),
     svg("path.hill", { d: "M0 150q170-34 350-6t340-6 310 4V260H0z" }),
-    [[40, 138, 17], [176, 136, 13], [198, 140, 16], [790, 136, 15], [818, 142, 11], [960, 136, 18]].map(tree),
+    [
+      [40, 138, 17],
+      [176, 136, 13],
+      [198, 140, 16],
+      [790, 136, 15],
+      [818, 142, 11],
+      [960, 136, 18],
+    ].map(tree),
     svg("rect.grass", { y: 170, width: 1000, height: 90 }),
-    [80, 290, 710, 920].map(pole), [98, 107].map(strand),
+    [80, 290, 710, 920].map(pole),
+    [98, 107].map(strand),
     svg("path.depot", { d: "M432 172v-44h136v44z" }),
     svg("path.roof", { d: "M414 130l26-24h120l26 24zM530 96h9v12h-9z" }),
     svg("path.glass", { d: "M444 148h14v16h-14zM542 148h14v16h-14zM492 148h16v24h-16z" }),
@@ -42,30 +63,53 @@ function scenery(station, rails) {
 function semaphore(desk, track, place, orders) {
   const way = track.outward === "up" ? 1 : -1;
   const [x, top] = [MIDDLE + way * (SIGNAL + 12 + 66 * place), 70];
-  const many = desk.link.desk.view.tracks.filter((each) => each.outward === track.outward).length > 1;
-  const name = many ? `${track.side.toward} ${track.side.track}` : desk.railroad.heading(track.outward);
-  return svg("g.semaphore", { "data-id": `${track.side.toward} ${track.side.track}`, transform: `translate(${x} ${top})` },
+  const many =
+    desk.link.desk.view.tracks.filter((each) => each.outward === track.outward).length > 1;
+  const name = many
+    ? `${track.side.toward} ${track.side.track}`
+    : desk.railroad.heading(track.outward);
+  return svg(
+    "g.semaphore",
+    { "data-id": `${track.side.toward} ${track.side.track}`, transform: `translate(${x} ${top})` },
     svg("path.mast", { d: "M-2.5 116V-12l2.5-9 2.5 9v128z" }),
-    svg("g", { transform: `scale(${way} 1)` },
-      svg("g.arm", { style: { transform: `rotate(${ARM_DEGREES[track.signal]}deg)` } },
+    svg(
+      "g",
+      { transform: `scale(${way} 1)` },
+      svg(
+        "g.arm",
+        { style: { transform: `rotate(${ARM_DEGREES[track.signal]}deg)` } },
         svg("path.blade", { d: "M4-5l52-2v14l-52-2z" }),
-        svg("path.stripe", { d: "M40-6.400h7v12.800h-7z" })),
+        svg("path.stripe", { d: "M40-6.400h7v12.800h-7z" }),
+      ),
       svg("circle.lens", { class: track.signal, r: 7 }),
-      orders && svg("path.order-flag", { d: "M3 52h24v15H3z" })),
+      orders && svg("path.order-flag", { d: "M3 52h24v15H3z" }),
+    ),
     svg("rect.plate", { x: -31, y: 17, width: 62, height: 27, rx: 2 }),
     svg("text.plate-text", { y: 28 }, name),
-    svg("text.plate-text.aspect", { y: 40 }, capital(track.signal)));
+    svg("text.plate-text.aspect", { y: 40 }, capital(track.signal)),
+  );
 }
 
 function describe(railroad, seen) {
   const { train, place, detained } = seen;
-  const doing = {
-    yard: "is made up in the yard", approaching: "is coming", "at-signal": "stands at the signal",
-    clearing: "is pulling into the clear", siding: "is in the siding",
-  }[place] || (place.outlying ? `telephones from ${railroad.office(place.outlying)}` : "is going by");
-  const why = detained && (detained.train ? `waiting for ${trainName(detained.train)}` : CAUSES[detained]);
+  const doing =
+    {
+      yard: "is made up in the yard",
+      approaching: "is coming",
+      "at-signal": "stands at the signal",
+      clearing: "is pulling into the clear",
+      siding: "is in the siding",
+    }[place] ||
+    (place.outlying ? `telephones from ${railroad.office(place.outlying)}` : "is going by");
+  const why =
+    detained && (detained.train ? `waiting for ${trainName(detained.train)}` : CAUSES[detained]);
   const kind = `${railroad.directions[train.direction]}ward ${train.passenger ? "passenger" : "freight"}`;
-  const notes = [train.extra && "with white flags", seen.backing && "backing", why, seen.wants && "calling for the signal"];
+  const notes = [
+    train.extra && "with white flags",
+    seen.backing && "backing",
+    why,
+    seen.wants && "calling for the signal",
+  ];
   return `${trainName(train.id)}, ${kind}, ${[doing, ...notes].filter(Boolean).join(", ")}.`;
 }
 
@@ -76,7 +120,9 @@ function traffic(desk, layer, railOf) {
   let [last, frame] = [performance.now(), 0];
   link.on("window", () => {
     const sighted = new Set(link.window.map((sight) => sight.train.id));
-    [...shown].filter(([id]) => !sighted.has(id)).forEach(([id, { drawing }]) => shown.delete(id) && drawing.remove());
+    [...shown]
+      .filter(([id]) => !sighted.has(id))
+      .forEach(([id, { drawing }]) => shown.delete(id) && drawing.remove());
     for (const sight of link.window) {
       const { id, direction } = sight.train;
       if (!shown.has(id)) {
@@ -86,8 +132,14 @@ function traffic(desk, layer, railOf) {
       }
       Object.assign(shown.get(id), { sight, seenAt: performance.now() });
     }
-    const farFirst = [...shown.values()].sort((one, other) => railOf(one.sight.track) - railOf(other.sight.track));
-    farFirst.forEach(({ drawing }, place) => layer.children[place] === drawing || layer.insertBefore(drawing, layer.children[place]));
+    const farFirst = [...shown.values()].sort(
+      (one, other) => railOf(one.sight.track) - railOf(other.sight.track),
+    );
+    farFirst.forEach(
+      ({ drawing }, place) =>
+        layer.children[place] === drawing || layer.insertBefore(drawing, layer.children[place]),
+    );
+    frame = frame || requestAnimationFrame(move);
   });
   const move = (now) => {
     const seconds = Math.min(Math.max(now - last, 0) / 1000, 0.25);
@@ -95,19 +147,22 @@ function traffic(desk, layer, railOf) {
     for (const train of shown.values()) {
       const { sight, facing } = train;
       const speed = sight.speed_mph * (5280 / 3600) * rate;
-      const reckoned = sight.feet + speed * Math.min((now - train.seenAt) / 1000, Math.max(0.25, 1 / (rate || 1)));
+      const reckoned =
+        sight.feet + speed * Math.min((now - train.seenAt) / 1000, Math.max(0.25, 1 / (rate || 1)));
       train.feet += speed * seconds + (reckoned - train.feet) * seconds * 4;
       train.y += (railOf(sight.track) - train.y) * seconds * 3;
       // Its markers must pass the signal just when the real train's do.
       const real = railroad.runs.get(sight.train.id).feet;
       const alongside = Math.min(Math.max(train.feet, 0), real);
       const past = (alongside * train.length) / real + (train.feet - alongside) * FAR_SCALE;
-      train.drawing.setAttribute("transform", `translate(${MIDDLE + facing * (SIGNAL + past)} ${train.y}) scale(${facing} 1)`);
+      train.drawing.setAttribute(
+        "transform",
+        `translate(${MIDDLE + facing * (SIGNAL + past)} ${train.y}) scale(${facing} 1)`,
+      );
       train.drawing.classList.toggle("steaming", sight.speed_mph !== 0);
     }
-    [last, frame] = [now, requestAnimationFrame(move)];
+    [last, frame] = [now, shown.size && requestAnimationFrame(move)];
   };
-  frame = requestAnimationFrame(move);
   link.on("close", () => cancelAnimationFrame(frame));
 }
 
@@ -118,25 +173,53 @@ function light(t) {
 
 export function outlook(desk) {
   const { link, railroad, call } = desk;
-  const tracks = Math.max(...railroad.blocks.filter(({ ends }) => ends.includes(call)).map((block) => block.tracks));
+  const tracks = Math.max(
+    ...railroad.blocks.filter(({ ends }) => ends.includes(call)).map((block) => block.tracks),
+  );
   const spacing = Math.min(26, 50 / tracks);
   const railOf = (track) => NEAREST_RAIL - spacing * ((track || tracks + 1) - 1);
   const rails = Array.from({ length: tracks + 1 }, (_, row) => railOf(row + 1));
   const [signals, trains, caption] = [svg("g"), svg("g"), html("figcaption", { role: "status" })];
-  const picture = svg("svg", { viewBox: "0 0 1000 244", preserveAspectRatio: "xMidYMax slice", "aria-hidden": "true" },
-    scenery(railroad.station(call), rails), svg("rect.dusk", { width: 1000, height: 260 }), signals, trains);
+  const picture = svg(
+    "svg",
+    { viewBox: "0 0 1000 244", preserveAspectRatio: "xMidYMax slice", "aria-hidden": "true" },
+    scenery(railroad.station(call), rails),
+    svg("rect.dusk", { width: 1000, height: 260 }),
+    signals,
+    trains,
+  );
   let coming = [];
   traffic(desk, trains, railOf);
   link.on("clock", () => (picture.dataset.light = light(link.clock.t)));
   link.on("desk", () => {
     if (!link.desk) return;
     const { view, orders } = link.desk;
-    const held = orders.flatMap((order) => order.copies).filter((copy) => copy.address.train && copy.stage !== "delivered");
-    fill(signals, ["up", "down"].map((way) => view.tracks.filter((track) => track.outward === way).map((track, place) =>
-      semaphore(desk, track, place, held.some((copy) => copy.address.train.direction === way)))));
-    fill(caption, view.trains.map((seen) => describe(railroad, seen)).join(" ") || "No train in sight.");
+    const held = orders
+      .flatMap((order) => order.copies)
+      .filter((copy) => copy.address.train && copy.stage !== "delivered");
+    fill(
+      signals,
+      ["up", "down"].map((way) =>
+        view.tracks
+          .filter((track) => track.outward === way)
+          .map((track, place) =>
+            semaphore(
+              desk,
+              track,
+              place,
+              held.some((copy) => copy.address.train.direction === way),
+            ),
+          ),
+      ),
+    );
+    fill(
+      caption,
+      view.trains.map((seen) => describe(railroad, seen)).join(" ") || "No train in sight.",
+    );
     const before = coming;
-    coming = view.trains.filter((seen) => seen.place === "approaching").map((seen) => seen.train.id);
+    coming = view.trains
+      .filter((seen) => seen.place === "approaching")
+      .map((seen) => seen.train.id);
     if (coming.some((id) => !before.includes(id))) whistle();
   });
   return html("figure.window", picture, caption);

@@ -1,0 +1,132 @@
+//! `blockwire console`: the web desks of a run, as a process.
+
+use crate::failure::Failure;
+use crate::launcher::{self, Plan, Signals};
+use crate::output::print;
+use crate::process::Grace;
+use console::{Addresses, Console, Practice, Settings};
+use lab::RunFolder;
+use node_runtime::directory::Directory;
+use std::io;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+use topology::Railroad;
+use wire_protocol::{Book, Call};
+
+/// What `play` writes to its console at the end of the day, before it hangs up.
+pub const DAY_IS_OVER: &str = "over\n";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A railroad file, or the name of a built-in railroad
+    railroad: String,
+    /// Work under this rule book: bo-1917, reading-1954 or prr-1956
+    #[arg(long, value_name = "BOOK")]
+    rulebook: Option<Book>,
+    /// The run's folder. The console finds the offices there, and keeps who has which desk
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Where a process that does not share the folder listens, as FIELD=ws://host:7000
+    #[arg(long, value_name = "CALL=URL", value_parser = crate::process::parse_peer)]
+    peer: Vec<(Call, String)>,
+    /// Whether the clock's rate follows the players' work [default: as it was, or else true]
+    #[arg(long, value_name = "BOOL")]
+    paced: Option<bool>,
+    #[command(flatten)]
+    desks: Desks,
+    /// `play` started it, and holds its standard input
+    #[arg(long, hide = true)]
+    launched: bool,
+}
+
+/// The flags that `play` passes on.
+#[derive(clap::Args)]
+pub struct Desks {
+    /// Where to serve the desks. With port 0 the system chooses. Beyond loopback, players need the
+    /// join link
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:0")]
+    pub listen: SocketAddr,
+    /// How long a desk is kept for someone whose browser has gone
+    #[arg(long, value_name = "SECONDS", default_value_t = 45)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=86_400))]
+    pub away_seconds: u64,
+    #[command(flatten)]
+    pub grace: Grace,
+}
+
+pub fn run(args: Args) -> Result<ExitCode, Failure> {
+    let railroad = Railroad::load(&args.railroad, args.rulebook).map_err(Failure::bad_input)?;
+    if !args.out.is_dir() {
+        let (folder, hint) =
+            (args.out.display(), "give the --out of the run whose desks these are");
+        return Err(Failure::bad_input(format!("there is no folder {folder}\nhint: {hint}")));
+    }
+    let grace_ms = args.desks.grace.grace_ms;
+    let settings = Settings {
+        railroad: Arc::new(railroad),
+        directory: Directory { folder: args.out, given: args.peer.into_iter().collect() },
+        listen: args.desks.listen,
+        paced: args.paced,
+        away: Duration::from_secs(args.desks.away_seconds),
+        run_practice: Arc::new(move |practice| run_practice(practice, grace_ms).map_err(cause_of)),
+    };
+    runtime()?.block_on(serve(settings, args.launched))
+}
+
+pub fn runtime() -> io::Result<tokio::runtime::Runtime> {
+    tokio::runtime::Builder::new_current_thread().enable_all().build()
+}
+
+pub fn links(addresses: &Addresses) -> String {
+    format!("  Desks:       {}\n  Instructor:  {}", addresses.players, addresses.instructor)
+}
+
+async fn serve(settings: Settings, launched: bool) -> Result<ExitCode, Failure> {
+    let mut signals = Signals::catch()?;
+    let console = Console::open(settings).await.map_err(Failure::could_not_run)?;
+    match launched {
+        true => print(serde_json::json!(console.addresses))?,
+        false => print(links(&console.addresses))?,
+    }
+    // When the day is over, people may still be reading their scorecards, or taking a lesson.
+    let done = async {
+        if all_input().await == DAY_IS_OVER {
+            console.end_the_day();
+        }
+        console.deserted().await;
+    };
+    tokio::select! {
+        _ = signals.next() => {}
+        () = done, if launched => {}
+    }
+    console.close().await;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// On a thread of its own, because the runtime would wait at exit for a read of its own.
+async fn all_input() -> String {
+    let (ended, end) = tokio::sync::oneshot::channel();
+    std::thread::spawn(move || ended.send(io::read_to_string(io::stdin()).unwrap_or_default()));
+    end.await.unwrap_or_default()
+}
+
+fn run_practice(practice: Practice, grace_ms: u64) -> Result<(), Failure> {
+    let Practice { folder, railroad, scenario, stop } = practice;
+    RunFolder::create(folder, &railroad, &scenario, None)?;
+    let folder = folder.to_owned();
+    let plan = Plan { railroad, scenario, folder, rate: Some(1.0), console: None, grace_ms };
+    let stop = async {
+        let _ = stop.await;
+        Failure::could_not_run("the lesson was ended")
+    };
+    let outcome = runtime()?.block_on(launcher::launch(plan, stop, |_, _| {}))?;
+    outcome.cut_short.map_or(Ok(()), Err)
+}
+
+fn cause_of(failure: Failure) -> String {
+    let (Failure::BadInput(cause) | Failure::CouldNotRun(cause)) = failure;
+    cause
+}
