@@ -264,10 +264,10 @@ impl Field {
         }
     }
 
-    /// Under automatic block, a signal that has gone to Stop may free the one that faces it.
+    /// Where signals are locked against each other, one that has gone to Stop may free the one that faces it.
     fn work_far_signals(&mut self, station: StationId, side: Side, step: &mut Step) {
         if let Some(block) = self.block_on(station, side).map(|block| &self.railroad[block])
-            && block.system == System::Automatic
+            && matches!(block.system, System::Automatic | System::ControlledManual)
         {
             self.work_signals(block.other_end(station), step);
         }
@@ -351,18 +351,19 @@ impl Field {
         let outward = block.away_from(station);
         let mut on_track = self.trains_on(id, track);
         let opposing = |other: &Mover| other.train.direction != outward || other.is_backing();
+        let facing = Side { toward: self.railroad[station].call, track };
+        let far_levers = &self.posts[block.other_end(station).0].levers;
+        let faced = far_levers.iter().any(|far| far.side == facing && far.shown);
         match block.system {
             System::Manual | System::None => true,
             System::ControlledManual => {
                 let free = !on_track.any(|other| lever.aspect == Aspect::Clear || opposing(other));
-                free && post.unlocked.contains(&(lever.side, train.train.id))
+                free && !faced && post.unlocked.contains(&(lever.side, train.train.id))
             }
             System::Automatic => {
-                let facing = Side { toward: self.railroad[station].call, track };
-                let far_levers = &self.posts[block.other_end(station).0].levers;
                 let outlying = train.state == State::InClear
                     && self.railroad[lever.train].points[train.next].station != station;
-                !far_levers.iter().any(|far| far.side == facing && far.shown)
+                !faced
                     && !on_track.any(|other| outlying || opposing(other))
                     && !self.is_length_occupied(id, track, outward, 0, lever.train)
             }
