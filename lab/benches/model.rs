@@ -20,41 +20,37 @@ const FOLLOWING_OVER_THREE: [Working; 2] = [(Passenger, 'A', 'C'), (Freight, 'A'
 
 fn block_cases(model: fn(&[Working]) -> Case) -> Vec<Case> {
     let none = Budget::default();
-    let hard = none.faults(1).crashes(1).timers(1);
     vec![
-        model(&OPPOSING).within(hard).showing(&[ALL_IN_DESPITE_FAULTS]),
-        model(&OPPOSING).within(none.faults(2).second_thoughts(1)),
-        model(&FOLLOWING).within(hard).showing(&[ALL_IN_DESPITE_FAULTS]),
-        model(&BOTH).within(none.faults(1)),
-        model(&OPPOSING_OVER_THREE).within(none.faults(1)),
+        model(&OPPOSING).within(none.faults(1).timers(1)).showing(&[ALL_IN_DESPITE_FAULTS]),
+        model(&OPPOSING).within(none.faults(1).crashes(1)).showing(&[ALL_IN_DESPITE_FAULTS]),
+        model(&FOLLOWING).within(none.faults(1).crashes(1)),
         model(&OPPOSING_OVER_THREE).within(none.crashes(1)).showing(&[PASSES_UNSEEN]),
-        model(&FOLLOWING_OVER_THREE).within(none.faults(1)),
         model(&FOLLOWING_OVER_THREE).within(none.crashes(1)).showing(&[PASSES_UNSEEN]),
     ]
 }
 
 fn models() -> [(&'static str, Vec<Case>); 4] {
     let none = Budget::default();
-    let mut manual = block_cases(Case::manual);
-    manual.push(Case::manual(&OPPOSING).within(none.timers(3)).showing(&[CARDED]));
+    let hard = none.faults(1).crashes(1).timers(1);
     let reversal = vec![
-        Case::reversal(&OPPOSING).within(none.faults(2).crashes(1).timers(1)),
-        Case::reversal(&BOTH).within(none.faults(1).crashes(1).timers(1)),
-        Case::reversal(&OPPOSING_OVER_THREE).within(none.faults(1).crashes(1)),
-        Case::reversal(&OPPOSING_OVER_THREE).on_double_track().within(none.faults(1).crashes(1)),
+        Case::reversal(&OPPOSING).within(hard),
+        Case::reversal(&BOTH).within(none.faults(1).crashes(1)),
+        Case::reversal(&OPPOSING_OVER_THREE).on_double_track().within(none.faults(1)),
     ];
     let meet = vec![
-        Case::meet('B').within(none.faults(1).crashes(1).timers(1)),
-        Case::meet('C').within(none.faults(1).moves(2, 1)),
-        Case::meet('C').within(none.crashes(1).moves(2, 1)),
-        Case::meet('C').under(Book::Prr1956).within(none.faults(1).timers(2)),
-        Case::meet('C').within(none.moves(6, 3)),
+        Case::meet('B').within(none.faults(1).timers(1)),
+        Case::meet('C').within(none.faults(1).moves(2, 0)),
+        Case::meet('C').under(Book::Prr1956).within(none.crashes(1).moves(1, 1)),
+        Case::meet('C').within(none.moves(4, 2)),
     ];
+    let mut manual = block_cases(Case::manual);
+    manual.push(Case::manual(&OPPOSING).within(none.timers(3)).showing(&[CARDED]));
+    manual.push(Case::manual(&OPPOSING).within(hard).showing(&[ALL_IN_DESPITE_FAULTS]));
     [
-        ("manual", manual),
-        ("controlled manual", block_cases(Case::controlled_manual)),
         ("reversal", reversal),
         ("meet order", meet),
+        ("controlled manual", block_cases(Case::controlled_manual)),
+        ("manual block", manual),
     ]
 }
 

@@ -267,15 +267,23 @@ fn sign_of_life(what: &Happening, desks: &[Call]) -> Option<&'static str> {
     }
 }
 
+fn railroad(tables: &str) -> Arc<Railroad> {
+    let railroad = Railroad::parse(&format!("{HEADING}{tables}"), "the test", None);
+    Arc::new(railroad.unwrap_or_else(|error| panic!("{error}")))
+}
+
 /// Plays many days at those desks. Each of `signs` must come up at least once a day on average.
 fn never_conflicts(tables: &str, desks: &[&str], signs: &[&str]) {
-    let railroad = Railroad::parse(&format!("{HEADING}{tables}"), "the test", None);
-    let railroad = Arc::new(railroad.unwrap_or_else(|error| panic!("{error}")));
+    let railroad = railroad(tables);
     let desks: Vec<Call> = desks.iter().map(|call| call.parse().expect("it is a call")).collect();
     let config = Config {
         rng_seed: RngSeed::Fixed(1917),
         failure_persistence: None,
-        cases: 96,
+        cases: if std::env::var_os("PROPTEST_CASES").is_some() {
+            Config::default().cases
+        } else {
+            96
+        },
         ..Config::default()
     };
     let (days, seen) = (config.cases, RefCell::new(BTreeMap::new()));
@@ -311,4 +319,14 @@ fn rules_615_and_616_hold_whatever_is_done_at_a_tower() {
 #[test]
 fn rule_417_holds_whatever_is_done_at_both_ends_of_a_controlled_manual_block() {
     never_conflicts(PAIR, &["A", "B"], &["signal", "train sent by signal", "breach", "arrival"]);
+}
+
+#[test]
+fn rule_417_clears_only_one_signal_when_each_end_has_unlocked_the_other() {
+    let railroad = railroad(PAIR);
+    let desks = [0, 1].map(|index| railroad.stations[index].call);
+    let both = [0, 1].map(|index| (desks[index], Deed::Connive(railroad.runs[index].train.id)));
+    let events = play(&railroad, &desks, both.to_vec());
+    let shown = |event: &&Event| matches!(event.what, Happening::Signal { train: Some(_), .. });
+    assert_eq!(events.iter().filter(shown).count(), 1, "{}", movements(&events));
 }
