@@ -264,7 +264,7 @@ impl Field {
         }
     }
 
-    /// Where signals are locked against each other, one that has gone to Stop may free the one that faces it.
+    /// Where facing signals are locked against each other, one going to Stop may free the other.
     fn work_far_signals(&mut self, station: StationId, side: Side, step: &mut Step) {
         if let Some(block) = self.block_on(station, side).map(|block| &self.railroad[block])
             && matches!(block.system, System::Automatic | System::ControlledManual)

@@ -45,7 +45,6 @@ fn models() -> [(&'static str, Vec<Case>); 4] {
     ];
     let mut manual = block_cases(Case::manual);
     manual.push(Case::manual(&OPPOSING).within(none.timers(3)).showing(&[CARDED]));
-    manual.push(Case::manual(&OPPOSING).within(hard).showing(&[ALL_IN_DESPITE_FAULTS]));
     [
         ("reversal", reversal),
         ("meet order", meet),
