@@ -18,7 +18,7 @@ const CALLS_EARLY_SECONDS: f64 = 90.0;
 /// How often a waiting crew thinks again, when nothing has happened to make it.
 pub(crate) const PATIENCE_SECONDS: f64 = 60.0;
 /// A train that will stand longer than this gets out of the way if it has room to.
-const LONG_STOP_SECONDS: f64 = 180.0;
+const LONG_STOP_SECONDS: f64 = 300.0;
 /// How long a careless crew calls for a signal before it runs past it.
 const RECKLESS_SECONDS: f64 = 15.0;
 /// How long a train waits on the main where it is in no opposing train's way, before it supposes
@@ -158,16 +158,18 @@ impl Field {
             Verdict::Go(_) | Verdict::Ask(_) if early.is_some() => {
                 intent.take_siding = can_clear
                     && has_room
-                    && leaves - self.clock > LONG_STOP_SECONDS + CALLS_EARLY_SECONDS;
+                    && leaves - self.clock - feet / self.speed_limit(train) > LONG_STOP_SECONDS;
                 room = train.crew.wants_room.map(|(at, _)| at).filter(|&at| at > point);
             }
             Verdict::Go(at) => (goes, room) = (true, at),
             Verdict::Ask(at) => {
                 // Nobody can be asked from the main track where there is no operator.
                 let mute = !self.railroad[self.railroad[id].points[point].station].ends_blocks();
-                intent.take_siding = can_clear && (mute || stood >= PATIENCE_SECONDS);
-                (goes, room) =
-                    (on_main && !can_clear && (mute || stood >= PATIENCE_SECONDS), Some(at));
+                let since_asking = self.clock - self.leaving_time(train, point).unwrap_or(f64::MIN)
+                    + CALLS_EARLY_SECONDS;
+                let gives_up = mute || stood.min(since_asking) >= PATIENCE_SECONDS;
+                intent.take_siding = can_clear && gives_up;
+                (goes, room) = (on_main && !can_clear && gives_up, Some(at));
             }
             Verdict::Stay(Stay { cause, stand, other }) => {
                 let blocking =

@@ -281,12 +281,18 @@ impl Office {
         if others.peek().is_none() {
             return Ok(Condition::Clear);
         }
-        let why = match others.find(|entry| entry.inward || entry.doubtful || entry.train.passenger)
-        {
+        let why = match others.find(|entry| {
+            entry.inward
+                || entry.doubtful
+                || entry.train.passenger
+                || entry.train.direction != self.outward(comer.page)
+        }) {
             Some(entry) if entry.doubtful => {
                 "a train that may have passed unseen is not yet accounted for"
             }
-            Some(entry) if entry.inward => "an opposing train is in the block",
+            Some(entry) if entry.inward || !entry.train.passenger => {
+                "an opposing train is in the block"
+            }
             Some(_) => "a train carrying passengers is in the block",
             None if !self.may_follow(comer.page, comer.train) => {
                 "the train ahead is not reported clear"

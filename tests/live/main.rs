@@ -6,3 +6,4 @@ mod days;
 mod endings;
 mod faults;
 mod lab;
+mod signal_indication;

@@ -44,7 +44,11 @@ impl Dispatcher {
 
     /// The track that a train holds, or is on, as far as the next place where it can get clear.
     fn held_by(&self, run: RunId) -> Range<usize> {
-        let around = self.whereabouts(run);
+        let mut around = self.whereabouts(run);
+        if self.line(run).position == Position::Backed {
+            // It may have to back all the way to its initial station.
+            around.start = 0;
+        }
         let end =
             self.books.plans.legs.iter().filter(|leg| leg.run == run).map(|leg| leg.over.end).max();
         let refuge = (around.end..).find(|&point| {

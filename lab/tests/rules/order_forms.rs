@@ -1,7 +1,10 @@
 //! Crews carry out each form of train order, and the dispatcher refuses a bad one whole.
 
 use crate::day::*;
-use wire_protocol::event::{Authority, Happening, Stage};
+use blockwire_lab::Simulation;
+use wire_protocol::desk::Command;
+use wire_protocol::event::{Authority, Happening};
+use wire_protocol::wording::parse_order;
 
 const NO_1: &str = "A 08:00, B 08:12, C 08:24, D 08:36";
 
@@ -148,15 +151,21 @@ fn a_bad_order_is_refused_whole_with_its_rule() {
         ("Order No 7 is annulled", "220: order No 7 is not in force"),
         ("No 1 has right over opposing trains on No 2 track A to C", "201: track 2"),
     ];
-    let day = cases.iter().fold(plan, |plan, (text, _)| plan.order("08:15", text)).safe();
-    let refusals = day.refusals();
-    assert_eq!(refusals.len(), cases.len(), "{refusals:?}");
-    for ((text, expected), refusal) in cases.iter().zip(&refusals) {
-        assert!(refusal.starts_with(expected), "{text}: {refusal}");
+    let (railroad, scenario) = plan.load();
+    let mut simulation = Simulation::new(&railroad, &scenario, 1);
+    simulation.run_until(at("08:15"));
+    let said = simulation.events().len();
+    for (text, expected) in cases {
+        let command =
+            Command::Issue { order: parse_order(text, &*railroad).unwrap(), r#type: None };
+        let refusal = simulation.command(railroad.dispatcher.call, command).unwrap_err();
+        assert!(
+            format!("{}: {}", refusal.rule, refusal.text).starts_with(expected),
+            "{text}: {refusal}"
+        );
     }
-    assert!(
-        day.orders(Stage::Sent).iter().all(|(time, _)| !(at("08:15")..at("11:00")).contains(time))
-    );
+    simulation.run_until(at("08:18"));
+    assert_eq!(simulation.events().len(), said, "not a word of any of them is sent");
 }
 
 #[test]
