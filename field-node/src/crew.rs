@@ -260,19 +260,20 @@ impl Field {
     }
 
     fn forget_stale_news(&mut self, id: RunId, here: usize) {
-        // A crew that has set out past full sidings goes on believing what it set out on.
-        let under_way = self.trains[id.0].state == State::OnMain
-            && self.trains[id.0]
-                .crew
-                .rooms
-                .iter()
-                .any(|(at, room, _)| *at > here && *room == Room::Held);
-        let (clock, crew) = (self.clock, &mut self.trains[id.0].crew);
+        let (on_main, clock) = (self.trains[id.0].state == State::OnMain, self.clock);
+        let crew = &mut self.trains[id.0].crew;
+        let has_room_ahead =
+            crew.rooms.iter().any(|(at, room, _)| *at > here && *room == Room::Held);
         crew.rooms.retain(|(at, room, told)| {
-            *at >= here
-                && (!matches!(room, Room::Full { .. })
-                    || clock - told < NEWS_KEEPS_SECONDS
-                    || (under_way && *at > here))
+            let Room::Full { there } = room else { return *at >= here };
+            // A crew that has set out past a full siding goes on believing what it set out on.
+            let meets = !there.is_empty()
+                && crew
+                    .papers
+                    .terms()
+                    .any(|term| matches!(term, Term::Meet { at: point, .. } if point == at));
+            let set_out_on = on_main && *at > here && (has_room_ahead || meets);
+            *at >= here && (clock - told < NEWS_KEEPS_SECONDS || set_out_on)
         });
         let calling = crew.calling_since.is_some();
         crew.caution_from.take_if(|&mut (from, told)| {

@@ -313,10 +313,13 @@ if line.train.extra || line.position == Position::Arrived { return None; }
                 let unreported = (around.start < there && there < around.end)
                     .then_some(theirs.time + STUCK_AFTER);
                 let waits_since = reported.map(|(_, since)| since).or(unreported)?;
-                // One that waits in a siding is in nobody's way, and a disabled train cannot be helped.
+                // One that waits in a siding is in nobody's way, so there is less hurry.
                 let harmless = theirs.position == Position::InClear
                     && (cause == Cause::Disabled || self.point_of(other, here).is_none());
-                if self.now - waits_since < STUCK_AFTER || harmless {
+                let patience = Seconds(
+                    STUCK_AFTER.0 * if theirs.position == Position::InClear { 3 } else { 1 },
+                );
+                if self.now - waits_since < patience || harmless {
                     return None;
                 }
                 let trains = vec![self.line(other).train.into()];
