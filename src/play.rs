@@ -66,7 +66,8 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let plan = Plan { railroad, scenario, folder: folder.clone(), rate, console: None, grace_ms };
     let ending = runtime()?.block_on(attend(&args, plan, records));
 
-    let is_unfinished = !matches!(ending, Ok(Summary { partial: false, .. }));
+    let has_begun = folder.join(launcher::ROLL).exists();
+    let is_unfinished = has_begun && !matches!(ending, Ok(Summary { partial: false, .. }));
     if is_unfinished && (scratch.is_none() || console::was_played(&folder)) {
         scratch.iter_mut().for_each(|scratch| scratch.disable_cleanup(true));
         print(format!(

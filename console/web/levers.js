@@ -63,7 +63,7 @@ function signalNote(desk, track, coming, system) {
   if (track.traffic_outward === false) return lock("by the direction of traffic");
   if (system === "controlled-manual" && !isGiven) return lock(`until ${far} unlocks it`);
   if (isGiven) return html("p", `${far} has given the block for ${trainName(track.asked[0].id)}.`);
-  return html("p", coming ? `Next: ${trainName(coming.train.id)}.` : "No train for this signal.");
+  return coming && html("p", `Next: ${trainName(coming.train.id)}.`);
 }
 
 function signalLever(desk, track, picked, pick) {

@@ -5,6 +5,8 @@ import { notify, recall } from "./dom.js";
 
 // The console speaks at least every four seconds.
 const SILENCE_MS = 12000;
+// The parts that change several times a second.
+const MOVING = ["clock", "line", "window"];
 const LOST = { rule: "", text: "the console is not answering, so that may not have been done" };
 
 export class Link {
@@ -13,6 +15,7 @@ export class Link {
     this.events = [];
     this.listeners = [];
     this.waiting = new Map();
+    this.undrawn = new Set();
     this.asked = 0;
     this.pause = 100;
     this.call();
@@ -71,7 +74,18 @@ export class Link {
     }
     if (message.type === "events") this.events.push(...message.events);
     else this[message.type] = "value" in message ? message.value : message;
-    this.tell(message.type, message);
+    if (MOVING.includes(message.type)) this.tellAtNextFrame(message.type);
+    else this.tell(message.type, message);
+  }
+
+  // A slow machine then draws fewer pictures, and does not fall behind.
+  tellAtNextFrame(type) {
+    if (this.undrawn.has(type)) return;
+    this.undrawn.add(type);
+    requestAnimationFrame(() => {
+      this.undrawn.delete(type);
+      this.tell(type);
+    });
   }
 
   // Calls the listener whenever one of those parts, named with spaces between, comes.

@@ -35,6 +35,10 @@ function recordLines(events) {
 
 function blockRecord({ link, railroad, call }) {
   const lines = recordLines(link.events).reverse();
+  const isByHand = ({ ends, system }) => ends.includes(call) && system.includes("manual");
+  const empty = railroad.blocks.some(isByHand)
+    ? "No train has been recorded yet."
+    : "There is no manual block here, and so no record to keep.";
   const cells = ({ side, train, heading, entered, cleared }) => {
     const block = railroad.block(call, side.toward);
     const ends = heading === "up" ? block.ends : [...block.ends].reverse();
@@ -49,7 +53,7 @@ function blockRecord({ link, railroad, call }) {
   return [
     html("h3.printed", "Block Record"),
     html("div.ledger", table(["Train", "Block", "Entered", "Cleared"], lines.map(cells))),
-    lines.length === 0 && html("p.empty", "No train has been recorded yet."),
+    lines.length === 0 && html("p.empty", empty),
   ];
 }
 

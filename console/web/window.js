@@ -13,12 +13,35 @@ const NEAREST_RAIL = 228;
 // Away from the station, so much of the picture stands for a foot.
 const FAR_SCALE = 0.3;
 const ARM_DEGREES = { stop: 0, permissive: -45, clear: -90 };
+// Each is its walls, its roof, and its windows and door.
+const BUILDINGS = {
+  depot: [
+    "M432 172v-44h136v44z",
+    "M414 130l26-24h120l26 24zM530 96h9v12h-9z",
+    "M444 148h14v16h-14zM542 148h14v16h-14zM492 148h16v24h-16z",
+  ],
+  tower: [
+    "M440 172V94h120v78z",
+    "M426 96l40-24h68l40 24zM520 62h9v12h-9z",
+    "M447 102h22v22h-22zM475 102h22v22h-22zM503 102h22v22h-22zM531 102h22v22h-22zM492 150h16v22h-16z",
+  ],
+};
 const CAUSES = {
   orders: "waiting for orders",
   "no-room": "waiting for room in a siding",
   disabled: "disabled",
   instructions: "waiting for instructions",
 };
+
+function building(station) {
+  const [walls, roof, glass] = BUILDINGS[station.kind === "tower" ? "tower" : "depot"];
+  return [
+    svg("path.depot", { d: walls }),
+    svg("path.roof", { d: roof }),
+    svg("path.glass", { d: glass }),
+    svg("text.depot-name", { x: MIDDLE, y: 142 }, station.name.toUpperCase().slice(0, 18)),
+  ];
+}
 
 function scenery(station, rails) {
   const tree = ([x, y, r]) =>
@@ -52,17 +75,14 @@ function scenery(station, rails) {
     svg("rect.grass", { y: 170, width: 1000, height: 90 }),
     [80, 290, 710, 920].map(pole),
     [98, 107].map(strand),
-    svg("path.depot", { d: "M432 172v-44h136v44z" }),
-    svg("path.roof", { d: "M414 130l26-24h120l26 24zM530 96h9v12h-9z" }),
-    svg("path.glass", { d: "M444 148h14v16h-14zM542 148h14v16h-14zM492 148h16v24h-16z" }),
-    svg("text.depot-name", { x: MIDDLE, y: 142 }, station.name.toUpperCase().slice(0, 20)),
+    building(station),
     rails.map(track),
   ];
 }
 
 function semaphore(desk, track, place, orders) {
   const way = track.outward === "up" ? 1 : -1;
-  const [x, top] = [MIDDLE + way * (SIGNAL + 12 + 66 * place), 70];
+  const [x, top] = [MIDDLE + way * (SIGNAL + 12 + 66 * place), 80];
   const many =
     desk.link.desk.view.tracks.filter((each) => each.outward === track.outward).length > 1;
   const name = many
@@ -71,7 +91,7 @@ function semaphore(desk, track, place, orders) {
   return svg(
     "g.semaphore",
     { "data-id": `${track.side.toward} ${track.side.track}`, transform: `translate(${x} ${top})` },
-    svg("path.mast", { d: "M-2.5 116V-12l2.5-9 2.5 9v128z" }),
+    svg("path.mast", { d: "M-2.5 100V-12l2.5-9 2.5 9v112z" }),
     svg(
       "g",
       { transform: `scale(${way} 1)` },

@@ -55,7 +55,11 @@ function line(desk, event, place) {
     );
   }
   const who = desk.isDispatcher && event.kind === "sent" ? `→${event.to}` : event.from;
-  return shown([event.kind, event.read_back && "read-back"], who, event.text + (event.times > 1 ? ` (${event.times} times)` : ""));
+  return shown(
+    [event.kind, event.read_back && "read-back"],
+    who,
+    event.text + (event.times > 1 ? ` (${event.times} times)` : ""),
+  );
 }
 
 function sound(instrument, medium, event) {

@@ -39,7 +39,7 @@ impl Browser {
             "--force-prefers-reduced-motion",
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
         ];
-        let wanted = json!({ "goog:chromeOptions": { "args": flags }, "goog:loggingPrefs": { "browser": "SEVERE" } });
+        let wanted = json!({ "goog:chromeOptions": { "args": flags }, "timeouts": { "script": null }, "goog:loggingPrefs": { "browser": "SEVERE" } });
         let session = browser.post("", json!({ "capabilities": { "alwaysMatch": wanted } }));
         browser.session = format!("/session/{}", session["sessionId"].as_str().unwrap());
         browser.resize(DESKTOP);
@@ -124,7 +124,7 @@ impl Browser {
     }
 
     /// Clicks as a person would, so it fails for something that is hidden or covered.
-    pub fn try_click(&self, selector: &str) -> Option<()> {
+    fn try_click(&self, selector: &str) -> Option<()> {
         self.request("POST", &format!("{}/click", self.element(selector)?), &json!({}))
             .ok()
             .map(drop)
@@ -133,6 +133,18 @@ impl Browser {
     pub fn click(&self, selector: &str) {
         let what = || format!("{selector} to click, on a page that says:\n{}", self.text("body"));
         eventually(what, || self.try_click(&format!(":is({selector}):not(:disabled)")));
+    }
+
+    /// Presses the control that is lit, unless the coach says `words`. Says whether he does.
+    pub fn follow_advice_unless(&self, words: Option<&str>) -> bool {
+        let script = "const advice = document.querySelector('.coach').textContent;
+            return (arguments[0] && advice.includes(arguments[0])) || document.querySelector('.advised')";
+        let found = self.script(script, json!([words]));
+        if let Some(control) = found[ELEMENT].as_str() {
+            // It may have gone since it was found.
+            let _ = self.request("POST", &format!("/element/{control}/click"), &json!({}));
+        }
+        found == true
     }
 
     pub fn type_in(&self, selector: &str, text: &str) {

@@ -11,31 +11,26 @@ fn begin(browser: &Browser, lesson: &str, guided: bool) {
     browser.click("dialog .primary");
 }
 
-/// `step` does what is advised. The desk is looked over when the coach first says `sight`.
-fn finish(browser: &Browser, lesson: &str, sight: &str, step: impl Fn()) {
-    let mut was_seen = false;
-    let what = || format!("the end of {lesson}, at a desk that says:\n{}", browser.text("body"));
-    eventually(what, || {
-        let coach = browser.text(".coach.urgent");
-        if !was_seen && coach.contains(sight) {
-            browser.look_over(lesson);
-            was_seen = true;
-        } else if !coach.is_empty() && (was_seen || browser.text(".coach.urgent") == coach) {
-            step();
-        }
-        browser.has(".verdict").then_some(())
-    });
+/// Does as advised until the coach says `sight`, and looks the desk over.
+fn reach(browser: &Browser, lesson: &str, sight: &str) {
+    let what = || format!("{sight:?}, at a desk that says:\n{}", browser.text("body"));
+    eventually(what, || browser.follow_advice_unless(Some(sight)).then_some(()));
+    browser.look_over(lesson);
+}
+
+/// `step` does what is advised.
+fn finish(browser: &Browser, step: impl Fn() -> bool) {
+    let what = || format!("the lesson's end, at a desk that says:\n{}", browser.text("body"));
+    eventually(what, || (!step() && browser.has(".verdict")).then_some(()));
     assert_eq!(browser.text(".verdict"), "Passed", "{}", browser.text("body"));
-    assert!(was_seen, "the coach never said {sight:?}");
 }
 
 fn pass(lesson: &str, sight: &str) {
     let (_folder, game) = play(&[]);
     let browser = Browser::open(&game.url);
     begin(&browser, lesson, true);
-    finish(&browser, lesson, sight, || {
-        browser.try_click(".advised");
-    });
+    reach(&browser, lesson, sight);
+    finish(&browser, || browser.follow_advice_unless(None));
 }
 
 #[test]
@@ -51,11 +46,13 @@ fn a_first_train_is_passed_by_keyboard_alone_and_leads_to_the_next_lesson() {
     browser.press(&format!("Pupil{ENTER}"));
     browser.wait_for("dialog", "You are the signalman at Belden");
     browser.press(ENTER);
-    finish(&browser, "first-train", "has entered the block", || {
+    finish(&browser, || {
         browser.press("n");
-        if browser.has(".advised:focus") {
+        let is_lit = browser.has(".advised:focus");
+        if is_lit {
             browser.press(ENTER);
         }
+        is_lit
     });
     browser.look_over("first-train-passed");
     browser.press(ENTER);
@@ -115,7 +112,6 @@ fn the_dispatcher_is_warned_of_a_bad_order_and_then_runs_an_extra() {
         browser.click(&format!(".composer [name={blank}] option:nth-child({place})"));
     }
     browser.wait_for(".checked", "No conflict");
-    finish(&browser, "dispatching", "complete", || {
-        browser.try_click(".advised");
-    });
+    reach(&browser, "dispatching", "complete");
+    finish(&browser, || browser.follow_advice_unless(None));
 }

@@ -1,7 +1,7 @@
 //! People in browsers, on one railroad.
 
 use crate::chromium::{Browser, ENTER};
-use crate::game::{Game, eventually};
+use crate::game::{Game, Page, eventually};
 use crate::{play, sign_on};
 use serde_json::json;
 
@@ -23,23 +23,23 @@ fn say(browser: &Browser, line: &str) {
     );
 }
 
-/// Everyone does as advised until the first of them is told `words`.
-fn work_until(browsers: &[&Browser], words: &str) {
-    let desks =
-        || browsers.iter().map(|browser| browser.text("body")).collect::<Vec<_>>().join("\n\n");
-    eventually(
-        || format!("{words:?}, at desks that say:\n{}", desks()),
-        || {
-            let advice = browsers[0].text(".coach");
-            if advice.contains(words) {
-                return Some(());
-            }
-            for browser in &browsers[usize::from(!advice.contains("Show me"))..] {
-                browser.try_click(".advised");
-            }
-            None
-        },
-    );
+/// Both do as they are advised until the first is told `words`.
+fn work_until(first: &Browser, other: &Browser, words: &str) {
+    let desks = || format!("{words:?}, at:\n{}\n\n{}", first.text("body"), other.text("body"));
+    eventually(desks, || {
+        other.follow_advice_unless(None);
+        first.follow_advice_unless(Some(words)).then_some(())
+    });
+}
+
+/// Both do as they are advised until it is so.
+fn work_on(one: &Browser, other: &Browser, is_done: impl Fn() -> bool) {
+    let desks = || format!("the end, at:\n{}\n\n{}", one.text("body"), other.text("body"));
+    eventually(desks, || {
+        one.follow_advice_unless(None);
+        other.follow_advice_unless(None);
+        is_done().then_some(())
+    });
 }
 
 #[test]
@@ -69,46 +69,31 @@ fn neighbours_pass_a_train_and_then_work_through_a_cut_wire() {
     belden.post("/refresh", json!({}));
     belden.wait_for("[data-wire=A] .heard", "1 for No 1 Eng 2410");
     belden.click("[data-id='2 for 1']");
-    work_until(&[&belden, &ashby], "Tell Ashby that No 1 is clear");
+    work_until(&belden, &ashby, "Tell Ashby that No 1 is clear");
+    // The clock stands, so that the wire is cut between two trains however slow the host is.
+    let mut instructor = Page::instructor(&game);
+    instructor.instruct(json!({ "do": "pause" })).unwrap();
+    ashby.wait_for(".banner", "The instructor has stopped the clock");
     say(&belden, "1 clear");
     ashby.wait_for("[data-wire=B] .heard", "No 1 Eng 2410 clear of the block");
-    let trains_are_in =
-        || ashby.text(".ledger").contains("No 71") && !ashby.text(".ledger").contains("in block");
-    eventually(
-        || ashby.text("body"),
-        || {
-            ashby.try_click(".advised");
-            belden.try_click(".advised");
-            trains_are_in().then_some(())
-        },
-    );
+    let cut = json!({ "do": "cut", "between": ["A", "B"], "circuit": "block" });
+    instructor.instruct(cut).unwrap();
+    instructor.instruct(json!({ "do": "resume" })).unwrap();
 
-    let instructor = Browser::open(&game.instructor_url);
-    instructor.wait_for(".division", "<b>Day</b> Opr");
-    instructor.click("header a[href='#/line']");
-    instructor.click("[data-id='block A B']");
-    instructor.wait_for(".faults", "cut, A–B");
-    work_until(&[&ashby, &belden], "Write a clearance for No 3");
+    work_until(&ashby, &belden, "Write a clearance for No 71");
     assert!(ashby.text("[data-wire=B] h2").contains("dead"));
     ashby.click(".advised");
     ashby.wait_for(".card", "Electric circuits are inoperative");
-    work_until(&[&belden, &ashby], "Ask Corwin for the block for No 3");
-    instructor.click("[data-id='block A B']");
-    work_until(&[&ashby, &belden], "All quiet");
-    eventually(
-        || ashby.text("body"),
-        || {
-            ashby.try_click(".advised");
-            belden.try_click(".advised");
-            ashby.has("dialog[data-id=score]").then_some(())
-        },
-    );
+    work_until(&belden, &ashby, "Ask Corwin for the block for No 71");
+    instructor.instruct(json!({ "do": "mend", "fault": 0 })).unwrap();
+    work_on(&ashby, &belden, || ashby.has("dialog[data-id=score]"));
+    assert!(ashby.text("dialog h2").starts_with("<b>Day</b> Opr"), "a name stays text");
     assert!(ashby.text(".figures").starts_with("3 trains"), "{}", ashby.text("dialog"));
     drop((ashby, belden, instructor));
     assert_eq!(game.end().0, Some(0));
     let log = std::fs::read_to_string(folder.path().join("events.jsonl")).unwrap();
     assert!(log.contains(
-        r#""kind":"enter","train":"3","from":"A","to":"B","track":1,"authority":"form""#
+        r#""kind":"enter","train":"71","from":"A","to":"B","track":1,"authority":"form""#
     ));
 }
 
@@ -151,10 +136,7 @@ fn the_instructor_works_the_old_main_line_while_others_look_on() {
     browser.look_over("lobby");
     browser.click("header a[href='#/line']");
     browser.click("[data-id='300×']");
-    eventually(
-        || "four trains".to_owned(),
-        || (browser.text(".engine").lines().count() >= 4).then_some(()),
-    );
+    browser.wait_for(".panels table", "No 91");
     browser.click("[data-id=pause]");
     browser.wait_for(".banner", "stopped the clock");
     browser.click("[data-id^=stall]");
@@ -162,6 +144,8 @@ fn the_instructor_works_the_old_main_line_while_others_look_on() {
     browser.wait_for(".faults", "stall");
     browser.wait_for(".strand.cut", "block: cut");
     browser.look_over("instructor");
+    browser.click(".strand.cut");
+    eventually(|| "the wire to be mended".to_owned(), || (!browser.has(".cut")).then_some(()));
 
     browser.click("[data-id=report]");
     let windows = eventually(

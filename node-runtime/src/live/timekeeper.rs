@@ -156,12 +156,17 @@ impl<M: Machine> Timekeeper<M> {
         }
     }
 
-    /// Does the work of the present second.
-    fn work_the_second(&mut self, office: &mut Office<M>) {
-        // The field's view has the trains where they were at its last step, however long ago.
-        if office.desks.is_read() && self.viewed_at.replace(office.now) != Some(office.now) {
+    /// The field's view has the trains where they were at its last step, however long ago. So while
+    /// anyone reads it, the field takes a step each time that the clock is shown.
+    fn freshen_view(&mut self, office: &mut Office<M>, wall: Duration) {
+        let is_due = office.desks.is_read() && self.show_due().is_none_or(|show| show <= wall);
+        if is_due && self.viewed_at.replace(office.now) != Some(office.now) {
             office.inbox.push(Input::Tick);
         }
+    }
+
+    /// Does the work of the present second.
+    fn work_the_second(&mut self, office: &mut Office<M>) {
         office.turn();
         let linked = self.muster.present.keys().copied();
         for call in linked.filter(|call| !office.in_sight.contains(call)).collect::<Vec<_>>() {
@@ -353,6 +358,7 @@ impl<M: Machine> Post<M> for Timekeeper<M> {
             }
             standing
         } else {
+            self.freshen_view(office, wall);
             self.work_the_second(office);
             office.links.close_batch();
             let (due, rate) = (self.next_due(office), self.rate(office));
