@@ -177,6 +177,9 @@ impl Source<'_> {
                     .fold(message.to_owned(), |text, word| text.replace(word.0, word.1));
                 (cause, "words and times go in quotes; numbers, true and false do not".into())
             }
+            _ if self.text.get(span.clone()).is_some_and(|text| text.contains('\u{a0}')) => {
+                ("there is a no-break space here".into(), "type a plain space in its place".into())
+            }
             _ if message.starts_with("duplicate key") => {
                 let key = self.text.get(span.clone()).unwrap_or_default();
                 (format!("`{key}` is given twice"), "remove one".into())

@@ -19,6 +19,7 @@ fn an_unknown_key_or_word_suggests_the_nearest() {
         ("\"manual\"", "\"manuel\"", 25, &["no block system", "`manual`"]),
         ("bo-1917", "bo-1971", 3, &["no rule book", "`bo-1917`"]),
         ("n = \"east\"", "n = \"up\"", 5, &["no direction", "east, west"]),
+        ("class = 1", "class\u{a0}= 1", 30, &["no-break space"]),
         ("class = 1\n", "", 27, &["`class` is missing"]),
     ]);
 }

@@ -199,3 +199,29 @@ fn on_single_track_sidings_go_where_the_schedules_cross() {
     let double = good(import_with(text, &Options { tracks: Some(2), ..Options::default() }));
     assert_eq!(stations(&double.railroad), "Ashby 0, Birch 6, Carver 12");
 }
+
+#[test]
+fn a_row_of_a_m_and_p_m_counts_at_the_head_in_the_middle_and_at_the_foot() {
+    let text = "Station,1,3,2\n,AM,P.M.,\nAshby,11:50,1:00,9:30\n,PM,,\nBirch,12:15,1:15,9:15\nCarver,1:00,1:30,9:00\n,,,PM\n";
+    assert_eq!(
+        trains(text),
+        [
+            "1: Ashby 11:50, Birch 12:15, Carver 13:00",
+            "3: Ashby 13:00, Birch 13:15, Carver 13:30",
+            "2: Carver 21:00, Birch 21:15, Ashby 21:30",
+        ]
+    );
+}
+
+#[test]
+fn a_direction_may_head_the_stations_and_a_second_row_of_heading_is_listed() {
+    let text =
+        "Southbound,1\n,Daily\nAshby,8:00\nBirch,8:15\nNorthbound,2\nBirch,9:00\nAshby,9:15\n";
+    let imported = good(import(text));
+    assert_eq!(
+        schedules(&imported.railroad),
+        ["1: Ashby 08:00, Birch 08:15", "2: Birch 09:00, Ashby 09:15"]
+    );
+    assert_eq!(imported.railroad.directions, ["south", "north"]);
+    assert_left_out(&imported, &["Daily"]);
+}

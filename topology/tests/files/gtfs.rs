@@ -299,3 +299,14 @@ fn the_offer_lists_routes_and_dates() {
         assert!(offer.contains(text), "{offer}");
     }
 }
+
+#[test]
+fn rows_that_name_no_known_trip_or_route_are_listed() {
+    let feed = Feed::new();
+    feed.change("stop_times.txt", "local,8:00", "locall,8:00").add("trips.txt", "W,week,lost,,");
+    feed.write("frequencies.txt", "trip_id,start_time,end_time,headway_secs\nowel,6:00,7:00,600\n");
+    assert_left_out(
+        &good(feed.import("V")),
+        &["\"W\" in row 8", "\"locall\" in row 2", "\"owel\""],
+    );
+}

@@ -102,7 +102,11 @@ impl Reader {
 
     fn entries<'a>(&mut self, grid: &Grid<'a>) -> Loaded<Vec<Entry<'a>>> {
         let (mut entries, known): (Vec<Entry>, _) = (Vec::new(), self.draft.stations.len());
-        for &row in grid.rows.iter().filter(|row| !is(FACTS, &row.cell(grid.station))) {
+        for &row in grid
+            .rows
+            .iter()
+            .filter(|row| !is(FACTS, &row.cell(grid.station)) && !sheet::marks_halves(row))
+        {
             let (name, milepost) =
                 (sheet::station_name(&row.cell(grid.station)), self.milepost(grid, row)?);
             let cells = || grid.trains.iter().map(|&column| row.cell(column));
@@ -267,7 +271,7 @@ impl Reader {
                         hint,
                     )
                 };
-                readings.extend(times::cell(&row.cell(column)).ok_or_else(wrong)?);
+                readings.extend(times::cell(&grid.with_half(row, column)).ok_or_else(wrong)?);
             }
         }
         if grid.headings.is_empty() {

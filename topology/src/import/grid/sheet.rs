@@ -8,6 +8,7 @@ use std::ops::Range;
 const STATION: &str = "STATION STATIONS STATIONNAME STOP STOPS STOPNAME NAME PLACE LOCATION";
 const MILES: &str = "MILEPOST MILEPOSTS MP MILE MILES MI MILEAGE DISTANCE DIST";
 const TRAIN: &str = "TRAIN TRAINS TRAINNO TRAINNUMBER NO NUMBER";
+const DIRECTION: &str = "EASTWARD WESTWARD NORTHWARD SOUTHWARD EASTBOUND WESTBOUND NORTHBOUND SOUTHBOUND INBOUND OUTBOUND";
 const ARRIVE_OR_LEAVE: &str =
     "AR ARR ARRIVE ARRIVES ARRIVAL LV LEAVE LEAVES DEP DP DEPART DEPARTS DEPARTURE";
 
@@ -26,6 +27,7 @@ pub(super) struct Grid<'a> {
     pub sidings: Option<usize>,
     pub trains: Vec<usize>,
     pub unused: Vec<usize>,
+    has_halves: bool,
 }
 
 pub(super) fn is(words: &str, cell: &str) -> bool {
@@ -58,6 +60,15 @@ pub(super) fn says_arrive_or_leave(row: &Row) -> bool {
     row.cells().any(|cell| is(ARRIVE_OR_LEAVE, &cell))
 }
 
+/// A row that only says `AM` or `PM` over or under the times.
+pub(super) fn marks_halves(row: &Row) -> bool {
+    let is_half = |cell: &str| is("AM PM", cell);
+    row.cells().any(|cell| is_half(&cell))
+        && row.cells().skip(1).all(|cell| {
+            is_half(&cell) || !cell.contains(char::is_alphanumeric) || is(ARRIVE_OR_LEAVE, &cell)
+        })
+}
+
 fn has_times(row: &Row) -> bool {
     row.cells().any(|cell| {
         times::cell(&cell).is_some_and(|times| times.iter().any(|read| !read.like_a_number))
@@ -74,21 +85,23 @@ fn names_columns(row: &Row) -> bool {
     (station || measured) && filled(row) > 1 && !has_times(row)
 }
 
-/// A row of train numbers, with `Train` or nothing over the stations.
+/// A row of train numbers, with `Train`, a direction or nothing over the stations.
 fn names_trains(row: &Row, next: Option<&Row>) -> bool {
     let corner = row.cell(0);
     let numbered =
         row.cells().skip(1).any(|cell| cell.contains(|each: char| each.is_ascii_digit()));
     let over_stations = next.is_some_and(|next| !next.cell(0).is_empty() && has_times(next));
     !has_times(row)
-        && ((is(TRAIN, &corner) && numbered)
+        && (((is(TRAIN, &corner) || is(DIRECTION, &corner)) && numbered)
             || (corner.is_empty() && over_stations && filled(row) > usize::from(!numbered)))
 }
 
 /// The grids of a sheet, and the rows that are in none.
 pub(super) fn grids(rows: &[Row]) -> (Vec<Grid<'_>>, Vec<&Row>) {
-    let is_header =
-        |&at: &usize| names_columns(&rows[at]) || names_trains(&rows[at], rows.get(at + 1));
+    let is_header = |&at: &usize| {
+        let next = rows[at + 1..].iter().find(|row| !marks_halves(row));
+        !marks_halves(&rows[at]) && (names_columns(&rows[at]) || names_trains(&rows[at], next))
+    };
     let mut headers: Vec<usize> = (0..rows.len()).filter(is_header).collect();
     let has_header = !headers.is_empty();
     if !has_header {
@@ -123,11 +136,19 @@ pub(super) fn grids(rows: &[Row]) -> (Vec<Grid<'_>>, Vec<&Row>) {
         let heading_rows = &rows[run[0]..=run[run.len() - 1]];
         let body =
             &rows[run[run.len() - 1] + 1..runs.get(index + 1).map_or(rows.len(), |next| next[0])];
-        let (body, notes) =
-            body.split_at(body.iter().rposition(|row| filled(row) > 1).map_or(0, |last| last + 1));
+        let (body, notes) = body.split_at(
+            body.iter()
+                .rposition(|row| filled(row) > 1 || marks_halves(row))
+                .map_or(0, |last| last + 1),
+        );
         let width = heading_rows.iter().chain(body).map(Row::width).max().unwrap_or(0);
         let headings: Vec<String> =
             (0..width).map(|column| heading(heading_rows, column)).collect();
+        let is_used = |row: &Row| {
+            row.cells().zip(&headings).any(|(cell, heading)| !cell.is_empty() && cell == *heading)
+        };
+        outside.extend(heading_rows.iter().filter(|row| !is_used(row)));
+        titles.extend(headings.first().filter(|corner| is(DIRECTION, corner)).cloned());
         for columns in side_by_side(&headings) {
             let grid = Grid::new(&heading_rows[0], &headings, body.iter().collect(), columns);
             grids.extend(grid.map(|grid| Grid { titles: std::mem::take(&mut titles), ..grid }));
@@ -206,7 +227,7 @@ impl<'a> Grid<'a> {
                 unused.push(column);
             }
         }
-        let headings = headings.to_vec();
+        let (headings, has_halves) = (headings.to_vec(), rows.iter().any(|row| marks_halves(row)));
         Some(Grid {
             headings,
             header,
@@ -218,6 +239,7 @@ impl<'a> Grid<'a> {
             sidings,
             trains,
             unused,
+            has_halves,
         })
     }
 
@@ -231,6 +253,23 @@ impl<'a> Grid<'a> {
             "" => format!("column {letters}"),
             heading => format!("column {letters} ({heading})"),
         }
+    }
+
+    /// A cell's text, with the `AM` or `PM` of a row of them that is next to it in its column.
+    pub fn with_half(&self, row: &Row, column: usize) -> String {
+        let (cell, at) =
+            (row.cell(column), self.rows.partition_point(|other| other.line < row.line));
+        if !self.has_halves || !cell.ends_with(|each: char| each.is_ascii_digit()) {
+            return cell.into();
+        }
+        let said = |row: &&Row| {
+            Some(row.cell(column).into_owned()).filter(|cell| cell.contains(char::is_alphanumeric))
+        };
+        let above = self.rows[..at].iter().rev().find_map(said);
+        let mut below = self.rows[at + 1..].iter().filter_map(said);
+        let at_the_foot = below.next().filter(|_| below.next().is_none());
+        let half = [above, at_the_foot].into_iter().flatten().find(|cell| is("AM PM", cell));
+        format!("{cell} {}", half.unwrap_or_default())
     }
 
     pub fn heading(&self, column: usize) -> &str {

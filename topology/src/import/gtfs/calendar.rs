@@ -3,6 +3,7 @@
 use super::feed::Feed;
 use crate::LoadError;
 use crate::load::Loaded;
+use crate::text::rows;
 use std::collections::BTreeMap;
 use time::{Date, Month};
 
@@ -11,6 +12,8 @@ const A_DATE: &str = "a date as 20230215, with the year first";
 /// `2023-02-15` or `20230215`. The year must come first, since any other order is ambiguous.
 pub fn parse_date(text: &str) -> Option<Date> {
     let day = text.trim().split([' ', 'T']).next()?;
+    // A spreadsheet or a data frame may have taken it for a number.
+    let day = day.strip_suffix(".0").unwrap_or(day);
     let (year, month, day) = match day.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
         [all] if all.len() == 8 => (all.get(..4)?, all.get(4..6)?, all.get(6..)?),
         [year, month, day] if year.len() == 4 => (year, month, day),
@@ -41,7 +44,7 @@ impl Calendar {
             feed.each("calendar.txt", columns, |record| {
                 let mut days = [false; 7];
                 for (day, runs) in days.iter_mut().enumerate() {
-                    *runs = record.read(day, "0 or 1", |text| one_of(text, "1", "0"))?;
+                    *runs = record.read(day, "0 or 1", |text| one_of(text, 1.0, 0.0))?;
                 }
                 let (first, last) =
                     (record.read(7, A_DATE, parse_date)?, record.read(8, A_DATE, parse_date)?);
@@ -56,7 +59,7 @@ impl Calendar {
         if feed.has("calendar_dates.txt") {
             feed.each("calendar_dates.txt", ["service_id", "date", "exception_type"], |record| {
                 let added = record.read(2, "1 to add the date, or 2 to remove it", |text| {
-                    one_of(text, "1", "2")
+                    one_of(text, 1.0, 2.0)
                 })?;
                 let service = services.entry(record.cells[0].to_string()).or_default();
                 match service.exceptions.insert(record.read(1, A_DATE, parse_date)?, added) {
@@ -105,7 +108,6 @@ impl Calendar {
     }
 }
 
-fn one_of(text: &str, yes: &str, no: &str) -> Option<bool> {
-    let text = text.strip_suffix(".0").unwrap_or(text);
-    [yes, no].contains(&text).then_some(text == yes)
+fn one_of(text: &str, yes: f64, no: f64) -> Option<bool> {
+    rows::number(text).filter(|number| [yes, no].contains(number)).map(|number| number == yes)
 }

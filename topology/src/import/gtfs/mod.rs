@@ -39,7 +39,7 @@ pub fn import(
     let routes = routes::choose(&all_routes, routes, &mut feed)?;
     let ids = routes.iter().map(|route| route.id.as_str()).collect::<Vec<_>>().join(", ");
     let calendar = Calendar::read(&mut feed)?;
-    let mut trips = Trips::read(&mut feed, &routes, &calendar, date)?;
+    let mut trips = Trips::read(&mut feed, &all_routes, &routes, &calendar, date)?;
     let mut draft = Draft { origin: feed.origin.clone(), ..Draft::default() };
     let positions;
     (draft.stations, positions) = stops::read(&mut feed, &mut trips, &mut draft.assumed)?;

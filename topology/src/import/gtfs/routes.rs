@@ -49,7 +49,14 @@ pub(super) fn read(feed: &mut Feed) -> Loaded<Vec<Route>> {
             Ok(())
         },
     )?;
-    Ok(routes)
+    match routes.is_empty() {
+        true => Err(LoadError::new(
+            &feed.origin_of("routes.txt"),
+            "there are no routes",
+            "is the file cut short?",
+        )),
+        false => Ok(routes),
+    }
 }
 
 /// The rail routes that some ids or names mean. `all` means every one.

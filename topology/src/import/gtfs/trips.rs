@@ -7,7 +7,8 @@ use crate::LoadError;
 use crate::import::check_size;
 use crate::load::Loaded;
 use crate::text::{clock, rows};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use time::Date;
 use wire_protocol::{Seconds, Time};
 
@@ -35,11 +36,40 @@ pub(super) struct Call {
     pub line: usize,
 }
 
+#[derive(Default)]
 pub(super) struct Trips {
     pub trips: Vec<Trip>,
     /// The stops that they call at, each with its place and the first line that names it.
     pub stop_ids: BTreeMap<String, (usize, usize)>,
     places: BTreeMap<String, usize>,
+    /// The hash of every trip's id, chosen or not. A national feed has millions.
+    known: HashSet<u64>,
+}
+
+fn hash(id: &str) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(id)
+}
+
+/// The rows of a file that name something which the feed does not have. They may be ours, misspelt.
+#[derive(Default)]
+struct Strays {
+    count: usize,
+    first: Option<String>,
+}
+
+impl Strays {
+    fn note<const N: usize>(&mut self, record: &Record<N>) {
+        self.count += 1;
+        self.first
+            .get_or_insert_with(|| format!("{:?} in row {}", record.cells[0], record.row.line));
+    }
+
+    fn report(self, file: &str, what: &str) -> Option<String> {
+        Some(format!(
+            "rows of {file} that name no known {what} ({}), such as {}",
+            self.count, self.first?
+        ))
+    }
 }
 
 fn time<const N: usize>(record: &Record<N>, column: usize) -> Loaded<Option<Time>> {
@@ -51,18 +81,23 @@ fn time<const N: usize>(record: &Record<N>, column: usize) -> Loaded<Option<Time
 impl Trips {
     pub fn read(
         feed: &mut Feed,
+        all_routes: &[Route],
         routes: &[&Route],
         calendar: &Calendar,
         date: Date,
     ) -> Loaded<Trips> {
-        let mut all =
-            Trips { trips: Vec::new(), stop_ids: BTreeMap::new(), places: BTreeMap::new() };
+        let (mut all, mut strays) = (Trips::default(), Strays::default());
+        let route_ids: BTreeSet<&str> = all_routes.iter().map(|route| route.id.as_str()).collect();
         let (origin, mut unknown) = (feed.origin.clone(), BTreeMap::<String, usize>::new());
         feed.each(
             "trips.txt",
             ["route_id", "service_id", "trip_id", "trip_short_name?", "shape_id?"],
             |record| {
                 let [route, service, id, name, shape] = &record.cells;
+                all.known.insert(hash(id));
+                if !route_ids.contains(&**route) {
+                    strays.note(record);
+                }
                 if routes.binary_search_by(|chosen| chosen.id.as_str().cmp(route)).is_err() {
                     return Ok(());
                 }
@@ -86,12 +121,21 @@ impl Trips {
         let unknown = unknown.iter().map(|(service, trips)| {
             format!("service {service}, which is in no calendar, with its trips ({trips})")
         });
-        feed.left_out.extend(unknown);
+        feed.left_out.extend(unknown.chain(strays.report("trips.txt", "route")));
         if !all.trips.is_empty() {
             all.read_calls(feed)?;
             all.read_frequencies(feed)?;
         }
         Ok(all)
+    }
+
+    /// The chosen trip that a row's first cell names.
+    fn trip_of<const N: usize>(&self, record: &Record<N>, strays: &mut Strays) -> Option<usize> {
+        let trip = self.places.get(&*record.cells[0]).copied();
+        if trip.is_none() && !self.known.contains(&hash(&record.cells[0])) {
+            strays.note(record);
+        }
+        trip
     }
 
     fn read_calls(&mut self, feed: &mut Feed) -> Loaded<()> {
@@ -103,9 +147,9 @@ impl Trips {
             "departure_time?",
             "shape_dist_traveled?",
         ];
-        let mut count = 0;
+        let (mut count, mut strays) = (0, Strays::default());
         feed.each("stop_times.txt", columns, |record| {
-            let Some(&trip) = self.places.get(&*record.cells[0]) else { return Ok(()) };
+            let Some(trip) = self.trip_of(record, &mut strays) else { return Ok(()) };
             count += 1;
             if count > MOST_CALLS {
                 return Err(record.error(
@@ -124,6 +168,7 @@ impl Trips {
             });
             Ok(())
         })?;
+        feed.left_out.extend(strays.report("stop_times.txt", "trip"));
         let origin = feed.origin_of("stop_times.txt");
         for trip in &mut self.trips {
             if trip.put_in_order(&origin)? {
@@ -141,11 +186,12 @@ impl Trips {
             return Ok(());
         }
         let (origin, mut count) = (feed.origin_of("frequencies.txt"), 0);
+        let mut strays = Strays::default();
         feed.each(
             "frequencies.txt",
             ["trip_id", "start_time", "end_time", "headway_secs"],
             |record| {
-                let Some(&trip) = self.places.get(&*record.cells[0]) else { return Ok(()) };
+                let Some(trip) = self.trip_of(record, &mut strays) else { return Ok(()) };
                 let (first, end, headway) = (time(record, 1)?, time(record, 2)?, record.whole(3)?);
                 let (first, end) = first
                     .zip(end)
@@ -161,7 +207,9 @@ impl Trips {
                 self.trips[trip].starts.extend(starts);
                 check_size(&origin, 0, count)
             },
-        )
+        )?;
+        feed.left_out.extend(strays.report("frequencies.txt", "trip"));
+        Ok(())
     }
 }
 
