@@ -56,6 +56,12 @@ pub(crate) enum Term {
         trains: [RunId; 2],
         at: Call,
     },
+    /// `run` is not to leave that point until `other` has come there. Only `run` has the order.
+    After {
+        run: RunId,
+        other: RunId,
+        point: usize,
+    },
     Late {
         run: RunId,
         over: Range<usize>,
@@ -201,7 +207,9 @@ impl Dispatcher {
                 trains.into_iter().all(came) && trains.into_iter().any(left)
             }
             Term::SingleTrack { ends, .. } => ends.is_some_and(|ends| ends <= self.now),
-            Term::Other { run, until } => self.first_not_left(run) > until,
+            Term::Other { run, until } | Term::After { run, point: until, .. } => {
+                self.first_not_left(run) > until
+            }
             Term::Hold { .. } | Term::Annulled { .. } => false,
         }
     }

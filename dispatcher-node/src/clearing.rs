@@ -51,7 +51,10 @@ impl Dispatcher {
             let names = |clause: &Clause| matches!(clause, Clause::AgainstCurrent { after: Some(after), .. } if after.train.is(self.line(other).train));
             entry.order.clauses().iter().any(names)
         };
-        entry.terms.iter().find_map(|term| match *term {
+        let annulled = self.books.book.terms().filter(|(number, term)| {
+            entry.annuls.contains(number) && matches!(term, Term::SingleTrack { .. })
+        });
+        entry.terms.iter().chain(annulled.map(|(_, term)| term)).find_map(|term| match *term {
             Term::AgainstCurrent { run, ref over, track } => {
                 self.opposing_train_on(run, over.clone(), track).find(|&other| !awaited(other))
             }
@@ -215,6 +218,22 @@ impl Dispatcher {
             require(!clash, "220", || {
                 format!("order No {number} already changes the use of those tracks")
             })?;
+        }
+        let holders = self.on_the_road().filter_map(|(run, _)| {
+            let (number, mut left) = self.remaining_authority(run)?;
+            left.any(|point| self.lies_between(run, point, from, to)).then_some((run, number))
+        });
+        let holders: Vec<_> = holders.collect();
+        if let Some((run, number)) =
+            holders.iter().find(|(run, _)| self.are_opposing(*run, holders[0].0))
+        {
+            let text = format!(
+                "{} and {} would lap there, by orders No {} and No {number}",
+                self.id(holders[0].0),
+                self.id(*run),
+                holders[0].1
+            );
+            return Err(Refusal::new("87", text));
         }
         reading.operators.extend([from, to].map(|office| (office, Address::Operator)));
         let starts_inside = |&run: &RunId| {

@@ -42,6 +42,10 @@ pub(crate) fn require(holds: bool, rule: &str, text: impl FnOnce() -> String) ->
     if holds { Ok(()) } else { Err(Refusal::new(rule, text())) }
 }
 
+fn gives_right(entry: &Entry) -> bool {
+    entry.order.clauses().iter().any(|clause| matches!(clause, Clause::RightOver { .. }))
+}
+
 impl Dispatcher {
     pub(crate) fn draft(&self, order: &Order, r#type: Option<OrderType>) -> Checked<Draft> {
         require(!order.clauses().is_empty(), "201", || "the order says nothing".into())?;
@@ -147,7 +151,12 @@ impl Dispatcher {
                 let (run, other) = (self.train_named(train)?, self.train_named(other)?);
                 let (over, limit) =
                     (self.stretch(run, from, to)?, self.stretch(other, to, from)?.start);
-                self.fix_meeting_point([run, other], to, instead_of, reading)?;
+                self.fix_meeting_point([run, other], to, instead_of, true, reading)?;
+                let can_pass = self.railroad[self.station_at(run, over.end)].sidings > 0
+                    || limit == 0
+                    || !self.is_single_by_timetable(other, limit - 1)
+                    || over.end == self.railroad[run].last_point();
+                require(can_pass, "88", || format!("there is no siding at {to}"))?;
                 reading.train(other, limit, true);
                 reading.train(run, over.end, instead_of.is_some());
             }
@@ -198,9 +207,7 @@ impl Dispatcher {
                         format!("the train must arrive at {from}, where the extra starts")
                     })?;
                     self.place(other, from)?;
-                    reading.terms.extend(
-                        self.are_opposing(run, other).then(|| Term::meet(run, other, from)),
-                    );
+                    reading.terms.push(Term::After { run, other, point: over.start });
                 }
                 reading.train(run, over.start, false);
                 reading.terms.push(Term::Authority { run, over });
@@ -231,6 +238,9 @@ impl Dispatcher {
             }
             Clause::AgainstCurrent { after, train, track, from, to } => {
                 let run = self.train_named(train)?;
+                require(after.is_none_or(|after| after.at == from), "201", || {
+                    format!("the train must arrive at {from}, where the movement begins")
+                })?;
                 let after = after.map(|after| self.train_named(after.train)).transpose()?;
                 self.read_against_current(
                     run,
@@ -261,7 +271,7 @@ impl Dispatcher {
     ) -> Checked {
         let (at, [one, other]) = (meeting.at, trains);
         let points = [self.place(one, at)?, self.place(other, at)?];
-        self.fix_meeting_point(trains, at, meeting.instead_of, reading)?;
+        self.fix_meeting_point(trains, at, meeting.instead_of, false, reading)?;
         let inferior = usize::from(self.rank(other) > self.rank(one));
         let ordered_in = order.clauses().iter().find_map(|clause| match *clause {
             Clause::TakeSiding { train, at: there } if there == at => {
@@ -324,6 +334,7 @@ impl Dispatcher {
         [one, other]: [RunId; 2],
         at: Call,
         instead_of: Option<Call>,
+        by_right: bool,
         reading: &mut Reading,
     ) -> Checked {
         let (first, second) = (self.id(one), self.id(other));
@@ -351,8 +362,9 @@ impl Dispatcher {
             _ => {}
         }
         if let Some((number, _, there)) = old {
-            require(self.order_in_force(number.number).is_ok(), "220", || {
-                format!("order No {number} is not yet complete")
+            let was_by_right = gives_right(self.order_in_force(number.number)?);
+            require(was_by_right == by_right, "220", || {
+                format!("order No {number} is in another form, and must be annulled first")
             })?;
             reading.ends.push(Term::meet(one, other, there));
         }
@@ -528,6 +540,8 @@ impl Dispatcher {
                     trains.iter().any(|&other| other != run && self.rank(other) <= self.rank(run))
                         && !self.whereabouts(run).is_empty()
                 }
+                Term::Late { run: late, .. } => *late != run && !self.whereabouts(run).is_empty(),
+                Term::Other { .. } => !self.whereabouts(run).is_empty(),
                 _ => false,
             });
             require(!used, "220", || {
@@ -562,7 +576,9 @@ impl Dispatcher {
             }
         }
         let says_so = entry.order.clauses().contains(part)
-            || (!ended.is_empty() && ended.iter().all(|term| entry.terms.contains(term)));
+            || (!ended.is_empty()
+                && !gives_right(entry)
+                && ended.iter().all(|term| entry.terms.contains(term)));
         require(says_so, "220", || format!("no part of order No {number} reads so"))?;
         let separable = matches!(
             part,
@@ -583,7 +599,17 @@ impl Dispatcher {
     /// Whether trains run against each other by time-table and orders from that point of a run.
     pub(crate) fn is_single_by_timetable(&self, run: RunId, point: usize) -> bool {
         let block = self.block_from(run, point);
-        block.tracks == 1 && block.governed == Governed::Timetable
+        let made_single = || {
+            self.books.book.terms().any(|(_, term)| matches!(*term, Term::SingleTrack { from, to, .. } if self.lies_between(run, point, from, to)))
+        };
+        (block.tracks == 1 && block.governed == Governed::Timetable) || made_single()
+    }
+
+    /// Whether the track from a point of a run to the next is on the way between two stations.
+    pub(crate) fn lies_between(&self, run: RunId, point: usize, from: Call, to: Call) -> bool {
+        let ends = self.railroad.station_id(from).zip(self.railroad.station_id(to));
+        let way = ends.map_or(Vec::new(), |(from, to)| self.railroad.way(from, to));
+        [point, point + 1].iter().all(|&each| way.contains(&self.station_at(run, each)))
     }
 
     /// The track that an extra may still use: from wherever it may be to the end of its orders.
@@ -619,7 +645,24 @@ impl Dispatcher {
                 let lap = single.find(|&point| {
                     self.first_shared(run, point..point + 1, other, &theirs).is_some()
                 });
-                let meets = after.iter().any(|(_, term)| matches!(term, Term::Meet { trains, .. } if trains.contains(&run) && trains.contains(&other)));
+                let meets = after.iter().any(|&(number, term)| match *term {
+                    // A meet that is not yet in force may still be made void.
+                    Term::Meet { trains, .. } => {
+                        trains.contains(&run)
+                            && trains.contains(&other)
+                            && number
+                                .is_none_or(|number| self.order_in_force(number.number).is_ok())
+                    }
+                    Term::After { run: waiting, other: awaited, point }
+                        if (waiting, awaited) == (run, other) =>
+                    {
+                        over.start >= point
+                    }
+                    Term::After { run: waiting, other: awaited, point } => {
+                        (waiting, awaited) == (other, run) && theirs.start >= point
+                    }
+                    _ => false,
+                });
                 let changed =
                     own.is_none() || !reading.ends.is_empty() || !reading.annuls.is_empty();
                 require(meets || lap.is_none() || !changed, "87", || {

@@ -304,10 +304,17 @@ impl Field {
         }
     }
 
-    pub(crate) fn route_between(&self, station: StationId, from: Side, to: Side) -> Option<usize> {
+    /// With no `from`, the route out of the siding or the yard.
+    pub(crate) fn route_between(
+        &self,
+        station: StationId,
+        from: Option<Side>,
+        to: Side,
+    ) -> Option<usize> {
         let port =
             |side: Side| Some(Port { block: self.block_on(station, side)?, track: side.track });
-        self.railroad[station].plant.as_ref()?.route(port(from)?, port(to)?)
+        let (plant, to) = (self.railroad[station].plant.as_ref()?, port(to)?);
+        from.map_or_else(|| plant.route_from_siding(to), |from| plant.route(port(from)?, to))
     }
 
     /// The routes of a tower that trains are on.
@@ -317,21 +324,27 @@ impl Field {
             let mut crossings = self.trains[id.0].crossings.iter();
             let crossing =
                 crossings.find(|each| self.railroad[id].points[each.point].station == station)?;
-            Some((id, self.route_between(station, crossing.from?.0, crossing.to)?))
+            Some((id, self.route_between(station, crossing.from.map(|from| from.0), crossing.to)?))
         })
     }
 
-    /// The route that a train on the main needs at a tower, if it is in a block next to it.
+    /// The route that a train needs at a tower, once it is there or in a block next to it.
     fn route_for(&self, station: StationId, lever: &Lever) -> Option<usize> {
         let train = &self.trains[lever.train.0];
-        self.route_between(station, self.side_under(train, station)?, lever.side)
+        let from = if train.state == State::OnMain {
+            Some(self.side_under(train, station)?)
+        } else {
+            None
+        };
+        self.route_between(station, from, lever.side)
     }
 
     /// Whether the locks and track circuits let the arm follow the lever.
     fn may_clear(&self, station: StationId, lever: &Lever) -> bool {
         let (train, post) = (&self.trains[lever.train.0], &self.posts[station.0]);
         let Some(id) = self.block_on(station, lever.side) else { return false };
-        if let (Some(plant), State::OnMain) = (&self.railroad[station].plant, train.state) {
+        let needs_route = train.state == State::OnMain || self.route_for(station, lever).is_some();
+        if let Some(plant) = self.railroad[station].plant.as_ref().filter(|_| needs_route) {
             let Some(route) = self.route_for(station, lever).map(|route| &plant.routes[route])
             else {
                 return false;

@@ -16,7 +16,7 @@ const FLAG_SPEED: f64 = 6.0 * MPH;
 pub(crate) const DWELL_SECONDS: f64 = 20.0;
 /// A train pulls up this far short of another, and does not start again for less than twice it.
 const STANDING_OFF_FEET: f64 = 60.0;
-/// A train that has stood this long on the main sends its flagman back (99).
+/// A flagman goes back at once when a train stops between stations, and after this long at one (99).
 const FLAG_AFTER_SECONDS: f64 = 120.0;
 /// How often a crew looks at a train, or a signal, that is holding it up.
 const WATCH_SECONDS: f64 = 5.0;
@@ -162,7 +162,17 @@ impl Field {
         let stood =
             train.standing_since.is_some_and(|since| self.clock - since >= FLAG_AFTER_SECONDS);
         let on_main = !train.spans.is_empty();
-        let flags = (train.is_out() && exposed, on_main && (stood || train.is_backing()));
+        let run = &self.railroad[id];
+        let between_stations = on_main
+            && train.standing_since.is_some()
+            && train.feet_to(run, run.points[train.next].feet) > HAIR_FEET
+            && train.motion.feet - run.points[train.next.saturating_sub(1)].feet > HAIR_FEET;
+        let on_single = train
+            .lead_span()
+            .is_some_and(|span| self.railroad[run.legs[span.leg].block].tracks == 1);
+        let front = exposed || (between_stations && on_single);
+        let flags =
+            (train.is_out() && front, on_main && (stood || between_stations || train.is_backing()));
         let before = std::mem::replace(&mut train.crew.flags, flags);
         for (front, was, on) in [(true, before.0, flags.0), (false, before.1, flags.1)] {
             if was != on {

@@ -72,7 +72,7 @@ impl Field {
                     |each: &Mover| (each.train.direction == Direction::Up) != each.is_backing();
                 let (facing, speed) =
                     (heading(other) != heading(train), other.motion.at(self.clock).speed);
-                let flagged = self.is_flagged(train, other, facing, speed);
+                let flagged = self.is_flagged(train, other, facing);
                 let stopping = braking_feet(run.top_speed, run.braking)
                     + braking_feet(speed, self.railroad[other.run].braking);
                 let known_feet = if flagged {
@@ -86,18 +86,15 @@ impl Field {
         })
     }
 
-    /// Whether a flagman is out between two trains (87, 99). A train guards its rear when it stops
-    /// or has no block behind it, and its front when it is on an opposing train's time or is
-    /// stopped away from a station.
-    fn is_flagged(&self, train: &Mover, other: &Mover, facing: bool, speed: f64) -> bool {
+    /// Whether a flagman is out between two trains (87, 99). A moving train with no block
+    /// behind it guards its rear with fusees.
+    fn is_flagged(&self, train: &Mover, other: &Mover, facing: bool) -> bool {
         let under_flag = |each: &Mover| each.crew.flags.0 || each.is_backing();
         if under_flag(train) || under_flag(other) || other.state == State::Wrecked {
             return true;
         }
-        match facing {
-            true => speed == 0.0 && !other.is_at(&self.railroad[other.run], other.next),
-            false => speed == 0.0 || other.spans.iter().any(|span| !span.blocked || span.caution),
-        }
+        !facing
+            && (other.crew.flags.1 || other.spans.iter().any(|span| !span.blocked || span.caution))
     }
 
     /// Whether another train stands or runs between this one and the point `feet` ahead.
@@ -120,7 +117,7 @@ impl Field {
                 let (path, speed) = (&self.railroad[other.run], other.motion.at(self.clock).speed);
                 let same_way = (path.train.direction == run.train.direction) != other.is_backing();
                 let stopping = braking_feet(speed, path.braking) + FLAG_MARGIN_FEET;
-                let seen_ahead = if self.is_flagged(train, other, true, speed) {
+                let seen_ahead = if self.is_flagged(train, other, true) {
                     stopping.max(vision_feet)
                 } else {
                     vision_feet

@@ -25,6 +25,11 @@ pub(crate) enum Term {
         other: RunId,
         at: usize,
     },
+    /// The same, but `other` has no copy, so its time must still be cleared on the way there.
+    After {
+        other: RunId,
+        at: usize,
+    },
     TakeSiding {
         train: RunId,
         at: usize,
@@ -192,7 +197,7 @@ impl Field {
         let over = |from, to| shared(railroad, run, from, to);
         let after = |after: Option<After>| {
             let After { train, at } = after?;
-            Some(Term::Meet { other: self.run_named(train)?, at: point(at)? })
+            Some(Term::After { other: self.run_named(train)?, at: point(at)? })
         };
         match *clause {
             Clause::Meet { ref trains, ref meetings } => {
@@ -228,13 +233,22 @@ impl Field {
             }
             Clause::RunAhead { train, other, from, to } if self.run_named(train) == Some(id) => {
                 let over = point(from)?..to.and_then(point).unwrap_or(run.last_point());
-                terms.push(Term::Right { other: self.run_named(other)?, over });
+                let other = self.run_named(other)?;
+                terms.push(Term::Right { other, over });
+                terms.extend(to.is_none().then_some(Term::LetPass { other, at: None }));
             }
             Clause::RightOver { train, other, from, to, .. } => {
                 let (train, other, over) =
                     (self.run_named(train)?, self.run_named(other)?, over(from, to)?);
                 terms.extend((other == id).then_some(Term::Meet { other: train, at: over.start }));
                 terms.extend((other == id).then_some(Term::TakeSiding { train, at: over.start }));
+                // An extra has no time to be cleared, so the end of the right is a meeting point.
+                if train == id && self.trains[other.0].train.extra {
+                    terms.extend([
+                        Term::Meet { other, at: over.end },
+                        Term::TakeSiding { train, at: over.end },
+                    ]);
+                }
                 terms.extend((train == id).then_some(Term::Right { other, over }));
             }
             Clause::RunLate { train, ref stretches } => {
@@ -279,7 +293,7 @@ impl Field {
                 } else if track.current() == run.train.direction
                     && first.and_then(|first| self.run_named(first.train)) != Some(id)
                 {
-                    terms.push(Term::Meet { other: train, at: over.start });
+                    terms.push(Term::After { other: train, at: over.start });
                 }
             }
             Clause::SingleTrack { track, from, to, times } => {

@@ -118,9 +118,8 @@ impl Field {
             step.log(self.now(), Happening::Fault { fault, id: None });
             self.trains[id.0].crew.passed_stop = true;
         }
-        let struck = from.and_then(|(from, _)| {
-            let route =
-                &railroad[here].plant.as_ref()?.routes[self.route_between(here, from, to)?];
+        let struck = self.route_between(here, from.map(|from| from.0), to).and_then(|route| {
+            let route = &railroad[here].plant.as_ref()?.routes[route];
             let crosses = |&(other, used): &(RunId, usize)| {
                 // One that is merely ahead on the same track is an obstacle like any other.
                 let same_track = self.trains_on(block_id, track).any(|each| each.run == other);

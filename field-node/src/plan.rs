@@ -5,7 +5,7 @@ use crate::Field;
 use crate::driving::{DWELL_SECONDS, SIDING_SPEED};
 use crate::papers::Term;
 use crate::superiority::Threat;
-use crate::train::{Mover, performance};
+use crate::train::{Mover, State, performance};
 use topology::rulebook::CAUTION_SPEED;
 use topology::{RunId, System};
 use wire_protocol::message::{Cause, Room};
@@ -55,6 +55,8 @@ struct Outlook {
     sidings: Vec<usize>,
     /// It can reach a place where it needs no siding: the end of its run, or of single track.
     way_out: bool,
+    /// The last point that it has looked as far as.
+    end: usize,
     /// The least that it has to spare on the way there.
     spare: f64,
     /// The train that keeps it from going farther.
@@ -77,8 +79,26 @@ impl Field {
                 other,
                 if self.takes_siding(train, other, at) { Stand::Siding } else { Stand::Main },
             )),
-            Term::LetPass { other, at: Some(at) } if at == point && awaited(other) => {
+            Term::After { other, at } | Term::LetPass { other, at: Some(at) }
+                if at == point && awaited(other) =>
+            {
                 Some(stay(other, Stand::Siding))
+            }
+            Term::LetPass { other, at: None }
+                if point == here && awaited(other) && self.is_overtaken(train, other, here) =>
+            {
+                Some(stay(other, Stand::Siding))
+            }
+            // It could not be off the other direction's track by the time that the order ends.
+            Term::SingleTrack { track, ref over, times: Some((begins, ends)) }
+                if over.start == point && track.current() != train.train.direction =>
+            {
+                let too_late = (ends - self.time_to_cross(train, over)).max(begins)..ends;
+                too_late.contains(&self.now()).then_some(Stay {
+                    cause: Cause::Other,
+                    other: None,
+                    stand: Stand::Siding,
+                })
             }
             _ => None,
         });
@@ -88,6 +108,23 @@ impl Field {
         }
         let stand = if train.train.extra { Stand::Siding } else { Stand::SidingOrGoOn };
         by_order.or(Some(Stay { cause: Cause::Orders, other: None, stand }))
+    }
+
+    /// Whether a train can get out of the way here, of one that has come up to the block behind it.
+    fn is_overtaken(&self, train: &Mover, other: RunId, here: usize) -> bool {
+        let (run, follower) = (&self.railroad[train.run], &self.trains[other.0]);
+        let can_clear =
+            train.state == State::InClear || self.has_free_siding(run.points[here].station);
+        let rear = here
+            .checked_sub(1)
+            .map(|behind| run.points[run.legs[run.points[behind].leg].from].station);
+        let held_there = rear.and_then(|station| self.railroad[other].point_of(station));
+        let calls = |there| {
+            follower.next > there
+                || (follower.crew.intent.wants.is_some()
+                    && follower.deciding_point(&self.railroad) == there)
+        };
+        can_clear && follower.is_out() && held_there.is_some_and(calls)
     }
 
     /// Rules 82 and 97.
@@ -204,7 +241,10 @@ impl Field {
                 break;
             }
         }
-        if let Some(&kept) = sidings.iter().find(|&&point| has_room(point)) {
+        // It asks at the way out as well, so that a superior train is held there if it is late.
+        let exit = Some(outlook.end)
+            .filter(|&end| way_out && self.railroad[run.points[end].station].ends_blocks());
+        if let Some(kept) = sidings.iter().copied().chain(exit).find(|&point| has_room(point)) {
             return Some(Verdict::Go(Some(kept)));
         }
         // A siding with no operator costs a stop to telephone, so it is the last choice.
@@ -213,7 +253,9 @@ impl Field {
             unasked().find(|&point| self.railroad[run.points[point].station].ends_blocks());
         match attended {
             Some(point) => Some(Verdict::Ask(point)),
-            None if way_out => Some(Verdict::Go(None)),
+            None if way_out => Some(
+                exit.filter(|&end| told(end).is_none()).map_or(Verdict::Go(None), Verdict::Ask),
+            ),
             None => unasked().next().map(Verdict::Ask),
         }
     }
@@ -270,6 +312,7 @@ impl Field {
                 (has_siding && next < train.last && (sure || stay.is_some())).then_some(next),
             );
             if ends || must_stop || (on_double && has_siding) {
+                outlook.end = next;
                 let no_siding_needed =
                     if must_stop { leaves_single || on_double || !has_siding } else { ends };
                 let passes_a_siding = outlook.sidings.first().is_some_and(|&first| first < next);

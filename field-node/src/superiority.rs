@@ -7,7 +7,7 @@ use crate::Field;
 use crate::motion::HAIR_FEET;
 use crate::papers::Term;
 use crate::train::{Mover, State};
-use topology::rulebook::{OPPOSING_MARGIN, SCHEDULE_LIFE};
+use topology::rulebook::{CAUTION_SPEED, OPPOSING_MARGIN, SCHEDULE_LIFE};
 use topology::{Governed, RunId};
 use wire_protocol::{Seconds, Time, Track};
 
@@ -36,7 +36,7 @@ impl Field {
         let opposing = train.train.direction != self.railroad[id].train.direction;
         match train.state {
             State::Unmade => false,
-            State::Ended => true,
+            State::Ended => there <= train.last,
             State::InClear => train.next > there || (opposing && train.next == there),
             _ if opposing => train.extent(run, self.clock).0 >= run.points[there].feet - HAIR_FEET,
             _ => train.extent(run, self.clock).1 > run.points[there].feet + HAIR_FEET,
@@ -52,15 +52,6 @@ impl Field {
             let rank = railroad.rank(id, other.train.extra);
             let superior = match opposing {
                 true => !other.train.extra && rank < own,
-                false
-                    if train
-                        .crew
-                        .papers
-                        .terms()
-                        .any(|term| *term == Term::LetPass { other: id, at: None }) =>
-                {
-                    true
-                }
                 // An extra may run ahead of third class trains (85).
                 false => rank.0 < own.0 && !(train.train.extra && rank.0 >= 3),
             };
@@ -117,12 +108,24 @@ impl Field {
             Term::SingleTrack { track, over, times } if over.contains(&point) => {
                 let entered =
                     point > over.start && train.next > over.start && train.came_by == Some(*track);
+                // A train that keeps its own track may still be on it when the order takes effect.
+                let lead = if track.current() == run.train.direction {
+                    self.time_to_cross(train, over)
+                } else {
+                    Seconds(0)
+                };
                 times
-                    .is_none_or(|(begins, ends)| begins <= now && (now < ends || entered))
+                    .is_none_or(|(begins, ends)| begins - lead <= now && (now < ends || entered))
                     .then_some(*track)
             }
             _ => None,
         })
+    }
+
+    /// How long a train might take between two points, were it all with caution.
+    pub(crate) fn time_to_cross(&self, train: &Mover, over: &std::ops::Range<usize>) -> Seconds {
+        let points = &self.railroad[train.run].points;
+        Seconds(((points[over.end].feet - points[over.start].feet) / CAUTION_SPEED) as i32)
     }
 
     /// Whether the time-table and orders, not signals, give the right from this point to the next.

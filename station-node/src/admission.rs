@@ -274,7 +274,13 @@ impl Office {
         if block.system == System::Automatic {
             let blocked = self.must_ask(comer) && self.scene.occupied[comer.page];
             let wait = Wait::new("509", "the track circuit shows a train in the block");
-            return if blocked { Err(wait) } else { Ok(Condition::Clear) };
+            let minutes = rules.automatic_spacing;
+            let spaced = self.spaced(
+                page,
+                Spacing { behind_freight: minutes, behind_passenger: minutes },
+                "91 (A)",
+            );
+            return if blocked { Err(wait) } else { spaced.map(|()| Condition::Clear) };
         }
         let mut others =
             page.entries.iter().filter(|entry| Some(entry.train.id) != partner).peekable();
@@ -397,6 +403,8 @@ impl Office {
             Purpose::Meet { other, at, order }
         } else if system != System::None && (comer.backing || self.is_against_current(comer)) {
             Purpose::Proceed { block }
+        } else if self.visit(comer.train.id).unwarned {
+            Purpose::Proceed { block }
         } else if self.station().kind == StationKind::BlockLimit {
             Purpose::BlockLimit { block }
         } else if from_siding && by_hand {
@@ -419,7 +427,8 @@ impl Office {
         let authorised = !needs_dispatcher || self.visit(comer.train.id).may_pass_signal;
         let block =
             if authorised && system != System::Automatic { block } else { Condition::Occupied };
-        if authorised || (controlled && comer.by_timetable) {
+        let stopped = !controlled || !matches!(comer.place, None | Some(Place::Approaching));
+        if stopped && (authorised || (controlled && comer.by_timetable)) {
             return Next::Admit(Means::Card(Purpose::SignalFailed { block }));
         }
         let why = "the signal has failed, and only the dispatcher can authorise a card";
@@ -445,7 +454,7 @@ impl Office {
         let by_clearance = match block.governed {
             _ if controlled => comer.by_timetable,
             Governed::EitherWay if contested => false,
-            _ => book.dead_wire(contested) == DeadWire::Clearance,
+            _ => book.dead_wire(contested || block.tracks == 1) == DeadWire::Clearance,
         };
         let purpose = match order {
             Some(order) => Purpose::ByOrder { order },

@@ -100,6 +100,8 @@ pub(crate) struct Admission {
     pub passage: Passage,
     pub means: Means,
     pub withdrawing: bool,
+    /// An opposing train has been reported into the block since (329).
+    pub overtaken: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]
@@ -122,6 +124,8 @@ pub(crate) struct Visit {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sought: Option<(Side, Passage)>,
     pub instruction: Option<Instruction>,
+    /// It entered the extended block while the station was closed, and does not expect a signal here.
+    pub unwarned: bool,
     /// The dispatcher has authorised it to pass a failed signal.
     pub may_pass_signal: bool,
     pub touched: Time,

@@ -81,7 +81,7 @@ impl Office {
                 let sheet = self.sheet_of(number)?;
                 self.answer_call(sheet, self.can_hold(&self.books.pad[sheet])?, step);
             }
-            Command::Repeat { number } => self.repeat(self.sheet_of(number)?),
+            Command::Repeat { number } => self.repeat(self.sheet_of(number)?, step),
             Command::Sign { number, train } => {
                 let number = self.books.pad[self.sheet_of(number)?].number;
                 self.in_sight_mut(train)?.handed.push(number);
@@ -150,7 +150,8 @@ impl Office {
         }
         self.lock_route(comer);
         let page = &mut self.books.pages[comer.page];
-        page.admission = Some(Admission { train, passage, means, withdrawing: false });
+        page.admission =
+            Some(Admission { train, passage, means, withdrawing: false, overtaken: false });
         let side = page.side;
         match means {
             Means::Signal(aspect) => self.act(Act::Signal { side, aspect, train: train.id }, step),

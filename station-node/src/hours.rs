@@ -151,6 +151,7 @@ impl Office {
             (Message::InBlock { entry: Some((train, track, passage)) }, _) => {
                 let Some(page) = self.page_of(Side { toward: from, track }) else { return };
                 self.record_coming(page, train, passage, step);
+                self.visit_mut(train.id).unwarned = true;
                 if self.in_sight(train.id).is_none() && self.visit(train.id).over < passage {
                     self.doubt_beyond(page, train, passage);
                 }
@@ -173,7 +174,7 @@ impl Office {
         // A train coming this way may not yet have reached the station, which now answers for it.
         page.entries.retain(|entry| !entry.inward);
         let (side, entries) = (page.side, page.entries.clone());
-        for entry in entries.iter().filter(|entry| !entry.doubtful) {
+        for entry in entries {
             let entry = Some((entry.train, side.track, entry.passage));
             self.say(side.toward, Message::InBlock { entry });
         }

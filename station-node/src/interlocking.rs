@@ -36,7 +36,7 @@ impl Levers {
 
 /// The state of the way through the plant for one train.
 pub(crate) enum Way {
-    /// Set and free, or the train needs no route: it starts from a siding, or there is no plant.
+    /// Set and free, or there is no plant to pass through.
     Set,
     Throw {
         switch: u8,
@@ -50,17 +50,28 @@ impl Office {
         Some(Port { block: self.block_id(self.page_of(side)?), track: side.track })
     }
 
-    /// The ends of the route that a train needs, if it needs one.
-    fn ports_for(&self, comer: &Comer) -> Option<(&Plant, Port, Port)> {
+    /// The route that a train needs, if it needs one and there is one.
+    fn route_for(&self, comer: &Comer) -> Result<Option<(&Plant, usize)>, Wait> {
+        let (Some(plant), Some(to)) =
+            (&self.station().plant, self.port(self.books.pages[comer.page].side))
+        else {
+            return Ok(None);
+        };
         let on_main = matches!(comer.place, None | Some(Place::Approaching | Place::AtSignal));
-        let from = self.port(comer.from.filter(|_| on_main)?)?;
-        Some((self.station().plant.as_ref()?, from, self.port(self.books.pages[comer.page].side)?))
+        match comer.from.filter(|_| on_main).and_then(|side| self.port(side)) {
+            Some(from) => plant
+                .route(from, to)
+                .map(|route| Some((plant, route)))
+                .ok_or(Wait::new("613", "no route joins those two tracks")),
+            None => Ok(plant.route_from_siding(to).map(|route| (plant, route))),
+        }
     }
 
     pub fn way_for(&self, comer: &Comer) -> Way {
-        let Some((plant, from, to)) = self.ports_for(comer) else { return Way::Set };
-        let Some(route) = plant.route(from, to).map(|route| &plant.routes[route]) else {
-            return Way::Barred(Wait::new("613", "no route joins those two tracks"));
+        let route = match self.route_for(comer) {
+            Ok(Some((plant, route))) => &plant.routes[route],
+            Ok(None) => return Way::Set,
+            Err(wait) => return Way::Barred(wait),
         };
         let locks = self.books.levers.locks.iter();
         if locks
@@ -108,7 +119,7 @@ impl Office {
     }
 
     pub fn lock_route(&mut self, comer: &Comer) {
-        let route = self.ports_for(comer).and_then(|(plant, from, to)| plant.route(from, to));
+        let route = self.route_for(comer).ok().flatten().map(|(_, route)| route);
         let (train, locks) = (comer.train.id, &mut self.books.levers.locks);
         locks.retain(|lock| lock.train != train || Some(lock.route) != route);
         locks.extend(route.map(|route| RouteLock { route, train, releases_at: None }));

@@ -1,10 +1,10 @@
 //! What the signalman hears on his block wires, and how it goes into the block record.
 
-use crate::books::{Entry, FarAsk, Outcome};
+use crate::books::{Entry, FarAsk, Means, Outcome};
 use crate::hours::Status;
 use crate::office::Office;
 use topology::System;
-use wire_protocol::clearance::Condition;
+use wire_protocol::clearance::{Condition, Purpose};
 use wire_protocol::event::RecordEntry;
 use wire_protocol::frame::Frame;
 use wire_protocol::message::{Answer, AskNumber, Asking, Message, Passage};
@@ -135,6 +135,10 @@ impl Office {
             return;
         }
         if visit.over < passage {
+            if let Some(admission) = &mut self.books.pages[page].admission {
+                let expected = matches!(admission.means, Means::Card(Purpose::Meet { other, .. }) if other.id == train.id);
+                admission.overtaken |= !expected;
+            }
             let entries = &mut self.books.pages[page].entries;
             entries.retain(|entry| entry.train.id != train.id || entry.passage > passage);
             entries.push(Entry { train, passage, inward: true, doubtful: false });

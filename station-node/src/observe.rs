@@ -216,8 +216,23 @@ impl Office {
             let behind = inward.skip_while(|entry| entry.train.id != seen.train.id);
             not_gone.extend(behind.map(|entry| entry.train.id));
         }
-        for page in &mut self.books.pages {
-            page.entries.retain(|entry| !(entry.doubtful && not_gone.contains(&entry.train.id)));
+        for index in 0..self.books.pages.len() {
+            let page = &mut self.books.pages[index];
+            let Side { toward, track } = page.side;
+            let settled = page
+                .entries
+                .extract_if(.., |entry| entry.doubtful && not_gone.contains(&entry.train.id));
+            // A neighbour that has opened since was given the doubt, and must be relieved of it.
+            let may_have_opened =
+                self.railroad.station_id(toward).is_some_and(|id| self.railroad.can_close(id));
+            for Entry { train, passage, .. } in
+                settled.collect::<Vec<_>>().into_iter().filter(|_| may_have_opened)
+            {
+                self.say(
+                    toward,
+                    Message::Cleared { train, track, passage, time: self.now + self.scene.skew },
+                );
+            }
         }
     }
 
@@ -309,7 +324,7 @@ impl Office {
     fn end_visit(&mut self, train: TrainId, stage: VisitStage) {
         let visit = self.visit_mut(train);
         (visit.stage, visit.arrived, visit.instruction) = (stage, None, None);
-        visit.may_pass_signal = false;
+        (visit.may_pass_signal, visit.unwarned) = (false, false);
         self.forget_room(train);
         self.close_copies_for(train);
     }

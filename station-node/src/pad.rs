@@ -8,7 +8,7 @@ use wire_protocol::clearance::{Clearance, Purpose};
 use wire_protocol::desk::CopyStage;
 use wire_protocol::event::{Happening, Stage};
 use wire_protocol::message::Message;
-use wire_protocol::order::{Address, Clause, Held, Order, OrderNumber, OrderType};
+use wire_protocol::order::{Address, Clause, Held, Named, Order, OrderNumber, OrderType};
 use wire_protocol::sight::{Act, Place, Side};
 use wire_protocol::{Seconds, Step, Time, Train, TrainId};
 
@@ -73,7 +73,9 @@ fn affects(clause: &Clause, train: Train) -> bool {
             trains.iter().chain(others).any(|named| named.is(train))
         }
         Clause::AgainstCurrent { track, .. } => track.current() == train.direction,
-        Clause::SingleTrack { .. } | Clause::AnnulSchedule { .. } => true,
+        Clause::SingleTrack { .. } | Clause::AnnulSchedule { .. } | Clause::AnnulOrder { .. } => {
+            true
+        }
         _ => false,
     }
 }
@@ -221,8 +223,20 @@ impl Office {
         admissions.any(|admission| sheet.copy_for(admission.train).is_some())
     }
 
-    pub fn repeat(&mut self, index: usize) {
+    pub fn repeat(&mut self, index: usize, step: &mut Step) {
         self.send_reports(|unsent| unsent.to.is_none());
+        let has_gone = |clause: &Clause| match *clause {
+            Clause::Hold { held: Held::Train(Named::Regular { number, .. }) } => {
+                self.visit(number).stage == VisitStage::Gone
+            }
+            Clause::Hold { held: Held::Train(Named::Extra { engine, .. }) } => {
+                self.visit(TrainId::extra(engine)).stage == VisitStage::Gone
+            }
+            _ => false,
+        };
+        if self.books.pad[index].clauses().iter().any(has_gone) {
+            return self.answer_call(index, false, step);
+        }
         let sheet = &mut self.books.pad[index];
         let (number, Some(order)) = (sheet.number, sheet.order.clone()) else { return };
         sheet.advance(|copy| copy.stage == CopyStage::Written, CopyStage::Repeated);
@@ -272,8 +286,24 @@ impl Office {
                 _ => false,
             };
             while let Some(old) = self.books.pad.iter().position(ended) {
+                self.pass_on_annulment(old, sheet.number);
                 self.strike(old, Stage::Annulled, step);
             }
+        }
+    }
+
+    /// A train that is still here, and was handed an order, must be handed its annulment too.
+    fn pass_on_annulment(&mut self, old: usize, annulment: OrderNumber) {
+        let here = self.books.pad[old].handed.iter().filter_map(|&train| self.in_sight(train));
+        let addresses: Vec<_> =
+            here.map(|known| Address::Train { train: known.seen.train }).collect();
+        let copies = addresses.into_iter().map(|address| Copy {
+            address,
+            r#type: OrderType::Nineteen,
+            stage: CopyStage::Complete,
+        });
+        if let Some(index) = self.sheet_numbered(annulment) {
+            self.books.pad[index].copies.extend(copies);
         }
     }
 

@@ -97,6 +97,18 @@ impl Office {
         Some(self.railroad[run.points[leg.from].station].call)
     }
 
+    /// How many such trains can get clear at a station. There is no limit at the end of a train's run,
+    /// or where it leaves single track.
+    fn places_for(&self, train: Train, at: Call) -> usize {
+        let Some(id) = self.railroad.station_id(at) else { return 0 };
+        let run = self.railroad.run_id(train.id).map(|run| &self.railroad[run]);
+        let onward = run
+            .and_then(|run| run.legs.get(run.points[run.point_of(id)?].leg))
+            .map(|leg| &self.railroad[leg.block]);
+        let stays_on_single = onward.is_some_and(|block| block.tracks == 1);
+        if stays_on_single { usize::from(self.railroad[id].sidings) } else { usize::MAX }
+    }
+
     /// Keeps a place for a train if there is one.
     fn book(&mut self, train: Train, at: Call, inbound: Option<bool>) -> Room {
         let place = if at == self.call { Place::Siding } else { Place::Outlying(at) };
@@ -106,17 +118,19 @@ impl Office {
             });
         let mut there: Vec<TrainId> = standing.map(|each| each.seen.train.id).collect();
         let mut takers = there.clone();
-        let places =
-            self.railroad.station_id(at).map_or(0, |id| usize::from(self.railroad[id].sidings));
+        let places = self.places_for(train, at);
         // A train caught short may have had to take the place that was kept for another.
         let taken = !there.contains(&train.id) && there.len() >= places;
-        for booking in self.books.sidings.bookings.iter().filter(|booking| booking.at == at) {
+        let needs_siding = |booking: &&Booking| {
+            booking.at == at && self.places_for(booking.train, at) < usize::MAX
+        };
+        for booking in self.books.sidings.bookings.iter().filter(needs_siding) {
             if !takers.contains(&booking.train.id) {
                 takers.push(booking.train.id);
                 there.extend(booking.inbound.then_some(booking.train.id));
             }
         }
-        let blind = !self.scene.sighted;
+        let blind = !self.scene.sighted && places < usize::MAX;
         if taken || (!takers.contains(&train.id) && (blind || takers.len() >= places)) {
             return Room::Full { there };
         }
@@ -206,8 +220,7 @@ impl Office {
         let sent = self.books.sidings.sent.iter().filter(|(other, siding, time)| {
             *siding == at && other.id != train.id && self.now - *time < UNHEARD_FOR
         });
-        let places = self.railroad.station_id(at).map_or(0, |id| self.railroad[id].sidings);
-        if sent.count() >= usize::from(places) {
+        if sent.count() >= self.places_for(train, at) {
             Room::Full { there: Vec::new() }
         } else {
             Room::Unknown { beyond: self.call }
@@ -324,6 +337,8 @@ impl Office {
         let known = &self.scene.trains[index];
         let train = known.seen.train.id;
         let bookings = self.books.sidings.bookings.iter().filter(|booking| booking.at == self.call);
+        let bookings =
+            bookings.filter(|booking| self.places_for(booking.train, self.call) < usize::MAX);
         let others = bookings.clone().filter(|booking| booking.train.id != train).count();
         let kept = others > 0
             && others == bookings.count()

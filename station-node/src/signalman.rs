@@ -160,8 +160,14 @@ impl Office {
                     && matches!(admission.means, Means::Signal(_))
                     && !granted;
                 let wanted = admission.withdrawing
-                    || (!locked && (self.caller(train, index).is_some() || early(train)));
-                let why = "the train is not going to take the signal: put it back to Stop";
+                    || (!locked
+                        && !admission.overtaken
+                        && (self.caller(train, index).is_some() || early(train)));
+                let why = if admission.overtaken {
+                    "an opposing train is in the block: put the signal to Stop"
+                } else {
+                    "the train is not going to take the signal: put it back to Stop"
+                };
                 return task(Command::Signal { train, aspect: Aspect::Stop }, "311", why)
                     .filter(|_| !wanted);
             }

@@ -38,6 +38,15 @@ pub struct Plant {
 }
 
 impl Plant {
+    /// The route that a train takes from a siding or a yard to that port: the straightest.
+    pub fn route_from_siding(&self, to: Port) -> Option<usize> {
+        let leading_there =
+            (0..self.routes.len()).filter(|&route| self.routes[route].ports.contains(&to));
+        leading_there.min_by_key(|&route| {
+            self.routes[route].switches.iter().filter(|switch| switch.1).count()
+        })
+    }
+
     /// The route that joins two ports, in either order.
     pub fn route(&self, one: Port, other: Port) -> Option<usize> {
         self.routes

@@ -24,6 +24,8 @@ pub struct RuleBook {
     pub passenger_may_follow_freight: bool,
     /// Between freights in a permissive block (317).
     pub permissive_spacing: Seconds,
+    /// Behind any train, at a block station in automatic block (91 A).
+    pub automatic_spacing: Seconds,
     /// How far the rear must be past the signal before the train is reported clear (319).
     pub clearing_feet: f64,
     pub dead_wire_on_single_track: DeadWire,
@@ -119,6 +121,7 @@ static BO_1917: RuleBook = RuleBook {
     has_following_code: true,
     passenger_may_follow_freight: false,
     permissive_spacing: Seconds::minutes(5),
+    automatic_spacing: Seconds::minutes(5),
     clearing_feet: 200.0,
     dead_wire_on_single_track: DeadWire::Clearance,
     dead_wire_on_double_track: DeadWire::Clearance,
@@ -150,6 +153,7 @@ static READING_1954: RuleBook = RuleBook {
     has_following_code: false,
     passenger_may_follow_freight: true,
     permissive_spacing: Seconds(0),
+    automatic_spacing: Seconds(0),
     clearing_feet: 300.0,
     dead_wire_on_single_track: DeadWire::TrainOrder,
     dead_wire_on_double_track: DeadWire::Clearance,
@@ -181,6 +185,7 @@ static PRR_1956: RuleBook = RuleBook {
     has_following_code: false,
     passenger_may_follow_freight: false,
     permissive_spacing: Seconds(0),
+    automatic_spacing: Seconds(0),
     clearing_feet: 0.0,
     dead_wire_on_single_track: DeadWire::TrainOrder,
     dead_wire_on_double_track: DeadWire::TrainOrder,

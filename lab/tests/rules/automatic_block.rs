@@ -72,3 +72,14 @@ fn track_circuits_hold_an_opposing_train_even_when_its_crew_forgets_the_meet() {
     assert_eq!((day.summary.faults[0].fired, day.summary.collisions), (1, 0));
     assert!(day.entry("2", "B").t >= day.left("1", "A"));
 }
+
+#[test]
+fn rule_91a_a_bo_block_station_keeps_five_minutes_between_trains_in_automatic_block() {
+    let gap = |book| {
+        let plan = Plan::line(book, &["A 0.0", "B 9.0"], "system = 'automatic'")
+            .passenger("1", "A 08:00, B 08:14");
+        let day = plan.passenger("3", "A 08:01, B 08:15").safe();
+        day.entry("3", "A").t - day.entry("1", "A").t
+    };
+    assert!(gap(BO) == minutes(5) && gap(PRR) < minutes(4));
+}

@@ -147,6 +147,10 @@ fn crowded_days_that_have_failed_stay_clean() {
             seeds,
         );
     }
+    assert_generated_days_are_clean(
+        SingleTrack { book: PRR, system: "none", authority: "timetable", sidings_scarce: false },
+        &[28],
+    );
 }
 
 /// Each of these is what a failing chaos day shrank to.

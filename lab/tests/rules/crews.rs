@@ -68,7 +68,9 @@ fn caught_in_the_block() -> Plan {
 fn rule_87_a_train_caught_on_a_superiors_time_flags_and_goes_on_to_the_siding() {
     let day = caught_in_the_block().safe();
     let flagged = day.when(|what| matches!(what, Happening::Flag { front: true, on: true, .. }));
-    assert_eq!(flagged, at("08:37"));
+    assert!(flagged < at("08:06"), "it flags as soon as it stops");
+    let called_in = day.when(|what| matches!(what, Happening::Flag { front: true, on: false, .. }));
+    assert!(called_in >= day.movement("72", "B", Movement::Stopped).unwrap());
     assert!(
         day.took_siding("72", "B").unwrap() - at("09:30") > minutes(25),
         "it goes at a flagman's pace"

@@ -157,3 +157,18 @@ fn the_clock_runs_across_midnight() {
         .safe();
     assert_eq!((day.entry("3", "A").t, day.entry("1", "B").t), (at("00:05"), at("24:02")));
 }
+
+#[test]
+fn rule_329_a_clear_signal_is_taken_back_when_an_opposing_train_is_reported_into_the_block() {
+    let plan = Plan::line(BO, &["A 0.0", "B 6.0"], "")
+        .timetable_alone()
+        .passenger("1", "A 08:01, B 08:13")
+        .passenger("2", "B 08:00, A 08:12");
+    let day = plan
+        .fault("overlook-meet", "train = '2'", "07:59:35")
+        .fault("pass-stop", "train = '2'", "07:00")
+        .run();
+    let cleared = day.when(|what| matches!(what, Happening::Signal { train: Some(train), .. } if train.as_str() == "1"));
+    assert!(cleared < day.entry("2", "B").t && day.entry("2", "B").authority == Authority::None);
+    assert!(day.entry("1", "A").t >= day.arrived("2") && day.summary.collisions == 0);
+}

@@ -64,3 +64,20 @@ fn rule_317_prr_a_block_limit_station_is_worked_from_another_office_with_form_k(
     );
     assert_eq!(day.railroad.offices().count(), 2);
 }
+
+#[test]
+fn rule_343_the_dispatcher_opens_a_station_and_a_train_that_does_not_expect_it_is_given_a_clearance()
+ {
+    let (railroad, scenario) = closing_at_night(BO).load();
+    let mut simulation = blockwire_lab::Simulation::new(&railroad, &scenario, 1);
+    simulation.run_until(at("08:02"));
+    let open = wire_protocol::desk::Command::Office { office: "B".parse().unwrap(), open: true };
+    simulation.command(railroad.dispatcher.call, open).unwrap();
+    simulation.run_to_end();
+    let day = Day::of(&railroad, &scenario, simulation.events().to_vec());
+    day.assert_safe("");
+    assert_eq!(
+        (day.entry("1", "B").authority, day.entry("3", "B").authority),
+        (Authority::Form, Authority::Clear)
+    );
+}

@@ -180,3 +180,120 @@ fn rule_87_a_running_order_that_would_lap_is_refused_naming_the_other_order() {
     );
     assert_eq!(day.count(|what| matches!(what, Happening::Standoff { .. })), 0);
 }
+
+/// Gives orders at the dispatcher's desk, with the automatic dispatcher relieved, and gives each outcome.
+fn at_the_desk(plan: &Plan, orders: &[(&str, &str)]) -> (Vec<String>, Day) {
+    let (railroad, scenario) = plan.load();
+    let mut simulation = Simulation::new(&railroad, &scenario, 1);
+    let mut refusals = Vec::new();
+    for (when, text) in orders {
+        simulation.run_until(at(when));
+        let command =
+            Command::Issue { order: parse_order(text, &*railroad).unwrap(), r#type: None };
+        refusals.push(
+            simulation
+                .command(railroad.dispatcher.call, command)
+                .err()
+                .map_or(String::new(), |refusal| refusal.rule),
+        );
+    }
+    simulation.run_to_end();
+    let day = Day::of(&railroad, &scenario, simulation.events().to_vec());
+    day.assert_safe(&format!("{orders:?}"));
+    assert_eq!(day.summary.standoffs, 0);
+    (refusals, day)
+}
+
+fn two_extras() -> Plan {
+    line(BO, "system = 'none'").extra("41", "A", "D", "08:00").extra("42", "D", "A", "08:20")
+}
+
+#[test]
+fn form_c_between_extras_ends_in_a_meet() {
+    let orders = [
+        ("07:51", "Eng 41 run extra A to D"),
+        ("07:54", "Eng 42 run extra D to A. Extra 41 East has right over Extra 42 West A to C"),
+    ];
+    let (refusals, day) = at_the_desk(&two_extras(), &orders);
+    assert_eq!(refusals, ["", ""]);
+    assert!(day.entry("X41", "C").t >= day.entry("X42", "C").t);
+}
+
+#[test]
+fn rule_214_a_meet_that_could_still_be_made_void_excuses_no_lap() {
+    let orders = [
+        ("07:51", "Eng 41 run extra A to D"),
+        ("07:54", "Extra 41 East meet Extra 42 West at C"),
+        ("07:54", "Eng 42 run extra D to A"),
+    ];
+    assert_eq!(at_the_desk(&two_extras(), &orders).0, ["", "", "87"]);
+}
+
+#[test]
+fn form_g_after_another_train_arrives_gives_no_right_against_it_and_hides_no_lap() {
+    let plan = line(BO, "system = 'none'")
+        .extra("42", "D", "A", "08:12")
+        .passenger("1", "A 07:58, B 08:10, C 08:22, D 08:34");
+    let (_, day) = at_the_desk(
+        &plan,
+        &[("08:03", "Eng 42 run extra D to B. After No 1 arrives at B Eng 42 run extra B to A")],
+    );
+    assert!(day.entry("X42", "D").t >= day.arrived("1"));
+    let orders = [
+        ("07:51", "Eng 41 run extra A to C. Eng 42 run extra D to C"),
+        ("07:54", "After Extra 42 West arrives at C Eng 41 run extra C to D"),
+        ("07:57", "Eng 42 run extra C to A"),
+    ];
+    let plan = Plan::line(BO, &["A 0.0", "C 12.0 sidings = 2", "D 18.0"], "system = 'none'")
+        .extra("41", "A", "D", "08:00")
+        .extra("42", "D", "A", "08:20");
+    assert_eq!(at_the_desk(&plan, &orders).0, ["", "", "87"]);
+}
+
+#[test]
+fn rule_220_an_order_is_not_annulled_under_a_train_that_is_running_on_it_nor_superseded_in_another_form()
+ {
+    let plan = line(BO, "system = 'none'")
+        .passenger("1", NO_1)
+        .passenger("2", "D 08:10, C 08:22, B 08:34, A 08:46");
+    let late = [("07:51", "No 1 run 50 mins late A to D"), ("08:25", "Order No 1 is annulled")];
+    assert_eq!(at_the_desk(&plan, &late).0, ["", "220"]);
+    let crossed = [
+        ("07:51", "No 1 meet No 2 at C"),
+        ("07:55", "No 2 has right over No 1 D to B instead of C"),
+    ];
+    assert_eq!(at_the_desk(&plan, &crossed).0, ["", "220"]);
+}
+
+#[test]
+fn form_j_follows_a_train_that_has_just_been_cleared_to_the_next_office() {
+    let day = line(BO, "")
+        .passenger("1", NO_1)
+        .order("07:59", "Hold No 1")
+        .order("08:40", "No 1 may go")
+        .safe();
+    assert!(day.entry("1", "A").t == at("08:00") && day.entry("1", "B").t >= at("08:40"));
+}
+
+#[test]
+fn form_b_until_overtaken_takes_the_siding_when_the_other_train_comes_up() {
+    let plan = line(BO, "").passenger("1", NO_1).freight("71", "A 07:58, D 08:50");
+    let day = plan.order("07:50", "No 71 run ahead of No 1 A until overtaken").safe();
+    assert!(
+        day.entry("71", "A").t < day.entry("1", "A").t
+            && day.took_siding("71", "B").is_some()
+            && day.arrived("1") < day.arrived("71")
+    );
+}
+
+#[test]
+fn form_d_s_takes_no_train_against_the_current_that_could_not_be_clear_when_it_ends() {
+    let plan = line(BO, "tracks = 2").passenger("2", "D 08:00, C 08:12, B 08:24, A 08:36");
+    let day = plan
+        .order(
+            "07:52",
+            "No 1 track will be used as single track between B and C from 8 01 A M to 8 15 A M",
+        )
+        .safe();
+    assert!(day.entry("2", "C").t >= at("08:15") && day.entry("2", "C").track == 2);
+}

@@ -80,3 +80,15 @@ fn rule_616_switches_move_before_the_signal_and_not_again_until_the_train_is_by(
     assert!(day.when(|what| moved(what, true)) <= shown);
     assert!(day.when(|what| moved(what, false)) >= day.left("1", "A"));
 }
+
+#[test]
+fn rule_615_a_train_leaving_a_towers_yard_waits_for_a_conflicting_route() {
+    let plan = stalled_freight(BO, "automatic");
+    let crossing = plan.safe().entry("1", "B").t;
+    // No 1 crosses from track 1 to track 2 at B, over the track by which No 8 must leave.
+    let day =
+        plan.passenger("8", &format!("B {}:{:02}, A 09:00", crossing, crossing.0 % 60)).safe();
+    let leaves = day.entry("8", "B").t;
+    assert!(leaves >= day.left("1", "A") || leaves < day.entry("1", "B").t);
+    assert_ne!((leaves, day.entry("1", "B").t), (crossing, crossing));
+}
