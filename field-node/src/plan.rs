@@ -304,8 +304,14 @@ impl Field {
             let clear_at = reach(true) + clearing;
             let sure = self.is_sure_of_siding(train, &threats, here, next, clear_at)
                 && (outlook.sidings.is_empty() || outlook.spare >= SECOND_SIDING_SECONDS);
+            // A train met in the yard where it is made up is no reason to stop, and no shelter.
+            let in_yard = |other: RunId| {
+                !has_siding && railroad[other].points[0].station == run.points[next].station
+            };
             let must_stop = stay.is_some_and(|stay| {
-                stay.stand != Stand::Main && !self.is_told_of(train, stay.other, next)
+                stay.stand != Stand::Main
+                    && !self.is_told_of(train, stay.other, next)
+                    && !stay.other.is_some_and(in_yard)
             });
             let on_double = self.single_track(train, point).is_none();
             outlook.sidings.extend(

@@ -29,8 +29,9 @@ struct WireFault {
     fault: Fault,
     span: Span,
     harm: Harm,
-    /// The pairs of neighbours that it lies between, from its first station toward its second.
-    links: Vec<[Call; 2]>,
+    /// The pairs of neighbours that it lies between, from its first station toward its second,
+    /// each with its place in that order.
+    links: Vec<(usize, [Call; 2])>,
     /// For each office, the way from it to the dispatcher as far as it lies in the span: the last
     /// such link, and whether the office speaks along it from first to second.
     circuit: Vec<(Call, usize, bool)>,
@@ -77,14 +78,14 @@ impl WireFault {
         });
         let circuit = circuit.collect();
         let dispatcher = railroad.dispatcher.at;
-        let mut links = links;
+        let mut links: Vec<_> = links.into_iter().enumerate().collect();
         // A block wire runs straight past a dispatcher who sits between two block stations.
         if !railroad[dispatcher].ends_blocks() {
             let ends = railroad[railroad[dispatcher].blocks[0]].ends.map(|end| railroad[end].call);
-            let through = links
-                .windows(2)
-                .find(|pair| ends.contains(&pair[0][0]) && ends.contains(&pair[1][1]))
-                .map(|pair| [pair[0][0], pair[1][1]]);
+            let through = links.windows(2).find_map(|pair| {
+                let ((_, [from, _]), (place, [_, to])) = (pair[0], pair[1]);
+                (ends.contains(&from) && ends.contains(&to)).then_some((place, [from, to]))
+            });
             links.extend(through);
         }
         Some(WireFault { number, fault: fault.clone(), span, harm, links, circuit, spent: 0 })
@@ -97,7 +98,7 @@ impl WireFault {
             return false;
         }
         let crossing = match frame.circuit {
-            Circuit::Block => self.links.iter().enumerate().find_map(|(place, link)| {
+            Circuit::Block => self.links.iter().find_map(|&(place, link)| {
                 (link.contains(&frame.from) && link.contains(&frame.to))
                     .then_some((place, link[0] == frame.from))
             }),
@@ -117,7 +118,8 @@ impl WireFault {
         let (Effect::Storm { .. }, Some(until)) = (&self.fault.effect, self.fault.until) else {
             return false;
         };
-        i64::from((now - self.fault.at).0) * self.links.len() as i64
+        let places = self.links.iter().map(|&(place, _)| place + 1).max().unwrap_or(0);
+        i64::from((now - self.fault.at).0) * places as i64
             >= i64::from((until - self.fault.at).0) * (link as i64 + 1)
     }
 }
@@ -153,7 +155,7 @@ impl Filter {
         log: &mut Vec<Event>,
         mut deliver: impl FnMut(Seconds, Frame),
     ) {
-        let (mut late, mut echo) = (0, None);
+        let (mut late, mut echoes) = (0, Vec::new());
         for fault in self.faults.iter_mut().filter(|fault| fault.fault.is_in_force(now)) {
             if !fault.touches(now, &frame) {
                 continue;
@@ -186,11 +188,11 @@ impl Filter {
                     late += seconds.0 + self.random.random_range(0..=jitter.0)
                 }
                 Harm::Reorder(_) => late += self.random.random_range(3..=MOST_HELD_BACK),
-                Harm::Duplicate(_) => echo = Some(self.random.random_range(1..=MOST_ECHOED)),
+                Harm::Duplicate(_) => echoes.push(self.random.random_range(1..=MOST_ECHOED)),
                 Harm::Garble(_) => {}
             }
         }
-        if let Some(echo) = echo {
+        for echo in echoes {
             deliver(Seconds(late + echo), frame.clone());
         }
         deliver(Seconds(late), frame);

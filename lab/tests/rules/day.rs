@@ -198,13 +198,6 @@ impl Day {
     pub fn of(railroad: &Arc<Railroad>, scenario: &Scenario, mut events: Vec<Event>) -> Day {
         let summary = inspect(railroad, scenario, &events);
         events.iter_mut().for_each(|event| event.word(&**railroad));
-        if let Ok(path) = std::env::var("DUMP") {
-            std::fs::write(
-                path,
-                events.iter().map(|e| serde_json::to_string(e).unwrap() + "\n").collect::<String>(),
-            )
-            .unwrap();
-        }
         Day { railroad: railroad.clone(), events, summary }
     }
 

@@ -163,7 +163,6 @@ fn an_office_hears_the_dispatcher_only_when_all_of_the_way_to_him_is_mended() {
 }
 
 #[test]
-#[ignore = "known fault: the block that the dispatcher sits in is mended last"]
 fn a_storm_is_mended_in_order_past_a_dispatcher_between_block_stations() {
     let mut bench = bench(
         "S",
@@ -266,7 +265,6 @@ fn a_fault_is_logged_by_its_place_in_the_whole_scenario() {
 }
 
 #[test]
-#[ignore = "known fault: both are counted as fired, and only the last echo is delivered"]
 fn two_duplicating_faults_make_two_echoes() {
     let fault = "kind = 'duplicate', between = ['A', 'B'], count = 1";
     assert_eq!(bench("B", &[fault, fault], 1).lateness(ask("A>B")).len(), 3);
