@@ -19,6 +19,9 @@ const WINDING: f64 = 1.15;
 const OFF_SHAPE_MILES: f64 = 0.3;
 const MOST_POINTS: usize = 20_000_000;
 
+/// Its points with their sequence numbers, and the pairs of stations to be measured along it.
+type Shape = (Vec<(u32, Position)>, BTreeSet<[usize; 2]>);
+
 pub(super) struct Distances<'a> {
     positions: &'a [Position],
     /// Along the track, for each pair of stations with the lesser first.
@@ -81,8 +84,7 @@ impl<'a> Distances<'a> {
     }
 
     fn measure_shapes(&mut self, feed: &mut Feed, trips: &[Trip]) -> Loaded<()> {
-        let mut shapes: BTreeMap<&str, (Vec<(u32, Position)>, BTreeSet<[usize; 2]>)> =
-            BTreeMap::new();
+        let mut shapes: BTreeMap<&str, Shape> = BTreeMap::new();
         for trip in trips.iter().filter(|trip| !trip.shape.is_empty()) {
             let steps = trip.calls.windows(2).map(|calls| pair(calls[0].stop, calls[1].stop));
             shapes.entry(&trip.shape).or_default().1.extend(steps);
