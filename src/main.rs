@@ -78,7 +78,6 @@ enum Command {
     Compare(compare::Args),
     /// List the built-in railroads and scenarios, or print one
     List(list::Args),
-    // One variant for each module, as `Check(check::Args)`.
     /// Run many days under generated faults, and shrink those that fail
     Chaos(chaos::Args),
 }
@@ -107,7 +106,6 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::Console(args) => console::run(args),
         Command::Compare(args) => compare::run(args),
         Command::List(args) => list::run(args),
-        // One arm for each variant, as `Command::Check(args) => check::run(args),`.
         Command::Chaos(args) => chaos::run(args),
     }
 }

@@ -219,7 +219,9 @@ impl Inspector<'_> {
         (trip.on_main, trip.started) = (Some((entry.block, track, self.now)), true);
         // A card or an order for an extended block holds good past its closed stations.
         if entry.authority != Authority::Closed {
-            (trip.card, trip.papers.form_t) = (None, false);
+            let papers = &mut trip.papers;
+            papers.held_for_it = (papers.form_t && papers.far_end_holds).then_some(entry.block);
+            (trip.card, papers.form_t) = (None, false);
             self.spend_grants(entry);
         }
     }

@@ -100,7 +100,9 @@ impl Inspector<'_> {
         let by_timetable = by_timetable || block.governed == Governed::Timetable;
         let leave = path.points[point].leave.filter(|&leave| !trip.extra && self.now < leave);
         // A flagman, or the operator at the far end, keeps opposing trains back.
-        let flagging = trip.flagging || (trip.papers.form_t && trip.papers.far_end_holds);
+        let papers = &trip.papers;
+        let held = papers.form_t || papers.held_for_it == Some(leg.block);
+        let flagging = trip.flagging || (held && papers.far_end_holds);
         if let Some(leave) = leave.filter(|_| by_timetable || !self.rules.may_leave_early_by_signal)
         {
             let text = format!("left ahead of its time, which is {leave}");

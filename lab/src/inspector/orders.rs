@@ -2,7 +2,7 @@
 
 use super::terms::Term;
 use super::{Check, Inspector, Place};
-use topology::{Governed, RunId, StationId};
+use topology::{BlockId, Governed, RunId, StationId};
 use wire_protocol::event::{OrderEntry, Stage};
 use wire_protocol::order::{Clause, Named, OrderNumber};
 
@@ -20,6 +20,8 @@ pub struct Papers {
     pub form_t: bool,
     /// An operator at the far end has repeated that Form T, and so holds opposing trains.
     pub far_end_holds: bool,
+    /// The block that it entered on such an order, which covers it past any siding inside.
+    pub held_for_it: Option<BlockId>,
 }
 
 impl Papers {
