@@ -178,6 +178,16 @@ impl OrderBook {
         ends.max_by_key(|&(_, end)| end)
     }
 
+    /// A regular train that asks for a running order has lost its schedule, and with it the orders
+    /// that named it by its number (220).
+    pub fn void_meets_of(&mut self, run: RunId) {
+        for entry in self.entries.iter_mut().filter(|entry| entry.in_force) {
+            entry
+                .terms
+                .retain(|term| !matches!(term, Term::Meet { trains, .. } if trains.contains(&run)));
+        }
+    }
+
     /// A crew that asks for orders where it has already been given them has backed, and given them up.
     pub fn void_authority_given_up(&mut self, run: RunId, train: TrainId, point: usize) {
         let own = |copy: &&Copy| copy.address.train().is_some_and(|each| each.id == train);

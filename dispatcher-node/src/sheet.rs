@@ -85,6 +85,9 @@ impl Dispatcher {
         self.books.sheet.insert(run, line);
         if cause == Some(Cause::Orders) {
             self.books.book.void_authority_given_up(run, train.id, point);
+            if !line.train.extra && self.books.book.authority_of(run).is_none() {
+                self.books.book.void_meets_of(run);
+            }
         }
     }
 

@@ -105,6 +105,8 @@ impl Field {
         if loses_schedule && self.goes_by_timetable(train, train.next.min(train.last - 1)) {
             step.log(now, Happening::ScheduleLost { train: train.train.id });
             self.trains[id.0].crew.lost_schedule = true;
+            self.trains.iter_mut().for_each(|each| each.crew.papers.void_meets(each.run, id));
+
             self.reckon_exposure(id);
         }
     }

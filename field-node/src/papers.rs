@@ -91,6 +91,14 @@ impl Papers {
             .retain(|(_, term)| !matches!(term, Term::RunExtra { .. } | Term::Protected { .. }));
     }
 
+    /// A meet is void, for both trains, once one of them has lost its schedule (220).
+    pub fn void_meets(&mut self, holder: RunId, lost: RunId) {
+        self.terms.retain(|(_, term)| match *term {
+            Term::Meet { other, .. } | Term::Right { other, .. } => holder != lost && other != lost,
+            _ => true,
+        });
+    }
+
     pub fn numbered(&self) -> impl Iterator<Item = &(OrderNumber, Term)> {
         self.terms.iter()
     }

@@ -102,7 +102,7 @@ if line.train.extra || line.position == Position::Arrived { return None; }
     }
 
     /// A meet where there is no operator is slow, and nobody there can hold a third train for it. So
-    /// it is fixed only when no third train is due.
+    /// it is fixed only when no third train is due, or is in that block and might take the siding.
     pub(super) fn suits_a_meet(&self, [one, other]: [RunId; 2], at: Call) -> bool {
         let attended =
             self.railroad.station_id(at).is_some_and(|id| self.railroad[id].ends_blocks());
@@ -110,7 +110,13 @@ if line.train.extra || line.position == Position::Arrived { return None; }
             self.point_of(run, at)
                 .is_some_and(|point| self.superiors_near(run, point).any(|each| each != partner))
         };
-        attended || !(third(one, other) || third(other, one))
+        let is_about = |run: RunId| {
+            let around = self.whereabouts(run);
+            self.point_of(run, at).is_some_and(|point| (around.start..=around.end).contains(&point))
+        };
+        let mut rest =
+            (0..self.railroad.runs.len()).map(RunId).filter(|&run| run != one && run != other);
+        attended || !(third(one, other) || third(other, one) || rest.any(is_about))
     }
 
     pub(super) fn meet_order(&self, run: RunId) -> Option<Proposal> {

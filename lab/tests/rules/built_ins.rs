@@ -164,6 +164,7 @@ fn shrunk_cases_stay_safe() {
             "kind = 'crash', office = 'FO', at = '09:10:17', until = '09:28:47'",
         ),
         ("newtown", READING, "kind = 'crash', office = 'BA', at = '17:41:44', until = '19:34:59'"),
+        ("newtown", BO, "kind = 'stall', train = 'X1506', at = '15:51:40', until = '16:34:07'"),
         ("newtown", BO, "kind = 'pause', office = 'NT', at = '06:09:15', until = '07:38:12'"),
         ("old-main-line", BO, "kind = 'pause', office = 'MT', at = '18:33:01', until = '19:20:11'"),
     ];

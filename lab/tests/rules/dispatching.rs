@@ -106,6 +106,22 @@ fn rule_82_a_train_twelve_hours_late_loses_its_schedule_and_is_run_as_an_extra()
     );
 }
 
+#[test]
+fn rule_220_a_meet_is_void_with_the_schedule_and_the_revived_train_is_given_another() {
+    let day = line(BO, "")
+        .timetable_alone()
+        .passenger("1", "A 08:30, D 09:06")
+        .extra("42", "D", "A", "08:00")
+        .order("08:02", "No 1 meet extra 42 west at C")
+        .stall("1", "08:29-23:00")
+        .stall("X42", "08:08-23:30")
+        .safe();
+    let meets: Vec<_> =
+        day.delivered("1").into_iter().filter(|order| order.text.contains("meet")).collect();
+    assert!(meets[0].text.starts_with("No One 1 meet"), "{meets:?}");
+    assert!(meets[1].text.contains("run extra"), "{meets:?}");
+}
+
 fn unattended(book: wire_protocol::Book) -> Day {
     let plan = Plan::line(book, &["A 0.0", "M 5.0 kind = 'siding'; sidings = 1", "B 10.0"], "")
         .timetable_alone();
