@@ -3,10 +3,11 @@
 use crate::failure::Failure;
 use crate::launcher::{self, Plan, Signals};
 use crate::output::print;
-use crate::process::Grace;
+use crate::process::{Grace, Network};
 use console::{Addresses, Console, Practice, Settings};
 use lab::RunFolder;
-use node_runtime::directory::Directory;
+use node_runtime::directory::{Directory, is_deployed};
+use node_runtime::keys::{Holder, SiteKey};
 use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -14,7 +15,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 use topology::Railroad;
-use wire_protocol::{Book, Call};
+use wire_protocol::Book;
 
 /// What `play` writes to its console at the end of the day, before it hangs up.
 pub const DAY_IS_OVER: &str = "over\n";
@@ -29,9 +30,11 @@ pub struct Args {
     /// The run's folder. The console finds the offices there, and keeps who has which desk
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Where a process that does not share the folder listens, as FIELD=ws://host:7000
-    #[arg(long, value_name = "CALL=URL", value_parser = crate::process::parse_peer)]
-    peer: Vec<(Call, String)>,
+    #[command(flatten)]
+    network: Network,
+    /// Serve HTTPS, with this PEM private key and certificate [default: a lab's own]
+    #[arg(long, value_name = "FILE")]
+    tls: Option<PathBuf>,
     /// Whether the clock's rate follows the players' work [default: as it was, or else true]
     #[arg(long, value_name = "BOOL")]
     paced: Option<bool>,
@@ -65,9 +68,17 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         return Err(Failure::bad_input(format!("there is no folder {folder}\nhint: {hint}")));
     }
     let grace_ms = args.desks.grace.grace_ms;
+    let is_lab = is_deployed(&args.out);
+    let directory = if is_lab && args.network.is_empty() {
+        Directory::of_folder(&args.out, &railroad)
+    } else {
+        args.network.directory(&railroad, &args.out, Holder::Instructor).map(|found| found.0)
+    };
+    let tls = args.tls.or(is_lab.then(|| args.out.join(crate::deploy::CONSOLE_KEY)));
     let settings = Settings {
         railroad: Arc::new(railroad),
-        directory: Directory { folder: args.out, given: args.peer.into_iter().collect() },
+        directory: directory.map_err(Failure::bad_input)?,
+        tls: tls.map(|path| SiteKey::load(&path)).transpose().map_err(Failure::bad_input)?,
         listen: args.desks.listen,
         paced: args.paced,
         away: Duration::from_secs(args.desks.away_seconds),
@@ -117,7 +128,15 @@ fn run_practice(practice: Practice, grace_ms: u64) -> Result<(), Failure> {
     let Practice { folder, railroad, scenario, stop } = practice;
     RunFolder::create(folder, &railroad, &scenario, None)?;
     let folder = folder.to_owned();
-    let plan = Plan { railroad, scenario, folder, rate: Some(1.0), console: None, grace_ms };
+    let plan = Plan {
+        railroad,
+        scenario,
+        folder,
+        rate: Some(1.0),
+        console: None,
+        grace_ms,
+        outside: Default::default(),
+    };
     let stop = async {
         let _ = stop.await;
         Failure::could_not_run("the lesson was ended")

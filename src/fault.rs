@@ -5,7 +5,7 @@ use crate::output::print;
 use lab::RunFolder;
 use node_runtime::LinkError;
 use node_runtime::client::Client;
-use node_runtime::directory::Directory;
+use node_runtime::directory::{Directory, is_deployed};
 use node_runtime::protocol::{Control, Hello, Packet, Role};
 use serde::Serialize;
 use std::fmt;
@@ -122,6 +122,12 @@ pub fn run(Args { action, json }: Args) -> Result<ExitCode, Failure> {
 async fn act(action: Action) -> Result<(Lab, Vec<usize>), Failure> {
     let (Action::Inject { folder, .. } | Action::List { folder } | Action::Heal { folder, .. }) =
         &action;
+    if let Action::Inject { keys, .. } = &action
+        && matches!(keys.kind.as_str(), "crash" | "pause")
+        && is_deployed(folder)
+    {
+        return Err(Failure::bad_input(crate::deploy::NO_OUTAGES));
+    }
     let mut lab = Lab::join(folder).await?;
     let numbers = match action {
         Action::List { .. } => (0..lab.faults.len()).collect(),
@@ -156,9 +162,8 @@ impl Lab {
     async fn join(folder: &Path) -> Result<Lab, Failure> {
         let (railroad, _) = RunFolder::open(folder)?.inputs()?;
         let name = folder.display();
-        let field =
-            Client::find(&Directory::in_folder(folder), Call::FIELD, Hello::new(Role::Control))
-                .await;
+        let directory = Directory::of_folder(folder, &railroad).map_err(Failure::bad_input)?;
+        let field = Client::find(&directory, Call::FIELD, Hello::new(Role::Control)).await;
         let field = field.map_err(|error| {
             Failure::could_not_run(format!("no day is running in {name}: {error}"))
         })?;

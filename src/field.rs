@@ -18,14 +18,17 @@ pub struct Args {
     /// Railroad seconds to the second [default: 300, skipping hours when no train is out]
     #[arg(long, value_name = "N", value_parser = process::parse_rate, allow_negative_numbers = true)]
     rate: Option<f64>,
+    /// The rate for a new day only, so that a restart does not undo a change made since
+    #[arg(long, value_name = "N", value_parser = process::parse_rate, conflicts_with = "rate")]
+    first_rate: Option<f64>,
 }
 
-pub fn run(Args { process, scenario, rate }: Args) -> Result<ExitCode, Failure> {
+pub fn run(Args { process, scenario, rate, first_rate }: Args) -> Result<ExitCode, Failure> {
     let railroad = process.railroad()?;
     let scenario = scenario.map(|name| Scenario::load(&name, &railroad)).transpose();
     let scenario = scenario.map_err(Failure::bad_input)?.unwrap_or_default();
     let settings = process.settings(&railroad, Call::FIELD)?;
-    let day = Day { scenario, rate, progress: Field::progress };
+    let day = Day { scenario, rate, first_rate, progress: Field::progress };
     let served = serve_field(&settings, day, |record| Field::open(railroad, record));
     process::ending(Call::FIELD, served, "The clock is stopped, and will go on from the journal.")
 }

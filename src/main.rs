@@ -5,7 +5,9 @@
 mod chaos;
 mod check;
 mod compare;
+mod completions;
 mod console;
+mod deploy;
 mod dispatcher;
 mod failure;
 mod fault;
@@ -21,7 +23,9 @@ mod report;
 mod run;
 mod sim;
 mod station;
+mod status;
 mod terminal;
+mod verdict;
 
 use clap::{Parser, Subcommand, ValueEnum};
 use std::io;
@@ -66,6 +70,16 @@ enum Command {
     Run(run::Args),
     /// Inject, list and heal faults in a live run
     Fault(fault::Args),
+    /// Write what several machines need: keys, addresses, a Compose file and systemd units
+    Deploy(deploy::Args),
+    /// Show every office and wire of a lab or a live run
+    Status(status::Args),
+    /// Judge a day. A lab's journals are fetched from its machines
+    Verdict(verdict::Args),
+    /// Ask one process whether it is at work
+    Health(status::HealthArgs),
+    /// Print the completions for a shell
+    Completions(completions::Args),
     /// Be one block station or tower of a run
     Station(station::Args),
     /// Be the dispatcher of a run
@@ -100,6 +114,11 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::Report(args) => report::run(args),
         Command::Run(args) => run::run(args),
         Command::Fault(args) => fault::run(args),
+        Command::Deploy(args) => deploy::run(args),
+        Command::Status(args) => status::run(args),
+        Command::Verdict(args) => verdict::run(args),
+        Command::Health(args) => status::health(args),
+        Command::Completions(args) => completions::run(args),
         Command::Station(args) => station::run(args),
         Command::Dispatcher(args) => dispatcher::run(args),
         Command::Field(args) => field::run(args),

@@ -63,7 +63,15 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         run::prepare(name, args.rulebook, args.scenario.as_deref(), &folder)?;
     let rate = args.rate.or((!args.resume).then_some(1.0));
     let (railroad, grace_ms) = (Arc::new(railroad), args.desks.grace.grace_ms);
-    let plan = Plan { railroad, scenario, folder: folder.clone(), rate, console: None, grace_ms };
+    let plan = Plan {
+        railroad,
+        scenario,
+        folder: folder.clone(),
+        rate,
+        console: None,
+        grace_ms,
+        outside: Default::default(),
+    };
     let ending = runtime()?.block_on(attend(&args, plan, records));
 
     let has_begun = folder.join(launcher::ROLL).exists();

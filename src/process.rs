@@ -1,11 +1,13 @@
 //! What the `station`, `dispatcher` and `field` commands share: each is one process of a run.
 
 use crate::failure::Failure;
+use node_runtime::addresses::{Address, Addresses};
 use node_runtime::directory::Directory;
+use node_runtime::keys::{Holder, Key};
 use node_runtime::live::{LiveError, Settings};
 use node_runtime::roster;
-use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
@@ -23,17 +25,77 @@ pub struct Args {
     /// The folder for its journal. Processes that share one find each other
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Where to listen. With port 0 the system chooses
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:0")]
-    listen: SocketAddr,
-    /// Where a process that does not share the folder listens, as FIELD=ws://host:7000
-    #[arg(long, value_name = "CALL=URL", value_parser = parse_peer)]
-    peer: Vec<(Call, String)>,
+    /// Where to listen [default: as --addresses has it, or else a free port on loopback]
+    #[arg(long, value_name = "ADDRESS")]
+    listen: Option<SocketAddr>,
+    #[command(flatten)]
+    network: Network,
     #[command(flatten)]
     grace: Grace,
+    /// Take the time only from the field, as it does with a key
+    #[arg(long, hide = true)]
+    doubt_stamps: bool,
     /// A launcher started it, and holds its standard input
     #[arg(long, hide = true)]
     launched: bool,
+}
+
+/// How to reach processes that do not share the folder.
+#[derive(clap::Args)]
+pub struct Network {
+    /// The file that says where every process of the lab is
+    #[arg(long, value_name = "FILE")]
+    addresses: Option<PathBuf>,
+    /// Where one process is, as FIELD=wss://host:7000, whatever that file says
+    #[arg(long, value_name = "CALL=URL", value_parser = parse_peer)]
+    peer: Vec<(Call, String)>,
+    /// Its own key, as `deploy` makes it. Needed beyond loopback
+    #[arg(long, value_name = "FILE")]
+    key: Option<PathBuf>,
+}
+
+const NEEDS_KEY: &str = "is beyond loopback, where every link needs a key\n\
+    hint: give --key. `blockwire deploy` makes one for each office";
+
+impl Network {
+    pub fn is_empty(&self) -> bool {
+        self.addresses.is_none() && self.peer.is_empty() && self.key.is_none()
+    }
+
+    /// Returns also the addresses file, if one was given.
+    pub fn directory(
+        self,
+        railroad: &Railroad,
+        folder: &Path,
+        holder: Holder,
+    ) -> Result<(Directory, Option<Addresses>), String> {
+        let key = self.key.as_deref().map(Key::load).transpose()?;
+        if let Some(path) =
+            self.key.filter(|_| key.as_ref().is_some_and(|key| !key.is_held_by(holder)))
+        {
+            return Err(format!("{} is not {holder}", path.display()));
+        }
+        let addresses = self.addresses.map(|path| Addresses::load(&path, railroad)).transpose()?;
+        let places = addresses.iter().flat_map(|addresses| &addresses.0);
+        let listed = places.map(|(call, place)| (*call, place.address.url(key.is_some())));
+        let given = listed.chain(self.peer).collect();
+        let directory = Directory { folder: folder.to_owned(), given, key };
+        for (peer, url) in &directory.given {
+            if roster::processes(railroad).all(|call| call != *peer) {
+                return Err(format!("--peer: {} has no office {peer}", railroad.name));
+            }
+            let (address, is_secure) = Address::of_url(url)?;
+            if directory.key.is_none() && !address.is_loopback() {
+                return Err(format!("{peer}, at {address}, {NEEDS_KEY}"));
+            }
+            if is_secure != directory.key.is_some() {
+                return Err(format!(
+                    "--peer {peer}={url}: use wss:// with --key, and ws:// without"
+                ));
+            }
+        }
+        Ok((directory, addresses))
+    }
 }
 
 #[derive(clap::Args)]
@@ -44,9 +106,9 @@ pub struct Grace {
     pub grace_ms: u64,
 }
 
-pub fn parse_peer(text: &str) -> Result<(Call, String), String> {
+fn parse_peer(text: &str) -> Result<(Call, String), String> {
     let (call, url) = text.split_once('=').ok_or("write it as CALL=ws://host:port")?;
-    node_runtime::host_and_port(url)?;
+    Address::of_url(url)?;
     Ok((call.parse().map_err(|error| format!("{error}"))?, url.to_owned()))
 }
 
@@ -60,13 +122,12 @@ impl Args {
     }
 
     pub fn settings(self, railroad: &Arc<Railroad>, call: Call) -> Result<Settings, Failure> {
-        if let Some((stranger, _)) =
-            self.peer.iter().find(|(peer, _)| roster::processes(railroad).all(|call| call != *peer))
-        {
-            return Err(Failure::bad_input(format!(
-                "--peer: {} has no office {stranger}",
-                railroad.name
-            )));
+        let found = self.network.directory(railroad, &self.out, Holder::Office(call));
+        let (directory, addresses) = found.map_err(Failure::bad_input)?;
+        let listen = self.listen.or(addresses.map(|addresses| addresses.0[&call].listens_on()));
+        let listen = listen.unwrap_or((Ipv4Addr::LOCALHOST, 0).into());
+        if directory.key.is_none() && !listen.ip().is_loopback() {
+            return Err(Failure::bad_input(format!("{listen} {NEEDS_KEY}")));
         }
         std::fs::create_dir_all(&self.out).map_err(|error| {
             Failure::could_not_run(format!("cannot make {}: {error}", self.out.display()))
@@ -74,8 +135,9 @@ impl Args {
         Ok(Settings {
             railroad: railroad.clone(),
             call,
-            directory: Directory { folder: self.out, given: self.peer.into_iter().collect() },
-            listen: self.listen,
+            doubts_stamps: self.doubt_stamps || directory.key.is_some(),
+            directory,
+            listen,
             grace: Duration::from_millis(self.grace.grace_ms),
             launched: self.launched,
         })

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The folder that `sim` or `run` left with --out
+    /// The folder that `sim`, `run` or `deploy` left with --out
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// Also write the records into the folder as CSV files
@@ -17,7 +17,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
-    let folder = RunFolder::open(&args.folder)?;
+    let mut folder = RunFolder::open(&args.folder)?;
+    crate::verdict::refresh(&mut folder, false)?;
     let day = folder.read()?;
     if let Some(reason) = &day.cut_short {
         tracing::warn!("The report is partial. {reason}");

@@ -1,7 +1,7 @@
 //! `blockwire run`: a day with every office as its own process.
 
 use crate::failure::Failure;
-use crate::launcher::{self, Outcome, Plan, ROLL, Signals};
+use crate::launcher::{self, Outcome, Outside, Plan, ROLL, Signals};
 use crate::output;
 use crate::process::{self, Grace};
 use crate::terminal::Terminal;
@@ -46,6 +46,8 @@ pub struct Args {
     verbose: bool,
     #[command(flatten)]
     grace: Grace,
+    #[command(flatten)]
+    outside: Outside,
 }
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
@@ -59,10 +61,17 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         .as_deref()
         .or(scratch.as_ref().map(|scratch| scratch.path()))
         .expect("there is one or the other");
+    // Before the folder is made, so that the same --out can be given again.
+    if let Some(name) = &args.railroad {
+        args.outside.check(&Railroad::load(name, args.rulebook).map_err(Failure::bad_input)?)?;
+    }
     let (records, railroad, scenario) =
         prepare(args.railroad.as_deref(), args.rulebook, args.scenario.as_deref(), folder)?;
+    args.outside.check(&railroad)?;
     let (railroad, folder, grace_ms) = (Arc::new(railroad), folder.to_owned(), args.grace.grace_ms);
-    let plan = Plan { railroad, scenario, folder, rate: args.rate, console: None, grace_ms };
+    let outside = args.outside.clone();
+    let plan =
+        Plan { railroad, scenario, folder, rate: args.rate, console: None, grace_ms, outside };
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(attend(&args, plan, records))
 }

@@ -24,6 +24,7 @@ mod school;
 mod score;
 mod server;
 mod session;
+mod tls;
 mod transfer;
 mod words;
 

@@ -4,6 +4,7 @@ use crate::access::{Rank, check_origin};
 use crate::day::Day;
 use crate::roll::Roll;
 use crate::school::{RunPractice, School};
+use crate::tls::TlsListener;
 use crate::{assets, session};
 use axum::Router;
 use axum::extract::{DefaultBodyLimit, Request, State, WebSocketUpgrade};
@@ -13,6 +14,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::serve::ListenerExt;
 use node_runtime::directory::Directory;
+use node_runtime::keys::SiteKey;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -32,6 +34,8 @@ pub struct Settings {
     /// Where the offices are. The console keeps its own file in this folder.
     pub directory: Directory,
     pub listen: SocketAddr,
+    /// With one, the pages are served over HTTPS.
+    pub tls: Option<SiteKey>,
     /// Whether the clock's rate follows the players' work. None: as it was, or else it does.
     pub paced: Option<bool>,
     /// How long a desk is kept for someone whose browser has gone.
@@ -76,7 +80,7 @@ pub struct Console {
 
 impl Console {
     pub async fn open(settings: Settings) -> Result<Console, String> {
-        let Settings { railroad, directory, listen, paced, away, run_practice } = settings;
+        let Settings { railroad, directory, listen, tls, paced, away, run_practice } = settings;
         let cannot_listen = |error| format!("cannot listen on {listen}: {error}");
         let listener = TcpListener::bind(listen).await.map_err(cannot_listen)?;
         let listen = listener.local_addr().map_err(cannot_listen)?;
@@ -86,7 +90,7 @@ impl Console {
             |error| format!("cannot write in {}: {error}", directory.folder.display());
         roll.store(&directory.folder).map_err(cannot_write)?;
 
-        let (on_loopback, url) = (listen.ip().is_loopback(), url_of(listen));
+        let (on_loopback, url) = (listen.ip().is_loopback(), url_of(listen, tls.is_some()));
         let players =
             if on_loopback { url.clone() } else { format!("{url}#key={}", roll.keys.join) };
         let instructor = format!("{url}#key={}", roll.keys.instructor);
@@ -94,10 +98,15 @@ impl Console {
         let (day, mut tasks) = Day::follow(railroad, directory, roll, away, None);
         let (sockets, pages) = (Arc::new(Semaphore::new(MOST_PAGES)), watch::Sender::new(0));
         let hall = Arc::new(Hall { day, school, on_loopback, sockets, pages });
-        // With Nagle's algorithm, the second of two quick messages would wait 40 ms.
-        let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-        let serving = axum::serve(listener, routes(hall.clone()));
-        tasks.spawn(async move { drop(serving.await) });
+        let routes = routes(hall.clone());
+        tasks.spawn(async move {
+            // With Nagle's algorithm, the second of two quick messages would wait 40 ms.
+            let quicken = |stream: &mut tokio::net::TcpStream| drop(stream.set_nodelay(true));
+            drop(match tls {
+                Some(key) => axum::serve(TlsListener::new(listener, key), routes).await,
+                None => axum::serve(listener.tap_io(quicken), routes).await,
+            });
+        });
         Ok(Console {
             addresses: Addresses { listen, url, players, instructor },
             hall,
@@ -124,11 +133,12 @@ impl Console {
 }
 
 /// An address that stands for all of the machine's is given as the machine's name.
-fn url_of(listen: SocketAddr) -> String {
+fn url_of(listen: SocketAddr, has_tls: bool) -> String {
+    let scheme = if has_tls { "https" } else { "http" };
     let name = || nix::unistd::gethostname().ok()?.into_string().ok();
     match listen.ip().is_unspecified().then(name).flatten() {
-        Some(name) => format!("http://{name}:{}/", listen.port()),
-        None => format!("http://{listen}/"),
+        Some(name) => format!("{scheme}://{name}:{}/", listen.port()),
+        None => format!("{scheme}://{listen}/"),
     }
 }
 

@@ -1,8 +1,11 @@
 //! The other end of a watch, desk or control link.
 
 use crate::directory::Directory;
+use crate::health::Condition;
+use crate::keys::Key;
+use crate::limits::LONG_PACKET_BYTES;
 use crate::protocol::{Control, Entry, Hello, Packet, Role};
-use crate::socket::{self, LONG_PACKET_BYTES, LinkError};
+use crate::socket::{self, LinkError};
 use std::collections::VecDeque;
 use std::time::Duration;
 use tokio::sync::mpsc;
@@ -21,8 +24,8 @@ pub struct Client {
 }
 
 impl Client {
-    pub async fn connect(url: &str, hello: Hello) -> Result<Client, LinkError> {
-        let (socket, _) = socket::dial(url, hello, LONG_PACKET_BYTES).await?;
+    async fn connect(url: &str, key: Option<&Key>, hello: Hello) -> Result<Client, LinkError> {
+        let (socket, _) = socket::dial(url, key, hello, LONG_PACKET_BYTES).await?;
         let (outgoing, to_send) = mpsc::channel(QUEUE_PACKETS);
         let (received, incoming) = mpsc::channel(QUEUE_PACKETS);
         let deliver = move |packet| {
@@ -30,7 +33,7 @@ impl Client {
             // With the client dropped, `outgoing` has closed too, which ends the link.
             async move { drop(received.send(packet).await) }
         };
-        tokio::spawn(socket::carry(socket, to_send, deliver, |_| {}));
+        tokio::spawn(socket::carry(socket, to_send, None, deliver, |_| {}));
         Ok(Client { outgoing, incoming, passed_over: VecDeque::new(), tickets: 0 })
     }
 
@@ -41,7 +44,8 @@ impl Client {
         hello: Hello,
     ) -> Result<Client, LinkError> {
         let url = directory.find(call).ok_or(LinkError::Down(format!("{call} is not running")))?;
-        Client::connect(&url, Hello { to: Some(call), run: directory.run(), ..hello }).await
+        let hello = Hello { to: Some(call), run: directory.run(), ..hello };
+        Client::connect(&url, directory.key.as_ref(), hello).await
     }
 
     /// Keeps trying until that process lets it in.
@@ -78,6 +82,29 @@ impl Client {
     /// Works a control of the field's, and waits for its outcome.
     pub async fn control(&mut self, control: Control) -> Result<Result<(), Refusal>, LinkError> {
         self.ask(|ticket| Packet::Control { ticket, control }).await
+    }
+
+    /// Asks the process how it is doing.
+    pub async fn inquire(&mut self) -> Result<Condition, LinkError> {
+        self.send(&Packet::Inquire).await?;
+        loop {
+            match self.receive().await? {
+                Packet::Condition(condition) => return Ok(condition),
+                other => self.passed_over.push_back(other),
+            }
+        }
+    }
+
+    /// Every event that a process has committed so far.
+    pub async fn journal(directory: &Directory, call: Call) -> Result<Vec<Entry>, LinkError> {
+        let mut client = Client::find(directory, call, Hello::new(Role::Watch)).await?;
+        let (last, mut journal) = (client.inquire().await?.events, Vec::<Entry>::new());
+        while journal.last().map_or(0, |entry| entry.seq) < last {
+            if let Packet::Events { entries } = client.next().await? {
+                journal.extend(entries);
+            }
+        }
+        Ok(journal)
     }
 
     async fn ask(

@@ -1,9 +1,12 @@
 //! Where the other processes are.
 
+use crate::addresses::{self, Addresses};
+use crate::keys::{Holder, Key};
 use crate::roster::digest;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
+use topology::Railroad;
 use wire_protocol::Call;
 
 /// Addresses that were given, and otherwise those that the processes post in a shared folder. It
@@ -12,11 +15,24 @@ use wire_protocol::Call;
 pub struct Directory {
     pub folder: PathBuf,
     pub given: BTreeMap<Call, String>,
+    /// What is shown on every link. With one, all links are TLS.
+    pub key: Option<Key>,
 }
 
 impl Directory {
     pub fn in_folder(folder: &Path) -> Directory {
-        Directory { folder: folder.to_owned(), given: BTreeMap::new() }
+        Directory { folder: folder.to_owned(), given: BTreeMap::new(), key: None }
+    }
+
+    /// Reaches the processes of a run's folder, or as the instructor those of a deployed lab's.
+    pub fn of_folder(folder: &Path, railroad: &Railroad) -> Result<Directory, String> {
+        if !is_deployed(folder) {
+            return Ok(Directory::in_folder(folder));
+        }
+        let addresses = Addresses::load(&folder.join(addresses::FILE), railroad)?;
+        let key = Key::load(&folder.join(Holder::Instructor.file()))?;
+        let given = addresses.0.iter().map(|(call, place)| (*call, place.address.url(true)));
+        Ok(Directory { folder: folder.to_owned(), given: given.collect(), key: Some(key) })
     }
 
     /// The URL at which that process last listened.
@@ -37,13 +53,18 @@ impl Directory {
         Some(digest(folder.as_os_str().as_encoded_bytes()))
     }
 
-    pub(crate) fn post(&self, call: Call, url: &str) -> io::Result<()> {
+    pub fn post(&self, call: Call, url: &str) -> io::Result<()> {
         replace_file(&self.path(call), &format!("{url}\n"))
     }
 
     fn path(&self, call: Call) -> PathBuf {
         self.folder.join(format!("{call}.address"))
     }
+}
+
+/// Whether the folder is a lab's, whose processes are elsewhere.
+pub fn is_deployed(folder: &Path) -> bool {
+    folder.join(addresses::FILE).exists()
 }
 
 /// Writes a file so that no reader ever sees a part of it.

@@ -5,13 +5,18 @@
 //!
 //! This crate is internal. The packets and the journal are public; its Rust names are not.
 
+pub mod addresses;
 pub mod client;
 pub mod directory;
+mod door;
 pub mod filter;
+pub mod health;
 pub mod journal;
+pub mod keys;
+mod limits;
 pub mod live;
 pub mod protocol;
 pub mod roster;
 mod socket;
 
-pub use socket::{LinkError, host_and_port};
+pub use socket::LinkError;

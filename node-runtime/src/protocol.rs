@@ -1,5 +1,7 @@
 //! The packets on a live link. Each is one WebSocket text message, holding one JSON object.
 
+use crate::health::Condition;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use wire_protocol::desk::{Command, Progress, Refusal, View};
 use wire_protocol::event::Event;
@@ -11,7 +13,7 @@ use wire_protocol::{Call, Seconds, Time};
 pub const PROTOCOL: u32 = 1;
 
 /// What a link is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Role {
     /// Between neighbouring offices, or an office and the dispatcher.
@@ -26,7 +28,7 @@ pub enum Role {
 }
 
 /// The first packet each way.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Hello {
     pub protocol: u32,
     pub role: Role,
@@ -58,7 +60,7 @@ impl Hello {
 }
 
 /// What a packet between two processes carries beside its contents.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Stamp {
     /// The sender's reading of the standard clock.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -71,8 +73,9 @@ pub struct Stamp {
     pub id: Option<u64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "type", rename_all = "kebab-case")]
+#[schemars(description = "One WebSocket text message on a Blockwire link, in protocol version 1.")]
 pub enum Packet {
     Hello(Hello),
     /// The last packet was not acted on. This one is never answered.
@@ -149,10 +152,13 @@ pub enum Packet {
     View {
         view: Box<View>,
     },
+    /// Asks for a `condition`.
+    Inquire,
+    Condition(Condition),
 }
 
 /// An event in an office's journal.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Entry {
     /// Counts that office's events from 1.
     pub seq: u64,
@@ -168,7 +174,7 @@ impl Entry {
 }
 
 /// The standard clock, and how far the day has got.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Clock {
     pub t: Time,
     /// Railroad seconds to the second.
@@ -183,7 +189,7 @@ pub struct Clock {
     pub holding: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "do", rename_all = "kebab-case")]
 pub enum Control {
     Rate {
@@ -246,5 +252,58 @@ pub fn check_rate(rate: f64) -> Result<f64, String> {
         Ok(rate)
     } else {
         Err(format!("a rate is railroad seconds to the second, and must be above 0, not {rate}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_published_schema_is_that_of_the_types() {
+        let schema = schemars::schema_for!(Packet).to_value();
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/schema/packet.schema.json");
+        if std::env::var_os("BLOCKWIRE_BLESS").is_some() {
+            std::fs::write(path, format!("{schema:#}\n")).unwrap();
+        }
+        let published = std::fs::read_to_string(path).unwrap();
+        let published: serde_json::Value = serde_json::from_str(&published).unwrap();
+        assert!(schema == published, "the types have changed: run this with BLOCKWIRE_BLESS=1");
+    }
+
+    const SAMPLES: [&str; 5] = [
+        r#"{"type":"hello","protocol":1,"role":"wire","call":"A","to":"B","receipts":true}"#,
+        r#"{"type":"wire","stamp":{"t":28800,"beat":4,"id":7},"frame":{"from":"A","to":"B",
+            "circuit":"block","confirmed":3,"frame":"say","serial":{"number":4,"revision":0},
+            "sending":5,"message":{"say":"ask","ask":1,"track":1,"asking":"wanted","train":
+            {"id":"71","engine":"4501","direction":"up","passenger":false,"extra":false}}}}"#,
+        r#"{"type":"command","ticket":2,"command":{"do":"answer","train":"71","clear":true}}"#,
+        r#"{"type":"control","ticket":1,"control":{"do":"rate","rate":60.5}}"#,
+        r#"{"type":"status","wake_at":30000,"wires":["A","DS"]}"#,
+    ];
+
+    #[test]
+    fn a_mangled_packet_is_refused_briefly_or_else_survives_a_round_trip() {
+        use rand::{RngExt, SeedableRng};
+        let scraps = ["", "\"", "{", "]", "-", "null", "9", "99999999999", "1e999", "é", "\\u0000"];
+        let cases = std::env::var("BLOCKWIRE_FUZZ_CASES").map_or(5000, |n| n.parse().unwrap());
+        let (mut random, mut taken) = (rand_chacha::ChaCha8Rng::seed_from_u64(7), 0);
+        for case in 0..cases {
+            let mut text = SAMPLES[case % SAMPLES.len()].to_owned();
+            for _ in 0..random.random_range(1..3) {
+                let from = text.floor_char_boundary(random.random_range(0..text.len()));
+                let to = text.floor_char_boundary(from + random.random_range(0..4));
+                text.replace_range(from..to, scraps[random.random_range(0..scraps.len())]);
+            }
+            match Packet::decode(&text) {
+                Ok(packet) => {
+                    assert_eq!(Packet::decode(&packet.encode()), Ok(packet), "{text}");
+                    taken += 1;
+                }
+                Err(reason) => assert!(reason.chars().count() < 450, "{reason}"),
+            }
+        }
+        assert!(SAMPLES.iter().all(|sample| Packet::decode(sample).is_ok()));
+        assert!((cases / 50..cases / 2).contains(&taken), "{taken} of {cases} were taken");
     }
 }

@@ -1,9 +1,11 @@
 //! The processes of a run: who they are, who links to whom, and who may come in.
 
+use crate::keys::{self, Key};
 use crate::protocol::{Hello, PROTOCOL, Role};
 use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::sync::Arc;
+use tokio_rustls::rustls::pki_types::CertificateDer;
 use topology::Railroad;
 use wire_protocol::Call;
 
@@ -26,6 +28,14 @@ pub(crate) fn wired_to(railroad: &Railroad, call: Call) -> BTreeSet<Call> {
         railroad.blocks.iter().map(|block| block.ends.map(|end| railroad.host(railroad[end].call)));
     let neighbours = hosts.filter(|ends| ends.contains(&call)).flatten();
     neighbours.filter(|other| *other != call).chain([dispatcher]).collect()
+}
+
+/// The processes to which this one has a wire or a sight link.
+pub fn linked_to(railroad: &Railroad, call: Call) -> BTreeSet<Call> {
+    if call == Call::FIELD {
+        return processes(railroad).skip(1).collect();
+    }
+    wired_to(railroad, call).into_iter().chain([Call::FIELD]).collect()
 }
 
 /// The links that this process opens. The others come to it.
@@ -88,6 +98,8 @@ pub(crate) struct Identity {
     pub railroad: Arc<Railroad>,
     pub fingerprint: String,
     pub run: Option<String>,
+    /// With one, every caller must show its own.
+    pub key: Option<Key>,
 }
 
 impl Identity {
@@ -96,10 +108,16 @@ impl Identity {
         Hello { call: Some(self.call), to, railroad, run, receipts: true, ..Hello::new(role) }
     }
 
-    /// Judges a caller's hello. The error is the reason that it is given.
-    pub fn admit(&self, hello: &Hello) -> Result<(), String> {
+    /// Judges a caller's hello, and the certificate that it showed. The error is the reason that it is given.
+    pub fn admit(&self, hello: &Hello, shown: Option<&CertificateDer>) -> Result<(), String> {
         let Identity { call: here, railroad, .. } = self;
         check_protocol(u64::from(hello.protocol))?;
+        if matches!(hello.role, Role::Wire | Role::Sight) && hello.call.is_none() {
+            return Err("this link needs the caller's `call`".into());
+        }
+        if self.key.is_some() {
+            keys::entitles(shown, hello, *here)?;
+        }
         if let Some(to) = hello.to.filter(|to| to != here) {
             return Err(format!("this is {here}, not {to}"));
         }
@@ -115,7 +133,6 @@ impl Identity {
             return Err(format!("this {here} belongs to another run"));
         }
         match (hello.role, hello.call) {
-            (Role::Wire | Role::Sight, None) => Err("this link needs the caller's `call`".into()),
             (Role::Sight | Role::Control, _) if *here != Call::FIELD => {
                 Err(format!("only the field takes this link, and this is {here}"))
             }

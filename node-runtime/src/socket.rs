@@ -1,28 +1,31 @@
-//! WebSocket connections: opening them, the exchange of hellos, and the heartbeat.
+//! WebSocket connections: making a call, carrying packets, and the heartbeat.
 
+use crate::addresses::Address;
+use crate::keys::{self, Holder, Key};
+use crate::limits::{Allowance, HANDSHAKE};
 use crate::protocol::{Hello, Packet};
-use crate::roster::{Identity, check_protocol};
+use crate::roster::check_protocol;
 use futures_util::stream::{SplitSink, SplitStream};
 use futures_util::{SinkExt, StreamExt};
+use std::io;
 use std::time::Duration;
+use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::sync::mpsc;
 use tokio::time::{Instant, MissedTickBehavior, interval_at, timeout};
+use tokio_rustls::TlsConnector;
 use tokio_tungstenite::WebSocketStream;
-use tokio_tungstenite::tungstenite::handshake::server::{ErrorResponse, Request, Response};
-use tokio_tungstenite::tungstenite::http::{StatusCode, Uri, header};
 use tokio_tungstenite::tungstenite::protocol::WebSocketConfig;
 use tokio_tungstenite::tungstenite::{Error, Message};
+use wire_protocol::Call;
 
-pub(crate) type Socket = WebSocketStream<TcpStream>;
+pub(crate) trait Duplex: AsyncRead + AsyncWrite + Unpin + Send {}
+impl<T: AsyncRead + AsyncWrite + Unpin + Send> Duplex for T {}
 
-/// The largest packet that an office takes from a caller or from a wire.
-pub(crate) const PACKET_BYTES: usize = 256 << 10;
-/// The largest taken by a client, or from the field: a view or a scenario can be long.
-pub(crate) const LONG_PACKET_BYTES: usize = 16 << 20;
-/// The packets that may wait for one socket.
-pub(crate) const QUEUE_PACKETS: usize = 4096;
-const HANDSHAKE: Duration = Duration::from_secs(5);
+/// TCP, with or without TLS.
+pub(crate) type Stream = Box<dyn Duplex>;
+pub(crate) type Socket = WebSocketStream<Stream>;
+
 const HEARTBEAT: Duration = Duration::from_secs(2);
 /// Silence is counted in beats, not timed, so a process that was itself frozen blames nobody.
 const SILENT_BEATS: u32 = 5;
@@ -36,34 +39,30 @@ pub enum LinkError {
     Down(String),
 }
 
-fn down(cause: impl ToString) -> LinkError {
+pub(crate) fn down(cause: impl ToString) -> LinkError {
     LinkError::Down(cause.to_string())
 }
 
-fn config(packet_bytes: usize) -> Option<WebSocketConfig> {
+pub(crate) fn config(packet_bytes: usize) -> Option<WebSocketConfig> {
     let small = WebSocketConfig::default().read_buffer_size(4096).write_buffer_size(16 << 10);
     Some(small.max_message_size(Some(packet_bytes)).max_frame_size(Some(packet_bytes)))
 }
 
-/// The host and port of a `ws://` URL.
-pub fn host_and_port(url: &str) -> Result<String, String> {
-    let uri = url.parse::<Uri>().ok().filter(|uri| uri.scheme_str() == Some("ws"));
-    let address = uri.and_then(|uri| Some(format!("{}:{}", uri.host()?, uri.port_u16()?)));
-    address.ok_or_else(|| format!("{url:?} is not an address such as ws://127.0.0.1:7000"))
-}
-
-/// Calls a process, and returns with its hello.
+/// Calls a process, and returns with its hello. Over TLS, it must prove to be `hello.to`.
 pub(crate) async fn dial(
     url: &str,
+    key: Option<&Key>,
     hello: Hello,
     packet_bytes: usize,
 ) -> Result<(Socket, Hello), LinkError> {
     let call = async {
-        let stream = TcpStream::connect(host_and_port(url).map_err(down)?).await.map_err(down)?;
-        stream.set_nodelay(true).map_err(down)?;
+        let stream = connect(url, key, hello.to).await?;
         let upgrade =
             tokio_tungstenite::client_async_with_config(url, stream, config(packet_bytes));
-        let (mut socket, _) = upgrade.await.map_err(down)?;
+        let (mut socket, _) = upgrade.await.map_err(|error| match error {
+            Error::Io(error) => tls_error(error),
+            error => down(error),
+        })?;
         socket.send(Message::text(Packet::Hello(hello).encode())).await.map_err(down)?;
         let theirs = read_hello(&mut socket).await?;
         Ok((socket, theirs))
@@ -71,48 +70,27 @@ pub(crate) async fn dial(
     timeout(HANDSHAKE, call).await.map_err(|_| down("it does not answer"))?
 }
 
-/// Answers a caller, and returns with its hello if it is let in.
-pub(crate) async fn answer(
-    stream: TcpStream,
-    identity: &Identity,
-) -> Result<(Socket, Hello), LinkError> {
+async fn connect(url: &str, key: Option<&Key>, to: Option<Call>) -> Result<Stream, LinkError> {
+    let (address, is_secure) = Address::of_url(url).map_err(down)?;
+    let stream = TcpStream::connect((address.host.as_str(), address.port)).await.map_err(down)?;
     stream.set_nodelay(true).map_err(down)?;
-    let upgrade = tokio_tungstenite::accept_hdr_async_with_config(
-        stream,
-        refuse_web_pages,
-        config(PACKET_BYTES),
-    );
-    let mut socket = timeout(HANDSHAKE, upgrade).await.map_err(down)?.map_err(down)?;
-    let late =
-        || Err(LinkError::Refused(format!("no hello came in {} seconds", HANDSHAKE.as_secs())));
-    let hello = timeout(HANDSHAKE, read_hello(&mut socket)).await.unwrap_or_else(|_| late());
-    match hello.and_then(|hello| identity.admit(&hello).map(|()| hello).map_err(LinkError::Refused))
-    {
-        Ok(hello) => {
-            let ours = Packet::Hello(identity.hello(hello.role, hello.call));
-            socket.send(Message::text(ours.encode())).await.map_err(down)?;
-            Ok((socket, hello))
-        }
-        Err(error) => {
-            if let LinkError::Refused(reason) = &error {
-                hang_up(socket, Some(reason.clone())).await;
-            }
-            Err(error)
+    match (is_secure, key.zip(to)) {
+        (false, _) if key.is_none() => Ok(Box::new(stream)),
+        (false, _) => Err(LinkError::Refused(format!("{url} has no TLS, and this end has a key"))),
+        (true, None) => Err(LinkError::Refused(format!("{url} needs a key"))),
+        (true, Some((key, to))) => {
+            let connector = TlsConnector::from(key.calling.clone());
+            let secured = connector.connect(Holder::Office(to).server_name(), stream).await;
+            Ok(Box::new(secured.map_err(tls_error)?))
         }
     }
 }
 
-/// Any page in the user's browser can reach loopback, and a browser always says where it is from.
-fn refuse_web_pages(request: &Request, response: Response) -> Result<Response, ErrorResponse> {
-    if !request.headers().contains_key(header::ORIGIN) {
-        return Ok(response);
-    }
-    let mut refusal = ErrorResponse::new(Some("an office takes no links from web pages".into()));
-    *refusal.status_mut() = StatusCode::FORBIDDEN;
-    Err(refusal)
+pub(crate) fn tls_error(error: io::Error) -> LinkError {
+    keys::objection(&error).map_or_else(|| down(error), LinkError::Refused)
 }
 
-async fn read_hello(socket: &mut Socket) -> Result<Hello, LinkError> {
+pub(crate) async fn read_hello(socket: &mut Socket) -> Result<Hello, LinkError> {
     let text = loop {
         match text_of(socket.next().await)? {
             Some(text) => break text,
@@ -145,7 +123,7 @@ fn text_of(read: Option<Result<Message, Error>>) -> Result<Option<String>, LinkE
     }
 }
 
-async fn hang_up(mut socket: Socket, reason: Option<String>) {
+pub(crate) async fn hang_up(mut socket: Socket, reason: Option<String>) {
     let farewell = async {
         if let Some(reason) = reason {
             socket.send(Message::text(Packet::Refused { reason }.encode())).await?;
@@ -164,12 +142,13 @@ async fn hang_up(mut socket: Socket, reason: Option<String>) {
 pub(crate) async fn carry<Delivery: Future<Output = ()>>(
     socket: Socket,
     outgoing: mpsc::Receiver<String>,
+    allowance: Option<Allowance>,
     deliver: impl FnMut(Result<Packet, String>) -> Delivery,
     ended: impl FnOnce(&LinkError),
 ) {
     let (mut sink, mut stream) = socket.split();
     let end = tokio::select! {
-        end = listen(&mut stream, deliver) => end,
+        end = listen(&mut stream, allowance, deliver) => end,
         end = speak(&mut sink, outgoing) => end,
     };
     ended(&end);
@@ -182,6 +161,7 @@ pub(crate) async fn carry<Delivery: Future<Output = ()>>(
 
 async fn listen<Delivery: Future<Output = ()>>(
     stream: &mut SplitStream<Socket>,
+    mut allowance: Option<Allowance>,
     mut deliver: impl FnMut(Result<Packet, String>) -> Delivery,
 ) -> LinkError {
     let mut silent_beats = 0;
@@ -191,6 +171,9 @@ async fn listen<Delivery: Future<Output = ()>>(
             continue;
         };
         silent_beats = 0;
+        if let Some(Err(reason)) = allowance.as_mut().map(|left| left.spend(Instant::now())) {
+            return LinkError::Refused(reason);
+        }
         match text_of(read) {
             Ok(Some(text)) => deliver(Packet::decode(&text)).await,
             Ok(None) => {}

@@ -5,6 +5,7 @@
 
 mod narrator;
 mod outages;
+mod outside;
 mod processes;
 mod signals;
 
@@ -18,25 +19,32 @@ use node_runtime::protocol::{Clock, Control, Entry, Hello, Packet, Role};
 use node_runtime::roster;
 use outages::Outages;
 use processes::{Listening, Processes, State};
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
+use tokio::process::Command;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
-use tokio::time::{Instant, sleep_until};
+use tokio::time::{Instant, sleep_until, timeout};
 use topology::Railroad;
 use topology::scenario::Scenario;
 use wire_protocol::Call;
 use wire_protocol::event::Event;
 
+pub use outside::Outside;
 pub use signals::Signals;
 
 pub const ROLL: &str = "run.json";
 /// Not `.sqlite`, which is for the offices' journals.
 const OWN_JOURNAL: &str = "launcher.journal";
+/// How long an outside office has to hand over its journal at the end of the day.
+const LAST_WORDS: Duration = Duration::from_secs(10);
 
 /// A day to be run. If the folder holds journals, the day goes on from them.
+#[derive(Clone)]
 pub struct Plan {
     pub railroad: Arc<Railroad>,
     pub scenario: Scenario,
@@ -48,6 +56,7 @@ pub struct Plan {
     pub console: Option<String>,
     /// How long the clock waits for a silent process.
     pub grace_ms: u64,
+    pub outside: Outside,
 }
 
 /// What a live day left.
@@ -67,11 +76,15 @@ pub async fn launch(
     stop: impl Future<Output = Failure>,
     mut tell: impl FnMut(&Scenario, Event),
 ) -> Result<Outcome, Failure> {
+    let (railroad, folder) = (plan.railroad.clone(), plan.folder.clone());
+    let desks = plan.outside.clone().attend_desks(&railroad, &folder);
     let (mut launcher, listening) = Launcher::new(plan)?;
     let ending = tokio::select! {
         ending = launcher.run(listening, &mut tell) => ending,
         reason = stop => Err(reason),
+        Err(failure) = desks => Err(failure),
     };
+    launcher.hear_out().await;
     launcher.processes.end_all().await;
     let events = launcher.gather()?;
     let Launcher { narrator, outages, plan, .. } = launcher;
@@ -90,6 +103,8 @@ struct Launcher {
     processes: Processes,
     outages: Outages,
     narrator: Narrator,
+    /// The events of outside offices, whose journals are their own affair.
+    watched: BTreeMap<Call, Vec<Entry>>,
 }
 
 impl Launcher {
@@ -105,10 +120,12 @@ impl Launcher {
             }
             directory.withdraw(call);
         }
-        let (mut processes, listening) =
-            Processes::new(&plan.railroad, directory, plan.rate, |call| plan.arguments(call))?;
-        processes.console.clone_from(&plan.console);
-        Ok((Launcher { plan, processes, outages: Outages::new(journal)?, narrator }, listening))
+        let (processes, listening) = Processes::new(plan.clone(), directory);
+        let outside =
+            processes.calls().into_iter().filter(|call| plan.outside.office(*call).is_some());
+        let watched = outside.map(|call| (call, Vec::new())).collect();
+        let outages = Outages::new(journal)?;
+        Ok((Launcher { plan, processes, outages, narrator, watched }, listening))
     }
 
     async fn run(
@@ -121,6 +138,8 @@ impl Launcher {
             self.processes.put(call, State::Running).await?;
         }
         let (_links, mut reports, controls) = self.open_links();
+        let roll_call = Instant::now() + outside::TIME_TO_START;
+        let mut roll_call = (!self.watched.is_empty()).then_some(roll_call);
         loop {
             // The field holds the clock until it is answered, so `run.json` comes before the day.
             tokio::select! {
@@ -131,6 +150,7 @@ impl Launcher {
                         return Ok(());
                     }
                 }
+                () = until(roll_call) => roll_call = self.processes.call_roll().map(|()| None)?,
                 () = until(self.outages.field_back_at) => {
                     self.outages.field_back_at = None;
                     self.processes.put(Call::FIELD, State::Running).await?;
@@ -153,7 +173,7 @@ impl Launcher {
                 while reporting.send(Report::Entries(call, watcher.next().await)).await.is_ok() {}
             });
         }
-        links.spawn(keep_control(directory, to_send, reporting));
+        links.spawn(keep_control(directory, to_send, reporting, self.plan.outside.has_desks()));
         (links, reports, controls)
     }
 
@@ -164,7 +184,10 @@ impl Launcher {
         controls: &mpsc::Sender<Control>,
     ) -> Result<bool, Failure> {
         match report {
-            Report::Entries(call, entries) => self.narrator.hear(call, entries),
+            Report::Entries(call, entries) => {
+                self.watched.entry(call).and_modify(|watched| watched.extend(entries.clone()));
+                self.narrator.hear(call, entries);
+            }
             Report::Field(Packet::Scenario { text, .. }) => self.plan.adopt(&text)?,
             Report::Field(Packet::Clock(clock)) => return self.follow(clock, controls).await,
             Report::Field(_) => {}
@@ -189,11 +212,26 @@ impl Launcher {
         Ok(clock.over || self.outages.field_is_lost)
     }
 
+    /// Has each outside office give the events that were not yet watched, if it still can.
+    async fn hear_out(&mut self) {
+        let directory = Directory::in_folder(&self.plan.folder);
+        for (call, watched) in &mut self.watched {
+            if let Ok(Ok(mut journal)) =
+                timeout(LAST_WORDS, Client::journal(&directory, *call)).await
+            {
+                journal.retain(|entry| watched.last().is_none_or(|last| entry.seq > last.seq));
+                self.narrator.hear(*call, journal.clone());
+                watched.extend(journal);
+            }
+        }
+    }
+
     /// Merges the journals. They, and not what was watched, are the record: an office can die with
     /// its last entries untold.
     fn gather(&mut self) -> Result<Vec<Event>, Failure> {
         let mut all = self.outages.journal.entries(0, u32::MAX)?;
         for call in self.processes.calls() {
+            all.extend(self.watched.remove(&call).unwrap_or_default());
             let Some(journal) = self.plan.journal(call)? else { continue };
             let entries = journal.entries(0, u32::MAX)?;
             let had = self.narrator.had(call);
@@ -212,6 +250,18 @@ impl Launcher {
 }
 
 impl Plan {
+    fn command(&self, call: Call) -> Result<Command, Failure> {
+        if let Some(command) = self.outside.office(call) {
+            return Ok(outside::shell(command, call, &self.railroad, &self.folder));
+        }
+        let mut command = Command::new(std::env::current_exe()?);
+        command.args(self.arguments(call));
+        if roster::processes(&self.railroad).any(|call| self.outside.office(call).is_some()) {
+            command.arg("--doubt-stamps");
+        }
+        Ok(command)
+    }
+
     fn arguments(&self, call: Call) -> Vec<OsString> {
         let mut arguments: Vec<OsString> = if call == Call::FIELD {
             vec!["field".into(), "--scenario".into(), self.folder.join(RunFolder::SCENARIO).into()]
@@ -236,7 +286,8 @@ impl Plan {
         let path = journal::path_in(&self.folder, call);
         let open =
             || SqliteJournal::open(&path, call.as_str(), &roster::fingerprint(&self.railroad));
-        Ok(path.exists().then(open).transpose()?)
+        let is_ours = self.outside.office(call).is_none();
+        Ok((is_ours && path.exists()).then(open).transpose()?)
     }
 
     /// Takes the scenario as the field has it, since faults can be injected there.
@@ -251,15 +302,18 @@ impl Plan {
     }
 }
 
-/// Keeps a control link to the field, through all its lives.
+/// Keeps a control link to the field, through all its lives. With `pauses`, the clock is paused
+/// before the launcher first lets it go.
 async fn keep_control(
     directory: Directory,
     mut controls: mpsc::Receiver<Control>,
     reporting: mpsc::Sender<Report>,
+    mut pauses: bool,
 ) {
     loop {
         let mut client = Client::reach(&directory, Call::FIELD, Hello::new(Role::Control)).await;
-        let mut is_up = true;
+        pauses = pauses && client.control(Control::Pause).await.is_err();
+        let mut is_up = !pauses;
         while is_up {
             is_up = tokio::select! {
                 packet = client.next() => match packet {

@@ -1,20 +1,19 @@
 //! The processes of a run: starting, stopping and restarting them, and `run.json`.
 
+use super::Plan;
 use crate::failure::Failure;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
+use node_runtime::addresses::Address;
 use node_runtime::directory::{Directory, replace_file};
 use node_runtime::roster;
 use serde::Serialize;
-use std::ffi::OsString;
 use std::os::unix::process::ExitStatusExt;
-use std::path::PathBuf;
 use std::process::{ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 use tokio::io::{AsyncBufReadExt, BufReader};
-use tokio::process::{Child, Command};
+use tokio::process::Child;
 use tokio::sync::mpsc;
-use topology::Railroad;
 use wire_protocol::Call;
 
 /// An office that fails this many times running will not do better for being started again.
@@ -44,8 +43,6 @@ struct Process {
     url: Option<String>,
     state: State,
     #[serde(skip)]
-    arguments: Vec<OsString>,
-    #[serde(skip)]
     child: Option<Child>,
     #[serde(skip)]
     started: Instant,
@@ -55,36 +52,26 @@ struct Process {
 
 pub struct Processes {
     all: Vec<Process>,
-    program: PathBuf,
     directory: Directory,
-    /// For the field's first life only: after that its journal knows better.
-    rate: Option<f64>,
+    plan: Plan,
     listening: mpsc::Sender<Listening>,
-    pub console: Option<String>,
 }
 
 impl Processes {
-    /// `arguments` gives each one's command line. None is started yet.
-    pub fn new(
-        railroad: &Railroad,
-        directory: Directory,
-        rate: Option<f64>,
-        arguments: impl Fn(Call) -> Vec<OsString>,
-    ) -> Result<(Processes, mpsc::Receiver<Listening>), Failure> {
+    /// None is started yet.
+    pub fn new(plan: Plan, directory: Directory) -> (Processes, mpsc::Receiver<Listening>) {
         let process = |call| Process {
             call,
             pid: 0,
             url: None,
             state: State::Down,
-            arguments: arguments(call),
             child: None,
             started: Instant::now(),
             failures: 0,
         };
-        let all: Vec<_> = roster::processes(railroad).map(process).collect();
+        let all: Vec<_> = roster::processes(&plan.railroad).map(process).collect();
         let (listening, heard) = mpsc::channel(all.len());
-        let program = std::env::current_exe()?;
-        Ok((Processes { all, program, directory, rate, listening, console: None }, heard))
+        (Processes { all, directory, plan, listening }, heard)
     }
 
     pub fn calls(&self) -> Vec<Call> {
@@ -94,6 +81,17 @@ impl Processes {
     /// Whether every process has listened at least once.
     pub fn are_up(&self) -> bool {
         self.all.iter().all(|process| process.url.is_some())
+    }
+
+    /// Fails if an outside office has yet to say where it listens.
+    pub fn call_roll(&self) -> Result<(), Failure> {
+        let is_outside = |process: &&Process| self.plan.outside.office(process.call).is_some();
+        match self.all.iter().filter(is_outside).find(|process| process.url.is_none()) {
+            Some(Process { call, .. }) => Err(Failure::could_not_run(format!(
+                "{call} has printed no URL\nhint: an outside office must print it, and flush"
+            ))),
+            None => Ok(()),
+        }
     }
 
     pub async fn put(&mut self, call: Call, state: State) -> Result<(), Failure> {
@@ -113,10 +111,10 @@ impl Processes {
 
     fn start(&mut self, place: usize) -> Result<(), Failure> {
         let process = &mut self.all[place];
-        let mut command = Command::new(&self.program);
-        command.args(&process.arguments);
+        let mut command = self.plan.command(process.call)?;
+        // For the field's first life only: after that its journal knows better.
         if let Some(rate) =
-            self.rate.filter(|_| process.call == Call::FIELD && process.url.is_none())
+            self.plan.rate.filter(|_| process.call == Call::FIELD && process.url.is_none())
         {
             command.arg(format!("--rate={rate}"));
         }
@@ -134,6 +132,8 @@ impl Processes {
                 // Nobody is listening only if the day has ended.
                 let _ = listening.send(Listening { pid, url }).await;
             }
+            // An outside program may go on printing, and must not find the pipe closed.
+            let _ = tokio::io::copy(&mut lines.into_inner(), &mut tokio::io::stderr()).await;
         });
         (process.pid, process.child, process.started) = (pid, Some(child), Instant::now());
         Ok(())
@@ -141,6 +141,13 @@ impl Processes {
 
     pub fn note(&mut self, Listening { pid, url }: Listening) -> Result<(), Failure> {
         if let Some(process) = self.all.iter_mut().find(|process| process.pid == pid) {
+            if self.plan.outside.office(process.call).is_some() {
+                Address::of_url(&url).map_err(|cause| {
+                    let call = process.call;
+                    Failure::could_not_run(format!("{call} must first print its URL, and {cause}"))
+                })?;
+                self.directory.post(process.call, &url)?;
+            }
             process.url = Some(url);
         }
         self.write_roll()
@@ -154,7 +161,7 @@ impl Processes {
             let Some(status) = child.try_wait()? else { continue };
             process.child = None;
             self.directory.withdraw(process.call);
-            process.judge(status)?;
+            process.judge(status, self.plan.outside.office(process.call).is_some())?;
             tracing::warn!(
                 "{} died ({status}), and is started again from its journal",
                 process.call
@@ -183,7 +190,8 @@ impl Processes {
         if !self.are_up() {
             return Ok(());
         }
-        let roll = serde_json::json!({ "format": 1, "offices": self.all, "console": self.console });
+        let roll =
+            serde_json::json!({ "format": 1, "offices": self.all, "console": self.plan.console });
         Ok(replace_file(&self.directory.folder.join(super::ROLL), &format!("{roll:#}\n"))?)
     }
 }
@@ -209,9 +217,10 @@ impl Process {
     }
 
     /// Fails if there is no use in starting it again.
-    fn judge(&mut self, status: ExitStatus) -> Result<(), Failure> {
+    fn judge(&mut self, status: ExitStatus, is_outside: bool) -> Result<(), Failure> {
         let from_outside = [Signal::SIGKILL, Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP];
-        if status.success()
+        // One of ours succeeds only when it is told to end.
+        if (status.success() && !is_outside)
             || from_outside.iter().any(|signal| status.signal() == Some(*signal as i32))
         {
             return Ok(());

@@ -15,11 +15,11 @@ fn text(packet: Value) -> Message {
     Message::text(packet.to_string())
 }
 
-async fn connect(lab: &Lab, name: &str) -> Socket {
+pub async fn connect(lab: &Lab, name: &str) -> Socket {
     connect_async(lab.directory().find(call(name)).unwrap()).await.unwrap().0
 }
 
-async fn answer(socket: &mut Socket, message: Message) -> Value {
+pub async fn answer(socket: &mut Socket, message: Message) -> Value {
     socket.send(message).await.unwrap();
     loop {
         if let Message::Text(text) = soon("an answer", socket.next()).await.unwrap().unwrap() {
@@ -28,7 +28,7 @@ async fn answer(socket: &mut Socket, message: Message) -> Value {
     }
 }
 
-async fn assert_refused(socket: &mut Socket, message: Message, cause: &str) {
+pub async fn assert_refused(socket: &mut Socket, message: Message, cause: &str) {
     let answer = answer(socket, message).await;
     assert!(
         answer["type"] == "refused" && answer["reason"].as_str().unwrap().contains(cause),
@@ -36,7 +36,7 @@ async fn assert_refused(socket: &mut Socket, message: Message, cause: &str) {
     );
 }
 
-fn hello(role: &str, key: &str, value: &str) -> Message {
+pub fn hello(role: &str, key: &str, value: &str) -> Message {
     text(json!({"type": "hello", "protocol": 1, "role": role, key: value}))
 }
 

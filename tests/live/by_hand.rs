@@ -7,7 +7,7 @@ use serde_json::json;
 use tokio::process::Command;
 use wire_protocol::Time;
 
-fn arguments<'a>(name: &'a str, rate: &'a str) -> Vec<&'a str> {
+pub fn arguments<'a>(name: &'a str, rate: &'a str) -> Vec<&'a str> {
     match name {
         "FIELD" => vec!["field", THREE_STATIONS, "--rate", rate],
         "DS" => vec!["dispatcher", THREE_STATIONS],

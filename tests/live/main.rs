@@ -3,7 +3,10 @@
 mod bad_frames;
 mod by_hand;
 mod days;
+mod deployed;
 mod endings;
 mod faults;
 mod lab;
+mod limits;
+mod outside;
 mod signal_indication;

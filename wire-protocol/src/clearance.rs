@@ -3,10 +3,11 @@
 
 use crate::order::OrderNumber;
 use crate::{Call, Time, Train};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// A clearance, in terms common to the three books. Each book lays it out in its own way.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Clearance {
     pub station: Call,
     pub train: Train,
@@ -17,7 +18,7 @@ pub struct Clearance {
 }
 
 /// What a clearance is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "for", rename_all = "kebab-case")]
 pub enum Purpose {
     /// Lists the orders delivered, or says that there are none. It admits to no block. B&O part (A).
@@ -39,7 +40,7 @@ pub enum Purpose {
 }
 
 /// What a signalman says of the block ahead.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Condition {
     Clear,
@@ -47,7 +48,7 @@ pub enum Condition {
 }
 
 /// The last train sent the same way, and when it left.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Preceding {
     pub train: Train,
     pub departed: Time,

@@ -5,10 +5,11 @@ use crate::message::{Asking, Cause, Instruction, Position};
 use crate::order::{Address, Order, OrderNumber, OrderType};
 use crate::sight::{Aspect, Seen, Side};
 use crate::{Call, Direction, Time, Track, Train, TrainId};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Something to be done at a desk.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "do", rename_all = "kebab-case")]
 pub enum Command {
     /// Relieves the automatic operator.
@@ -119,14 +120,14 @@ pub enum Command {
 }
 
 /// Someone who has taken a desk.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Operator {
     pub name: String,
     /// A breach of the rules is refused. Otherwise it is carried out, and logged.
     pub guided: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Report {
     /// To the station in advance: 4 or 46.
@@ -138,7 +139,7 @@ pub enum Report {
 }
 
 /// Why a command was not carried out. Nothing was changed.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, thiserror::Error)]
 #[error("{text} (Rule {rule})")]
 pub struct Refusal {
     pub rule: String,
@@ -152,7 +153,7 @@ impl Refusal {
 }
 
 /// What can be seen from a desk.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "view", rename_all = "kebab-case")]
 pub enum View {
     Field(FieldView),
@@ -172,7 +173,7 @@ impl View {
 }
 
 /// What the automatic operator would do next, or why he would wait.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Advice {
     pub command: Option<Command>,
     pub train: Option<TrainId>,
@@ -181,7 +182,7 @@ pub struct Advice {
 }
 
 /// All that a signalman knows now. What was said and recorded earlier is in his office's events.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct StationView {
     pub call: Call,
     pub open: bool,
@@ -202,7 +203,7 @@ pub struct StationView {
     pub advice: Vec<Advice>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ComingView {
     pub train: Train,
     /// The track by which it is to leave.
@@ -213,7 +214,7 @@ pub struct ComingView {
     pub lock: Option<Refusal>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct TrackView {
     pub side: Side,
     /// The way that a train goes when it leaves by this track.
@@ -240,14 +241,14 @@ pub struct TrackView {
 }
 
 /// One order on an operator's pad.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct PadView {
     pub number: OrderNumber,
     pub order: Option<Order>,
     pub copies: Vec<CopyView>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct CopyView {
     pub office: Call,
     pub address: Address,
@@ -256,7 +257,9 @@ pub struct CopyView {
 }
 
 /// How far one copy of an order has got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum CopyStage {
     Called,
@@ -272,7 +275,7 @@ pub enum CopyStage {
     Delivered,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct SwitchView {
     pub name: String,
     pub reversed: bool,
@@ -281,7 +284,7 @@ pub struct SwitchView {
 }
 
 /// All that the dispatcher knows now. The full train sheet is in his events.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct DispatcherView {
     pub operator: Option<Operator>,
     /// The last word of each train that is on the road.
@@ -293,7 +296,7 @@ pub struct DispatcherView {
     pub advice: Vec<Advice>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct SheetView {
     pub train: Train,
     pub at: Call,
@@ -303,7 +306,7 @@ pub struct SheetView {
 }
 
 /// The true state of the railroad, for the launcher and the instructor.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct FieldView {
     pub progress: Progress,
     pub trains: Vec<TrainView>,
@@ -311,7 +314,7 @@ pub struct FieldView {
     pub next_train: Option<Time>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct TrainView {
     pub train: Train,
     /// Its engine is `feet` beyond the block station `from`, toward `to`, at the time `at`.
@@ -328,7 +331,7 @@ pub struct TrainView {
 }
 
 /// How far the day has got.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Progress {
     /// Trains that are not yet in, annulled or wrecked.
     pub trains_out: usize,

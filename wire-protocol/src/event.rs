@@ -9,16 +9,17 @@ use crate::message::{Message, Position};
 use crate::order::{Order, OrderNumber, OrderType};
 use crate::sight::{Aspect, Side};
 use crate::{Call, Circuit, Direction, Time, Track, TrainId};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Event {
     pub t: Time,
     #[serde(flatten)]
     pub what: Happening,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Happening {
     /// An office speaks.
@@ -117,7 +118,9 @@ pub enum Happening {
 }
 
 /// Identifies one transmission, as `A>B:12`. Its `sent` and each `heard` share it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(into = "String", try_from = "String")]
 pub struct SpokenId {
     pub from: Call,
@@ -145,7 +148,7 @@ impl TryFrom<String> for SpokenId {
 }
 
 /// One transmission of a message, or of its read-back.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Spoken {
     pub id: SpokenId,
     pub circuit: Circuit,
@@ -157,7 +160,7 @@ pub struct Spoken {
 }
 
 /// The part of [`Spoken`] that is for people and their scripts.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Words {
     pub from: Call,
     pub to: Call,
@@ -167,7 +170,7 @@ pub struct Words {
 }
 
 /// What a crew went on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Authority {
     Clear,
@@ -182,7 +185,7 @@ pub enum Authority {
     None,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Movement {
     /// It stops on the main track.
@@ -193,7 +196,7 @@ pub enum Movement {
     Departed,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum RecordEntry {
     /// It entered at this end.
@@ -204,7 +207,7 @@ pub enum RecordEntry {
     ClearedThere,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct FormEntry {
     pub office: Call,
     pub train: TrainId,
@@ -217,7 +220,7 @@ pub struct FormEntry {
     pub clearance: Clearance,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct OrderEntry {
     #[serde(flatten)]
     pub number: OrderNumber,
@@ -232,7 +235,7 @@ pub struct OrderEntry {
     pub order: Order,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Stage {
     Sent,

@@ -2,10 +2,11 @@
 
 use crate::message::Message;
 use crate::{Call, Circuit};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// One transmission. It may be lost, heard twice, heard late or misheard.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Frame {
     pub from: Call,
     pub to: Call,
@@ -18,13 +19,13 @@ pub struct Frame {
 
 /// Which message of a sender's, and which wording of it. A message keeps its `number` however often
 /// it is sent, and takes a new `revision` each time that it is read back wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Serial {
     pub number: u32,
     pub revision: u32,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "frame", rename_all = "kebab-case")]
 pub enum Body {
     /// A message. `sending` counts this sender's spoken frames, and makes the event log's `id`.
@@ -44,7 +45,9 @@ pub enum Body {
 }
 
 /// Who gets the dispatcher's circuit first (829). The least goes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum Precedence {
     ThirtyOne,

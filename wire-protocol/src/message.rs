@@ -3,6 +3,7 @@
 use crate::frame::Precedence;
 use crate::order::{Address, Order, OrderNumber, OrderType};
 use crate::{Call, Time, Track, Train, TrainId};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Counts a train's entries into blocks, from 1. It tells a report of this passage from one of an
@@ -12,7 +13,7 @@ pub type Passage = u32;
 /// Counts the asks that one office has made of one neighbour. An answer is good for that ask alone.
 pub type AskNumber = u32;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "say", rename_all = "kebab-case")]
 pub enum Message {
     /// Codes 1, 3, 36 and 17.
@@ -180,7 +181,7 @@ pub enum Message {
 }
 
 /// The manner of an ask.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Asking {
     /// 1: hold opposing trains.
@@ -193,7 +194,7 @@ pub enum Asking {
     ToMeet { other: TrainId, order: OrderNumber },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Answer {
     /// 2.
@@ -208,7 +209,7 @@ pub enum Answer {
 }
 
 /// The answer to [`Message::WantRoom`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Room {
     /// A place is kept for the train.
@@ -220,7 +221,7 @@ pub enum Room {
 }
 
 /// Where a train is, as reported to the dispatcher.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Position {
     /// On the main track, at or near the signal.
@@ -236,7 +237,7 @@ pub enum Position {
 }
 
 /// Why a train does not go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Cause {
     /// It must wait for that train, by the time-table or by an order.
@@ -256,7 +257,7 @@ pub enum Cause {
 }
 
 /// What the dispatcher tells a signalman to do with a train.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Instruction {
     /// Send it on by that track, turning the traffic if need be.

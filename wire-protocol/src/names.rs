@@ -1,5 +1,6 @@
 //! The names of things: offices, trains, engines, tracks, directions, circuits and rule books.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::{borrow::Cow, fmt, str::FromStr};
 
@@ -78,6 +79,18 @@ macro_rules! short_name {
             }
         }
 
+        impl JsonSchema for $name {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+                let description = concat!($what, ", read without regard to case");
+                let pattern = concat!("^[A-Za-z0-9-]{1,", $longest, "}$");
+                schemars::json_schema!({"description": description, "type": "string", "pattern": pattern})
+            }
+        }
+
         impl<'de> Deserialize<'de> for $name {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 Cow::<str>::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
@@ -112,7 +125,9 @@ impl TrainId {
 }
 
 /// A time-table direction. The railroad file gives the two their names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum Direction {
     /// Toward higher mileposts: the first of the file's `directions`.
@@ -131,7 +146,9 @@ impl Direction {
 }
 
 /// A main track, counted from 1. Where there are several, the odd ones run [`Direction::Up`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 pub struct Track(pub u8);
 
 impl Track {
@@ -148,7 +165,9 @@ impl fmt::Display for Track {
 }
 
 /// A train as anyone beside the track can tell it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 pub struct Train {
     pub id: TrainId,
     pub engine: Engine,
@@ -159,7 +178,9 @@ pub struct Train {
 }
 
 /// The two sets of wires.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum Circuit {
     /// Between two neighbouring stations.
@@ -169,7 +190,7 @@ pub enum Circuit {
 }
 
 /// How a circuit is worked. It changes the wording, never the meaning.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Medium {
     Telegraph,
@@ -177,7 +198,9 @@ pub enum Medium {
 }
 
 /// The name of a rule book.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 pub enum Book {
     #[serde(rename = "bo-1917")]
     Bo1917,

@@ -1,11 +1,14 @@
 //! Train orders as typed values.
 
 use crate::{Call, Direction, Engine, Time, Track, Train, TrainId};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::{fmt, sync::Arc};
 
 /// An order's number. Numbers start again at midnight (203), so the day is part of its identity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 pub struct OrderNumber {
     pub day: i32,
     pub number: u32,
@@ -18,7 +21,7 @@ impl fmt::Display for OrderNumber {
 }
 
 /// The pad that a copy is written on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub enum OrderType {
     /// The train stops, and its conductor signs (210).
     #[serde(rename = "31")]
@@ -38,7 +41,7 @@ impl OrderType {
 }
 
 /// A train as an order names it (206).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Named {
     Regular { number: TrainId, section: Option<u8>, engine: Option<Engine> },
@@ -68,7 +71,7 @@ impl From<Train> for Named {
 }
 
 /// One meeting point of a Form A.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Meeting {
     pub trains: Vec<Named>,
     pub at: Call,
@@ -77,7 +80,7 @@ pub struct Meeting {
 }
 
 /// One stretch of a run-late order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Lateness {
     pub minutes: u16,
     pub from: Call,
@@ -85,21 +88,21 @@ pub struct Lateness {
 }
 
 /// One station of a wait order. Only the face of the clock counts: see [`Time::nearest_to`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Waiting {
     pub at: Call,
     pub until: Time,
 }
 
 /// "After this train arrives there", which puts off the rest of a clause.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct After {
     pub train: Named,
     pub at: Call,
 }
 
 /// Whom a Form J holds, or lets go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Held {
     Train(Named),
@@ -118,14 +121,14 @@ impl Held {
 }
 
 /// A month and a day of it, as Form K dates a schedule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Date {
     pub month: u8,
     pub day: u8,
 }
 
 /// One instruction, in one of the books' forms. Form P is the `instead_of` of another.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "clause", rename_all = "kebab-case")]
 pub enum Clause {
     /// Form A: each of `trains` meets each train of each meeting.
@@ -165,7 +168,7 @@ pub enum Clause {
 }
 
 /// The body of an order, which is the same for everyone addressed (202).
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Order(pub Arc<[Clause]>);
 
 impl Order {
@@ -179,7 +182,7 @@ impl Order {
 }
 
 /// Who is to have a copy of an order at one office (204).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "to", rename_all = "kebab-case")]
 pub enum Address {
     /// The conductor and engineman of a train, which is held until it has the order.

@@ -5,17 +5,20 @@ use crate::clearance::Clearance;
 use crate::message::{Cause, Passage, Room};
 use crate::order::{Order, OrderNumber, OrderType};
 use crate::{Call, Track, Train, TrainId};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// One main track on one side of a station, named by the block station at its other end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 pub struct Side {
     pub toward: Call,
     pub track: Track,
 }
 
 /// What a signalman asks of a home signal. Track circuits may make it show less.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Aspect {
     Stop,
@@ -24,7 +27,7 @@ pub enum Aspect {
 }
 
 /// Where a train in sight is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Place {
     /// Made up at its initial station, off the main track.
@@ -43,7 +46,7 @@ pub enum Place {
 }
 
 /// A train in sight, and what its crew has to say. It is sent again whenever any of it changes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct Seen {
     pub train: Train,
     pub place: Place,
@@ -68,7 +71,7 @@ pub struct Seen {
 }
 
 /// From the field to an office.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "see", rename_all = "kebab-case")]
 pub enum Sight {
     /// The first thing on a new link: the trains in sight, with every signal at Stop, and the
@@ -135,7 +138,7 @@ pub enum Sight {
 }
 
 /// From an office to the field.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "act", rename_all = "kebab-case")]
 pub enum Act {
     /// Clears the signal into that track for one train. It goes back to Stop behind the train.

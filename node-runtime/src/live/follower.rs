@@ -28,9 +28,15 @@ pub(crate) struct Follower {
     briefed: bool,
     last_saw_field: Duration,
     seat: Seat,
+    /// Its neighbours may be anyone's programs, so only the field's word moves its clock.
+    doubts_stamps: bool,
 }
 
 impl Follower {
+    pub fn new(doubts_stamps: bool) -> Follower {
+        Follower { doubts_stamps, ..Follower::default() }
+    }
+
     fn has_begun<M>(&self, office: &Office<M>) -> bool {
         self.knows_time && office.script.is_known()
     }
@@ -69,8 +75,9 @@ impl Follower {
         if office.railroad.host(frame.to) != office.call {
             return Err(format!("this is {}, which does not answer for {}", office.call, frame.to));
         }
+        let is_believed = |t: &Time| !self.doubts_stamps || (self.knows_time && *t <= office.now);
         // A frame that came while this office was paused is heard now, not when it was sent.
-        if stamp.t.is_some_and(|t| !office.script.is_down(office.call, t)) {
+        if stamp.t.filter(is_believed).is_some_and(|t| !office.script.is_down(office.call, t)) {
             self.read_clock(office, stamp);
             self.release(office);
             office.inbox.push(Input::Wire(frame));

@@ -5,6 +5,7 @@
 
 mod actor;
 mod audience;
+mod calls;
 mod follower;
 mod links;
 mod muster;
@@ -50,6 +51,8 @@ pub struct Settings {
     pub listen: SocketAddr,
     /// How long a silent peer is waited for.
     pub grace: Duration,
+    /// A neighbour may be anyone's program, so its stamps do not move the clock.
+    pub doubts_stamps: bool,
     /// A launcher holds the other end of standard input, and carries out crashes and pauses.
     pub launched: bool,
 }
@@ -60,6 +63,8 @@ pub struct Day<M> {
     pub scenario: Scenario,
     /// None: as the journal has it, or else [`DEFAULT_RATE`], skipping hours with no train.
     pub rate: Option<f64>,
+    /// Stands for `rate` on a new day.
+    pub first_rate: Option<f64>,
     pub progress: fn(&M) -> Progress,
 }
 
@@ -79,7 +84,7 @@ pub fn serve_office<M: Machine + Unpin + 'static>(
     settings: &Settings,
     open: impl FnOnce(Option<M::Record>) -> M,
 ) -> Result<(), LiveError> {
-    serve(settings, open, |_| Box::new(Follower::default()))
+    serve(settings, open, |_| Box::new(Follower::new(settings.doubts_stamps)))
 }
 
 /// Runs the field, and with it the standard clock.
@@ -89,7 +94,8 @@ pub fn serve_field<M: Machine + Unpin + 'static>(
     open: impl FnOnce(Option<M::Record>) -> M,
 ) -> Result<(), LiveError> {
     serve(settings, open, |office| {
-        office.script.begin_day(day.scenario, day.rate);
+        let first_rate = day.first_rate.filter(|_| !office.script.is_known());
+        office.script.begin_day(day.scenario, day.rate.or(first_rate));
         office.note();
         // No link outlives the field, and an office that died meanwhile must not keep a signal clear.
         if office.now > office.railroad.clock_starts() {
@@ -156,16 +162,19 @@ async fn open_links(settings: &Settings, actor: &actix::Recipient<News>) -> Resu
     let Settings { railroad, call, directory, listen, .. } = settings;
     let listener =
         TcpListener::bind(listen).await.map_err(|error| LiveError::Listen(*listen, error))?;
-    let url = format!("ws://{}", listener.local_addr()?);
+    let scheme = if directory.key.is_some() { "wss" } else { "ws" };
+    let url = format!("{scheme}://{}", listener.local_addr()?);
     directory.post(*call, &url)?;
     // Whoever started the process may not be reading.
     let _ = writeln!(io::stdout(), "{url}");
 
     let (fingerprint, run) = (roster::fingerprint(railroad), directory.run());
-    let identity = Rc::new(Identity { call: *call, railroad: railroad.clone(), fingerprint, run });
-    actor::spawn(actor::listen(listener, identity.clone(), actor.clone()));
+    let key = directory.key.clone();
+    let identity =
+        Rc::new(Identity { call: *call, railroad: railroad.clone(), fingerprint, run, key });
+    actor::spawn(calls::listen(listener, identity.clone(), actor.clone()));
     for link in roster::dials(railroad, *call) {
-        actor::spawn(actor::keep_link(link, directory.clone(), identity.clone(), actor.clone()));
+        actor::spawn(calls::keep_link(link, directory.clone(), identity.clone(), actor.clone()));
     }
     if settings.launched {
         let actor = actor.clone();

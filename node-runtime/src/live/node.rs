@@ -3,10 +3,13 @@
 
 use super::links::{Link, LinkId, office_of};
 use super::office::Office;
+use crate::health::{Condition, Counts};
 use crate::journal::JournalError;
 use crate::protocol::{Hello, Packet, Role};
+use crate::roster;
 use std::time::{Duration, Instant};
 use wire_protocol::Machine;
+use wire_protocol::desk::View;
 
 /// How soon a client that was behind is tried again.
 const CATCH_UP: Duration = Duration::from_millis(10);
@@ -89,7 +92,9 @@ impl<M: Machine> Node<M> {
         // What was still on its way from a link that has been dropped is never delivered.
         let Some(hello) = self.office.links.hello(id).cloned() else { return };
         let occasion = Occasion { link: id, hello: &hello, wall: self.clock.elapsed() };
+        self.office.counts.packets += 1;
         let Err(reason) = packet.and_then(|packet| self.take(&occasion, packet)) else { return };
+        self.office.counts.refusals += 1;
         tracing::warn!(peer = ?hello.call, "refused a packet: {reason}");
         self.office.links.send(id, &Packet::Refused { reason });
         // Sight loses nothing while it is up, so after a loss it must go down.
@@ -105,12 +110,36 @@ impl<M: Machine> Node<M> {
         match packet {
             Packet::Receipt { id } => self.office.links.answered(occasion.link, Some(id)),
             Packet::Working => self.office.links.answered(occasion.link, None),
+            Packet::Inquire => {
+                let condition = self.condition();
+                self.office.links.send(occasion.link, &Packet::Condition(condition));
+            }
             Packet::Refused { reason } => {
                 tracing::warn!(peer = ?occasion.hello.call, "a packet was refused: {reason:.400}");
             }
             packet => return self.post.heard(&mut self.office, occasion, packet),
         }
         Ok(())
+    }
+
+    pub fn condition(&self) -> Condition {
+        let Office { call, railroad, links, counts, .. } = &self.office;
+        let (dead_wires, operator, trains_out) = match self.office.machine.view() {
+            View::Station(view) => (view.dead_wires, view.operator, None),
+            View::Dispatcher(view) => (view.dead_wires, view.operator, None),
+            View::Field(view) => (Vec::new(), None, Some(view.progress.trains_out)),
+        };
+        let peers = roster::linked_to(railroad, *call).into_iter();
+        Condition {
+            call: *call,
+            t: self.office.now,
+            events: self.office.last_seq(),
+            links: peers.map(|peer| (peer, links.to_office(peer).is_some())).collect(),
+            dead_wires,
+            manned: operator.is_some(),
+            trains_out,
+            counts: Counts { seconds_up: self.clock.elapsed().as_secs_f64(), ..*counts },
+        }
     }
 
     /// Does all that is due, and says how soon to be called again if nothing comes first.

@@ -3,11 +3,12 @@
 use super::audience::{Bulletin, Watchers};
 use super::links::{LinkId, Links};
 use super::script::Script;
+use crate::health::Counts;
 use crate::journal::{Commit, Journal, JournalError, Stored};
 use crate::protocol::{Packet, Stamp};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use topology::Railroad;
 use wire_protocol::desk::{Command, Refusal};
 use wire_protocol::event::{Event, Happening};
@@ -33,6 +34,7 @@ pub(crate) struct Office<M> {
     pub shows_view: bool,
     /// Once the journal has failed, the machine is ahead of it and nothing more may be said.
     pub failure: Option<JournalError>,
+    pub counts: Counts,
     journal: Box<dyn Journal>,
     stored: Stored,
     beat: u64,
@@ -65,6 +67,7 @@ impl<M: Machine> Office<M> {
             desks: Bulletin::default(),
             shows_view: true,
             failure: None,
+            counts: Counts::default(),
             journal,
             beat: stored.beat,
             stored,
@@ -74,6 +77,10 @@ impl<M: Machine> Office<M> {
             askers: BTreeMap::new(),
             tickets: 0,
         }
+    }
+
+    pub fn last_seq(&self) -> u64 {
+        self.stored.last_seq
     }
 
     /// Notes a packet's stamp, and owes its receipt.
@@ -196,7 +203,11 @@ impl<M: Machine> Office<M> {
         }
         events.iter_mut().for_each(|event| event.word(&*self.railroad));
         let commit = Commit { now: self.now, beat: self.beat, record, driver, events };
+        let began = Instant::now();
         self.journal.commit(&commit)?;
+        self.counts.commits += 1;
+        self.counts.commit_seconds += began.elapsed().as_secs_f64();
+        commit.events.iter().for_each(trace);
         self.stored.now = Some(self.now);
         self.stored.last_seq += commit.events.len() as u64;
         self.stored.record = commit.record.or(self.stored.record.take());
@@ -265,6 +276,16 @@ impl<M: Machine> Office<M> {
                 false
             }
         }
+    }
+}
+
+/// Logs a committed event, with its train if it has one.
+fn trace(event: &Event) {
+    if tracing::enabled!(tracing::Level::DEBUG)
+        && let Ok(fields) = serde_json::to_value(event)
+    {
+        let [kind, train, text] = ["kind", "train", "text"].map(|key| fields[key].as_str());
+        tracing::debug!(t = %event.t, train, text, "{}", kind.unwrap_or_default());
     }
 }
 

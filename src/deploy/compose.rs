@@ -1,0 +1,104 @@
+//! One file that is both a Compose project and a Swarm stack.
+
+use super::{Lab, Paths, service};
+use crate::failure::Failure;
+use lab::RunFolder;
+use node_runtime::addresses::{self, Address, Addresses, Place};
+use node_runtime::keys::Holder;
+use serde_json::json;
+use std::path::Path;
+use wire_protocol::Call;
+
+pub const FILE: &str = "compose.yaml";
+/// Where the containers find each other, on their own network.
+pub const ADDRESSES: &str = "compose-addresses.toml";
+const PORT: u16 = 7000;
+const PATHS: Paths = Paths { inputs: "/run/secrets", key: "/run/secrets/key", journal: "/journal" };
+
+pub fn write(lab: &Lab, out: &Path, image: &str) -> Result<(), Failure> {
+    let inside =
+        |call| Place { address: Address { host: service(call), port: PORT }, listen: None };
+    let addresses = Addresses(lab.calls().map(|call| (call, inside(call))).collect());
+    super::write(&out.join(ADDRESSES), &addresses.to_toml())?;
+    super::write(&out.join(FILE), &text(lab, image))
+}
+
+/// JSON is YAML too, so whatever a user named is written as JSON.
+fn text(lab: &Lab, image: &str) -> String {
+    let each = |lines: &dyn Fn(Call) -> String| lab.calls().map(lines).collect::<String>();
+    let services = each(&|call| office(lab, call));
+    let volumes = each(&|call| format!("  {}:\n", service(call)));
+    let keys = each(&|call| {
+        format!("  {}: {{file: ./{}}}\n", service(call), Holder::Office(call).file().display())
+    });
+    let (railroad, scenario, image) = (RunFolder::RAILROAD, RunFolder::SCENARIO, json!(image));
+    format!(
+        r#"# Written by `blockwire deploy`, for `docker compose up` or `docker stack deploy`.
+version: "3.8"
+
+x-office: &office
+  image: {image}
+  read_only: true
+  cap_drop: [ALL]
+  # Compose leaves a key readable only by the user who made it.
+  cap_add: [DAC_OVERRIDE]
+  restart: unless-stopped
+  healthcheck:
+    test: [CMD, /blockwire, health, "127.0.0.1:{PORT}"]
+    interval: 5s
+    timeout: 10s
+    retries: 6
+
+services:
+{services}volumes:
+{volumes}
+# Only the keys are secret. The rest are here because both Compose and Swarm deliver secrets.
+secrets:
+  railroad: {{file: ./{railroad}}}
+  scenario: {{file: ./{scenario}}}
+  addresses: {{file: ./{ADDRESSES}}}
+{keys}"#
+    )
+}
+
+fn office(lab: &Lab, call: Call) -> String {
+    let (name, address) = (service(call), &lab.addresses.0[&call].address);
+    let mut lines = vec![
+        "<<: *office".to_owned(),
+        format!("command: {}", json!(lab.arguments(call, &PATHS))),
+        format!("volumes: [\"{name}:{}\"]", PATHS.journal),
+        "secrets:".to_owned(),
+        format!("  - {{source: {name}, target: key}}"),
+        format!("  - {{source: railroad, target: {}}}", RunFolder::RAILROAD),
+        format!("  - {{source: addresses, target: {}}}", addresses::FILE),
+    ];
+    if call == Call::FIELD {
+        lines.push(format!("  - {{source: scenario, target: {}}}", RunFolder::SCENARIO));
+        lines.push("build: ./image".to_owned());
+    } else {
+        // Only so that the image is built first: the offices can start in any order.
+        lines.push(format!("depends_on: [{}]", service(Call::FIELD)));
+    }
+    lines.extend(placing(address, PORT));
+    format!("  {name}:\n    {}\n\n", lines.join("\n    "))
+}
+
+/// Publishes a port at that address, and pins the service there, where its volume is.
+fn placing(address: &Address, inside: u16) -> [String; 2] {
+    let Address { host, port } = address;
+    let (ports, constraint) = if address.is_loopback() {
+        let host = address.ip().map_or("127.0.0.1".to_owned(), |_| host.clone());
+        let published = Address { host, port: *port };
+        (json!([format!("{published}:{inside}")]), "node.role == manager".to_owned())
+    } else {
+        let node = if address.ip().is_some() { "node.ip" } else { "node.hostname" };
+        (
+            json!([{"target": inside, "published": port, "mode": "host"}]),
+            format!("{node} == {host}"),
+        )
+    };
+    [
+        format!("ports: {ports}"),
+        format!("deploy: {{placement: {{constraints: {}}}}}", json!([constraint])),
+    ]
+}

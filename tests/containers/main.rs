@@ -1,0 +1,178 @@
+//! What `deploy` writes, in the hands of the tools that it is written for.
+
+mod docker;
+
+use docker::{Containers, docker, succeed};
+use node_runtime::client::Client;
+use node_runtime::directory::Directory;
+use node_runtime::protocol::{Control, Entry, Hello, Packet, Role};
+use node_runtime::roster;
+use serde_json::{Value, json};
+use std::fs;
+use std::process::Command;
+use std::time::Duration;
+use topology::Railroad;
+use wire_protocol::{Call, Seconds, Time};
+
+const BLOCKWIRE: &str = env!("CARGO_BIN_EXE_blockwire");
+/// Only a hung test meets it.
+const PATIENCE: Duration = Duration::from_secs(180);
+const LOOK_EVERY: Duration = Duration::from_millis(300);
+
+/// The instructor's view of a lab, and all that he has seen its offices commit.
+struct Instructor<'a> {
+    lab: &'a Containers,
+    railroad: Railroad,
+    directory: Directory,
+    seen: Vec<(Call, Vec<Entry>)>,
+}
+
+async fn soon<T>(what: &str, future: impl Future<Output = T>) -> T {
+    let outcome = tokio::time::timeout(PATIENCE, future).await;
+    outcome.unwrap_or_else(|_| panic!("waited in vain for {what}"))
+}
+
+impl Instructor<'_> {
+    fn command(&self, name: &str) -> Command {
+        let mut command = Command::new(BLOCKWIRE);
+        command.arg(name).arg(self.lab.folder());
+        command
+    }
+
+    async fn control(&self, control: Control) -> Client {
+        let reaching = Client::reach(&self.directory, Call::FIELD, Hello::new(Role::Control));
+        let mut field = soon("the field", reaching).await;
+        field.control(control).await.unwrap().unwrap();
+        field
+    }
+
+    /// Lets that many railroad minutes go by.
+    async fn pass(&self, minutes: i32) {
+        let now = self.control(Control::Resume).await.inquire().await.unwrap().t;
+        let to = now + Seconds::minutes(minutes);
+        let mut field = self.control(Control::Skip { to }).await;
+        let is_there = |packet| matches!(packet, Packet::Clock(clock) if clock.t >= to);
+        soon("the clock", async { while !is_there(field.next().await.unwrap()) {} }).await;
+    }
+
+    fn is_whole(&self) -> bool {
+        self.command("status").output().unwrap().status.success()
+    }
+
+    /// Waits until every office and link is up, and checks that no journal has lost anything.
+    async fn muster(&mut self) {
+        soon("every link", async {
+            while !self.is_whole() {
+                tokio::time::sleep(LOOK_EVERY).await;
+            }
+        })
+        .await;
+        let mut journals = Vec::new();
+        for call in roster::processes(&self.railroad) {
+            journals.push((call, Client::journal(&self.directory, call).await.unwrap()));
+        }
+        for ((call, before), (_, now)) in self.seen.iter().zip(&journals) {
+            assert!(now.starts_with(before), "{call} has lost entries");
+        }
+        self.seen = journals;
+    }
+
+    async fn assert_trains_are_running(&self) {
+        let trains_out = self.control(Control::Resume).await.inquire().await.unwrap().trains_out;
+        assert!(trains_out > Some(0), "the day ended before the faults did");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs Docker, Compose and root"]
+async fn a_lab_of_containers_stays_safe_through_real_failures() {
+    let lab = Containers::deploy("day", &["three-stations", "--rate=0.001"]);
+    succeed(&mut lab.compose(&["up", "--detach", "--build"]));
+    let railroad = Railroad::load("three-stations", None).unwrap();
+    let directory = Directory::of_folder(&lab.folder(), &railroad).unwrap();
+    let mut instructor = Instructor { lab: &lab, railroad, directory, seen: Vec::new() };
+    instructor.muster().await;
+    instructor.pass(4).await;
+
+    // No 1 is due out of A at 08:00. From here the clock runs while each blow is struck.
+    lab.lose_packets(["A", "B"], true);
+    instructor.control(Control::Rate { rate: 10.0 }).await;
+    instructor.pass(10).await;
+    lab.lose_packets(["A", "B"], false);
+    instructor.muster().await;
+
+    lab.unplug("C");
+    instructor.pass(5).await;
+    assert!(!instructor.is_whole());
+    lab.plug_in("C");
+    instructor.muster().await;
+
+    docker(&["pause", &lab.id("B")]);
+    instructor.pass(5).await;
+    docker(&["unpause", &lab.id("B")]);
+    instructor.muster().await;
+
+    for call in ["B", "DS"] {
+        docker(&["kill", &lab.id(call)]);
+        instructor.pass(8).await;
+        docker(&["start", &lab.id(call)]);
+        instructor.muster().await;
+    }
+    lab.crash("FIELD");
+    instructor.muster().await;
+    assert_eq!(lab.inspect("FIELD", "{{.RestartCount}}"), "1");
+    instructor.assert_trains_are_running().await;
+
+    instructor.pass(1).await;
+    let mut field = instructor.control(Control::Rate { rate: 1e5 }).await;
+    let is_over = |packet| matches!(packet, Packet::Clock(clock) if clock.over);
+    soon("the day to end", async { while !is_over(field.next().await.unwrap()) {} }).await;
+    instructor.muster().await;
+    let summary: Value =
+        serde_json::from_str(&succeed(instructor.command("verdict").arg("--json"))).unwrap();
+    assert_eq!((&summary["verdict"], &summary["arrived"]), (&json!("safe"), &json!(5)));
+    assert_log_is_whole(&fs::read_to_string(lab.folder().join("events.jsonl")).unwrap());
+    assert_eq!(lab.inspect("A", "{{.State.Health.Status}}"), "healthy");
+}
+
+fn assert_log_is_whole(log: &str) {
+    let events: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let find = |fields: Value| {
+        let has_them = |event: &&Value| {
+            fields.as_object().unwrap().iter().all(|(key, value)| &event[key] == value)
+        };
+        events.iter().find(has_them).unwrap_or_else(|| panic!("the log has no {fields}"))
+    };
+    // Rule 332: with the wire dead, No 1 went on a Form A with its part Y.
+    let form = find(json!({"kind": "form", "office": "A", "train": "1", "form": "A", "part": "Y"}));
+    assert!(form["t"].as_i64() < Some(Time::at(8, 5).0.into()));
+    find(json!({"kind": "enter", "train": "1", "from": "A", "authority": "form"}));
+    find(json!({"kind": "wire", "office": "A", "to": "B", "working": true}));
+    find(json!({"kind": "restart", "office": "B"}));
+    find(json!({"kind": "restart", "office": "DS"}));
+    // Whatever one office heard, the other still has a record of saying.
+    for heard in events.iter().filter(|event| event["kind"] == "heard") {
+        find(json!({"kind": "sent", "id": heard["id"]}));
+    }
+}
+
+#[test]
+#[ignore = "needs Docker and systemd-analyze"]
+fn swarm_reads_the_stack_and_systemd_the_units() {
+    let lab = Containers::deploy("files", &["three-stations", "--hosts=one.invalid,two.invalid"]);
+    let compose = lab.folder().join("compose.yaml");
+    let stack = docker(&["stack", "config", "--compose-file", compose.to_str().unwrap()]);
+    assert_eq!(stack.matches("node.hostname == one.invalid").count(), 3, "{stack}");
+
+    let units = fs::read_dir(lab.folder().join("systemd")).unwrap();
+    let units: Vec<_> = units.map(|unit| unit.unwrap().path()).collect();
+    assert_eq!(units.len(), 5);
+    for unit in &units {
+        // It checks that the program is there.
+        let text = fs::read_to_string(unit).unwrap().replace("/usr/local/bin/blockwire", BLOCKWIRE);
+        fs::write(unit, text).unwrap();
+    }
+    let verified = Command::new("systemd-analyze").arg("verify").args(&units).output().unwrap();
+    let complaints = String::from_utf8_lossy(&verified.stderr);
+    assert!(verified.status.success() && !complaints.contains("blockwire-"), "{complaints}");
+}
