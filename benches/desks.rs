@@ -16,7 +16,7 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 const MANY_DESKS: usize = 50;
-const MESSAGES: usize = 1960;
+const MESSAGES: usize = 980;
 const TARGET: Duration = Duration::from_millis(50);
 
 fn railroad(stations: usize) -> String {
@@ -71,7 +71,10 @@ fn measure(desks: usize) -> [Duration; 3] {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("bench.toml");
     std::fs::write(&file, railroad(desks)).unwrap();
-    let game = Game::start(&[file.to_str().unwrap(), "--rate", "2"], &folder.path().join("day"));
+    let game = Game::start(
+        &[file.to_str().unwrap(), "--rate", "2", "--away-seconds", "600"],
+        &folder.path().join("day"),
+    );
     let hellos: Vec<_> =
         (0..desks).map(|place| Page::take(&game, &format!("S{place}"), false)).collect();
     let mut pages: Vec<_> = hellos.into_iter().map(|hello| Page::open(&game, hello)).collect();

@@ -52,6 +52,7 @@ struct Session {
     /// The last batch of events left none behind it.
     caught_up: bool,
     events_sent: usize,
+    desk_is_stale: bool,
 }
 
 pub async fn attend(hall: Arc<Hall>, mut socket: WebSocket) {
@@ -100,8 +101,17 @@ impl Session {
             shift = place.filter(|&place| state.roll.shifts[place].desk == desk);
         }
         let sent = BTreeMap::new();
-        let session =
-            Session { hall, day, rank, page, shift, sent, caught_up: false, events_sent: 0 };
+        let session = Session {
+            hall,
+            day,
+            rank,
+            page,
+            shift,
+            sent,
+            caught_up: false,
+            events_sent: 0,
+            desk_is_stale: true,
+        };
         session.count(1);
         Ok(session)
     }
@@ -141,7 +151,9 @@ impl Session {
             tokio::select! {
                 () = std::future::ready(()), if !self.caught_up => {}
                 _ = day_changed.changed() => {}
-                _ = office_changed.changed(), if matches!(self.page, Page::Desk { .. }) => {}
+                _ = office_changed.changed(), if matches!(self.page, Page::Desk { .. }) => {
+                    self.desk_is_stale = true;
+                }
                 _ = beats.tick() => {
                     (heard.elapsed() < PATIENCE).then_some(())?;
                     timeout(PATIENCE, socket.feed(Message::Ping(Default::default()))).await.ok()?.ok()?;
@@ -181,11 +193,14 @@ impl Session {
                 .extend([("seats", pages::seats(day, &state)), ("line", pages::line(day, &state))]),
             Page::Desk { desk } => {
                 let shift = self.shift.map(|place| &state.roll.shifts[place]);
-                parts.push((
-                    "shift",
-                    shift.map_or(Value::Null, |shift| pages::shift(day, &state, shift)),
-                ));
-                parts.push(("desk", pages::desk(day, &state, desk, shift)));
+                let seat = shift.map_or(Value::Null, |shift| pages::shift(day, &state, shift));
+                // A tick of the clock wakes every page at once, and changes nothing on most desks.
+                let is_stale = self.desk_is_stale || self.sent.get("shift") != Some(&seat);
+                parts.push(("shift", seat));
+                if is_stale || state.is_over() {
+                    parts.push(("desk", pages::desk(day, &state, desk, shift)));
+                    self.desk_is_stale = false;
+                }
                 parts.push(("window", pages::window(day, &state, desk)));
             }
         }

@@ -87,5 +87,5 @@ export function letterOf(signs) {
 
 export function drawn(signs) {
   const shapes = { ".": "•", "-": "▬", "=": "▬▬", "#": "▬▬▬", _: "\u2002" };
-  return [...signs].map((sign) => shapes[sign]).join("\u200a");
+  return [...signs].map((sign) => shapes[sign]).join("\u2005");
 }

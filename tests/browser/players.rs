@@ -71,25 +71,25 @@ fn neighbours_pass_a_train_and_then_work_through_a_cut_wire() {
     belden.click("[data-id='2 for 1']");
     work_until(&belden, &ashby, "Tell Ashby that No 1 is clear");
     // The clock stands, so that the wire is cut between two trains however slow the host is.
-    let mut instructor = Page::instructor(&game);
-    instructor.instruct(json!({ "do": "pause" })).unwrap();
+    let instruct = |instruction| Page::instructor(&game).instruct(instruction).unwrap();
+    instruct(json!({ "do": "pause" }));
     ashby.wait_for(".banner", "The instructor has stopped the clock");
     say(&belden, "1 clear");
     ashby.wait_for("[data-wire=B] .heard", "No 1 Eng 2410 clear of the block");
     let cut = json!({ "do": "cut", "between": ["A", "B"], "circuit": "block" });
-    instructor.instruct(cut).unwrap();
-    instructor.instruct(json!({ "do": "resume" })).unwrap();
+    instruct(cut);
+    instruct(json!({ "do": "resume" }));
 
     work_until(&ashby, &belden, "Write a clearance for No 71");
     assert!(ashby.text("[data-wire=B] h2").contains("dead"));
     ashby.click(".advised");
     ashby.wait_for(".card", "Electric circuits are inoperative");
     work_until(&belden, &ashby, "Ask Corwin for the block for No 71");
-    instructor.instruct(json!({ "do": "mend", "fault": 0 })).unwrap();
+    instruct(json!({ "do": "mend", "fault": 0 }));
     work_on(&ashby, &belden, || ashby.has("dialog[data-id=score]"));
     assert!(ashby.text("dialog h2").starts_with("<b>Day</b> Opr"), "a name stays text");
     assert!(ashby.text(".figures").starts_with("3 trains"), "{}", ashby.text("dialog"));
-    drop((ashby, belden, instructor));
+    drop((ashby, belden));
     assert_eq!(game.end().0, Some(0));
     let log = std::fs::read_to_string(folder.path().join("events.jsonl")).unwrap();
     assert!(log.contains(
