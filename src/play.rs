@@ -130,7 +130,16 @@ fn conclude(
     let summary =
         Summary { partial: cut_short.is_some(), ..lab::inspect(railroad, &scenario, &events) };
     records.finish(railroad, &mut events, &summary)?;
-    print(format!("\n{}", lab::verdict_text(railroad, &scenario, &summary, output::has_colour())))?;
+    let verdict = match summary.verdict {
+        Verdict::Stuck if was_stopped => {
+            format!(
+                "Stopped with {} of {} trains in, and no violation.",
+                summary.arrived, summary.trains
+            )
+        }
+        _ => lab::verdict_text(railroad, &scenario, &summary, output::has_colour()),
+    };
+    print(format!("\n{verdict}"))?;
     cut_short.filter(|_| !was_stopped).map_or(Ok(summary), Err)
 }
 
