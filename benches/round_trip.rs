@@ -113,7 +113,13 @@ async fn measure(folder: &Path) -> Outcome<[Duration; 2]> {
         // Untimed: the block is given back, so that it can be asked for again.
         wire.send(frame(2 * ask - 1, json!({"frame": "heard", "serial": two["frame"]["serial"]})))
             .await?;
-        exchange(&mut wire, say(2 * ask, &message("give-back")), r#""frame":"heard""#).await?;
+        exchange(&mut wire, say(2 * ask, &message("give-back")), r#""frame":"read-back""#).await?;
+        wire.send(frame(2 * ask, json!({"frame": "correct"}))).await?;
+        // So that the next ask does not wait behind B's commit of this.
+        let inquire = Message::text(Packet::Inquire.encode());
+        for _ in 0..2 {
+            exchange(&mut wire, inquire.clone(), r#""type":"condition""#).await?;
+        }
     }
     Ok(times.map(|mut times| {
         times.sort();

@@ -119,6 +119,9 @@ fn text_of(read: Option<Result<Message, Error>>) -> Result<Option<String>, LinkE
         Some(Ok(_)) => Ok(None),
         Some(Err(Error::Capacity(cause))) => refused(format!("oversized packet: {cause}")),
         Some(Err(Error::Utf8(_))) => refused("malformed packet: it is not UTF-8".into()),
+        Some(Err(Error::Io(error))) if error.kind() == io::ErrorKind::UnexpectedEof => {
+            Err(down("the other end hung up"))
+        }
         Some(Err(error)) => Err(down(error)),
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::lab::*;
 use nix::sys::signal::Signal;
-use node_runtime::protocol::Control;
+use node_runtime::protocol::{Control, Role};
 use serde_json::json;
+use std::time::Duration;
 use tokio::process::Command;
 use wire_protocol::Time;
 
@@ -38,6 +39,22 @@ async fn offices_start_in_any_order() {
         assert_eq!(lab.event_at("FIELD", json!({"kind": "enter"})).await["authority"], "clear");
         lab.event_at("DS", json!({"kind": "sheet", "train": "2", "station": "A"})).await;
     }
+}
+
+#[tokio::test]
+async fn a_fault_injected_while_the_clock_waits_for_an_office_does_not_stop_the_day() {
+    let lab = Lab::new();
+    let _early = start(&lab, &["FIELD", "DS", "A", "B"], FLAT_OUT).await;
+    let mut field = lab.client("FIELD", Role::Control).await;
+    while field.inquire().await.unwrap().links.values().filter(|up| **up).count() < 3 {
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+    let scenario =
+        "format = 1\nfault = [{kind = 'cut', between = ['A', 'B'], at = '07:00', until = '08:40'}]";
+    lab.control(Control::Inject { scenario: scenario.into(), seconds: None }).await;
+    let _late = start(&lab, &["C"], FLAT_OUT).await;
+    let over = soon("the day to end", lab.clock_when(|clock| clock.over)).await;
+    assert_eq!(over.progress.trains_out, 0);
 }
 
 #[tokio::test]

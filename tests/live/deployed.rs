@@ -88,9 +88,8 @@ impl Deployed {
     pub async fn skip_to(&self, to: Time) {
         let mut field = self.instructor("FIELD", Role::Control).await;
         field.control(Control::Skip { to }).await.unwrap().unwrap();
-        while !matches!(soon("the skip", field.next()).await.unwrap(), Packet::Clock(clock) if clock.t >= to)
-        {
-        }
+        let is_there = |packet| matches!(packet, Packet::Clock(clock) if clock.t >= to);
+        soon("the skip", async { while !is_there(field.next().await.unwrap()) {} }).await;
     }
 
     pub async fn command(&self, before: &[&str], after: &[&str]) -> Ended {

@@ -162,6 +162,14 @@ impl Links {
         self.send_receipts();
     }
 
+    /// Keeps the batch open, but not waiting for what has been sent so far. An answer to that may
+    /// join the batch, and each end would then wait for the other's receipt.
+    pub fn set_aside_sent(&mut self) {
+        let awaited = std::mem::take(&mut self.open.awaited);
+        self.closed.push(Batch { owed: Vec::new(), awaited });
+        self.send_receipts();
+    }
+
     /// Whether all that this office has set going has come to rest.
     pub fn is_settled(&self) -> bool {
         self.batches().all(|batch| batch.awaited.is_empty())

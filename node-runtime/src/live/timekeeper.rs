@@ -352,6 +352,7 @@ impl<M: Machine> Post<M> for Timekeeper<M> {
         let due = if standing.is_some() {
             self.pace.stand(wall);
             office.note();
+            office.links.set_aside_sent();
             if office.inbox.len() + office.links.owed() > MOST_WAITING {
                 office.turn();
                 office.links.close_batch();
