@@ -29,6 +29,10 @@ impl Papers {
         self.terms.iter().map(|(_, term)| term)
     }
 
+        pub fn has_had_an_order(&self) -> bool {
+        !self.delivered.is_empty()
+    }
+
     fn held_or_awaited(&self) -> impl Iterator<Item = &Term> {
         self.terms.iter().chain(&self.awaited).map(|(_, term)| term)
     }

@@ -100,8 +100,9 @@ impl Inspector<'_> {
     pub(super) fn has_come_to(&self, run: RunId, station: StationId) -> bool {
         let trip = &self.trains[run.0];
         let reached = |point| trip.point > point || (trip.point == point && trip.started);
-        // A train that begins at the station is there, unless it is yet to be made up.
-        let waits_there = |point| point == 0 && self.railroad[run].begins <= self.now;
+        // A train that begins at the station is there once it is due out, or its crew takes an order.
+        let made_up = self.railroad[run].begins <= self.now || trip.papers.has_had_an_order();
+        let waits_there = |point| point == 0 && made_up;
         self.is_out_of_the_way(run)
             || self.point_of(run, station).is_some_and(|point| reached(point) || waits_there(point))
     }

@@ -122,6 +122,17 @@ fn rule_220_a_meet_is_void_with_the_schedule_and_the_revived_train_is_given_anot
     assert!(meets[1].text.contains("run extra"), "{meets:?}");
 }
 
+#[test]
+fn a_train_may_be_met_in_the_yard_before_it_is_due_out() {
+    let day = line(BO, "")
+        .timetable_alone()
+        .passenger("1", "B 08:30, A 08:45")
+        .freight("72", "A 08:00, B 08:26, D 09:00")
+        .order("07:55", "No 1 meet No 72 at B")
+        .safe();
+    assert!(day.entry("72", "B").t < at("08:30"));
+}
+
 fn unattended(book: wire_protocol::Book) -> Day {
     let plan = Plan::line(book, &["A 0.0", "M 5.0 kind = 'siding'; sidings = 1", "B 10.0"], "")
         .timetable_alone();
