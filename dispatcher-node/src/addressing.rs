@@ -7,7 +7,7 @@ use topology::rulebook::Restricting;
 use topology::{RunId, System};
 use wire_protocol::Call;
 use wire_protocol::desk::{CopyStage, Refusal};
-use wire_protocol::message::Position;
+use wire_protocol::message::{Cause, Position};
 use wire_protocol::order::{Address, Clause, Order, OrderType};
 
 /// A train that must have an order before it leaves the point `by`.
@@ -52,10 +52,14 @@ impl Dispatcher {
                 return Ok((office, line.point));
             }
         }
-        // Orders must reach a crew in the order that they were issued.
+        // Orders must reach a crew in the order that they were issued. Those that wait ahead for a
+        // train that has lost its schedule are void, and it cannot go to fetch them.
+        let revived = !line.train.extra && line.cause() == Some(Cause::Orders);
+
         let waiting_at =
             self.books.book.entries.iter().flat_map(|entry| &entry.copies).filter(|copy| {
-                copy.stage < CopyStage::Delivered
+                !revived
+                    && copy.stage < CopyStage::Delivered
                     && copy.address.train().is_some_and(|train| train.id == id)
             });
         let first = waiting_at

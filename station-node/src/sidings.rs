@@ -72,7 +72,9 @@ impl Office {
     /// Until when a train is held for an opposing, inferior one that is on its way to the
     /// siding here. Sent on, it could only meet that train nose to nose.
     pub fn expects_an_inferior_train(&self, comer: &Comer) -> Option<Time> {
-        if self.block(comer.page).tracks > 1 || self.wire(comer.page).channel.is_dead() {
+        // Opposing extras always have a meeting point, which may lie beyond here.
+        let single = self.block(comer.page).tracks == 1;
+        if !single || comer.train.extra || self.wire(comer.page).channel.is_dead() {
             return None;
         }
         let toward = self.books.pages[comer.page].side.toward;

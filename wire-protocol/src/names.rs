@@ -27,6 +27,7 @@ macro_rules! short_name {
                 std::str::from_utf8(&self.0[..length]).expect("names hold only ASCII")
             }
 
+                        #[inline]
             fn sort_key(&self) -> u128 {
                 let mut bytes = [0; 16];
                 bytes[..$longest].copy_from_slice(&self.0);
@@ -35,6 +36,7 @@ macro_rules! short_name {
         }
 
         impl Ord for $name {
+                        #[inline]
             fn cmp(&self, other: &Self) -> std::cmp::Ordering {
                 self.sort_key().cmp(&other.sort_key())
             }

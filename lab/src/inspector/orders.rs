@@ -29,7 +29,7 @@ impl Papers {
         self.terms.iter().map(|(_, term)| term)
     }
 
-        pub fn has_had_an_order(&self) -> bool {
+    pub fn has_had_an_order(&self) -> bool {
         !self.delivered.is_empty()
     }
 

@@ -138,7 +138,7 @@ fn no_generated_day_by_signal_indication_deadlocks_with_sidings_scarce() {
 #[test]
 fn crowded_days_that_have_failed_stay_clean() {
     for (system, seeds) in [
-        ("none", &[37, 43, 133, 213][..]),
+        ("none", &[37, 43, 133, 213, 527, 565][..]),
         ("manual", &[22, 26, 64, 116, 157, 166, 169]),
         ("automatic", &[19, 36, 207, 238]),
     ] {
@@ -150,6 +150,15 @@ fn crowded_days_that_have_failed_stay_clean() {
     assert_generated_days_are_clean(
         SingleTrack { book: PRR, system: "none", authority: "timetable", sidings_scarce: false },
         &[28],
+    );
+    assert_generated_days_are_clean(
+        SingleTrack {
+            book: READING,
+            system: "none",
+            authority: "timetable",
+            sidings_scarce: false,
+        },
+        &[902],
     );
 }
 
