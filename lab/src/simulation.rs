@@ -330,7 +330,10 @@ impl Simulation {
         }
         // The clock stops with the field, so it is back within the same second.
         if index == FIELD {
-            return on.then(|| self.restart_field()).unwrap_or_default();
+            if on {
+                self.restart_field();
+            }
+            return;
         }
         let (was_up, process) = (self.is_up(index), &mut self.processes[index]);
         let count = if crash { &mut process.crashes } else { &mut process.pauses };

@@ -320,6 +320,11 @@ impl Office {
     pub fn occupancy_rule(&self, page: usize) -> &'static str {
         match self.block(page) {
             block if block.system == System::ControlledManual => "417",
+            block if block.system == System::Automatic => match self.railroad.book.name {
+                wire_protocol::Book::Prr1956 => "291",
+                _ => "509",
+            },
+
             block if block.tracks > 1 && !self.railroad.book.asks_on_double_track => "318",
             _ => "317",
         }
@@ -401,9 +406,9 @@ impl Office {
         let by_hand = self.keeps_record(comer.page);
         let purpose = if let Some((other, at, order)) = self.partner(comer) {
             Purpose::Meet { other, at, order }
-        } else if system != System::None && (comer.backing || self.is_against_current(comer)) {
-            Purpose::Proceed { block }
-        } else if self.visit(comer.train.id).unwarned {
+        } else if (system != System::None && (comer.backing || self.is_against_current(comer)))
+            || self.visit(comer.train.id).unwarned
+        {
             Purpose::Proceed { block }
         } else if self.station().kind == StationKind::BlockLimit {
             Purpose::BlockLimit { block }

@@ -31,7 +31,7 @@ fn breach(train: TrainId, rule: &str, text: impl Into<String>) -> Objection {
 }
 
 fn must_wait(train: TrainId, wait: Wait) -> Objection {
-    breach(train, wait.rule, format!("{train} must wait: {}", wait.why))
+    breach(train, wait.rule, format!("{} must wait: {}", train.spoken(), wait.why))
 }
 
 fn require(holds: bool, otherwise: impl FnOnce() -> Objection) -> Checked {
@@ -53,9 +53,9 @@ impl Office {
             Command::Answer { train, clear } => self.check_answer(train, Some(clear)),
             Command::Unlock { train } => self.check_answer(train, None),
             Command::GiveBack { train } => {
-                let page = self
-                    .page_with_ask(train)
-                    .ok_or_else(|| impossible("317", format!("no block was asked for {train}")))?;
+                let page = self.page_with_ask(train).ok_or_else(|| {
+                    impossible("317", format!("no block was asked for {}", train.spoken()))
+                })?;
                 require(self.books.pages[page].admission.is_none(), || {
                     breach(
                         train,
@@ -66,7 +66,7 @@ impl Office {
             }
             Command::Signal { train, aspect: Aspect::Stop } => {
                 require(self.page_admitting(train).is_some(), || {
-                    impossible("311", format!("the signal is at Stop for {train}"))
+                    impossible("311", format!("the signal is at Stop for {}", train.spoken()))
                 })
             }
             Command::Signal { train, aspect } => self.check_admission(train, Some(aspect)),
@@ -78,7 +78,10 @@ impl Office {
                     .iter()
                     .any(|each| (each.train, each.report) == (train, report));
                 require(due, || {
-                    impossible("319", format!("there is no such report of {train} to send"))
+                    impossible(
+                        "319",
+                        format!("there is no such report of {} to send", train.spoken()),
+                    )
                 })
             }
             Command::Test { toward } => {
@@ -113,7 +116,7 @@ impl Office {
                 })?;
                 require(self.scene.sighted, || impossible("616", "the plant cannot be seen"))?;
                 self.switch_lock(switch).map_or(Ok(()), |(train, _)| {
-                    Err(impossible("616", format!("the switch is locked for {train}")))
+                    Err(impossible("616", format!("the switch is locked for {}", train.spoken())))
                 })
             }
             _ => Err(impossible("201", "only the dispatcher can do that")),
@@ -128,7 +131,10 @@ impl Office {
     fn expected(&self, train: TrainId) -> Checked<Comer> {
         let comer = self.comer(train).filter(|_| self.scene.sighted);
         let comer = comer.ok_or_else(|| {
-            impossible("320", format!("{train} is not in sight or reported, or goes no farther"))
+            impossible(
+                "320",
+                format!("{} is not in sight or reported, or goes no farther", train.spoken()),
+            )
         })?;
         let admitted = self.books.pages[comer.page].admission.is_some()
             || self.page_admitting(train).is_some();
@@ -152,16 +158,18 @@ impl Office {
             Next::Wait(_) if self.page_with_ask(train).is_some() => Ok(()),
             Next::Wait(wait) => Err(must_wait(train, wait)),
             Next::WantTraffic => Err(breach(train, "D-261", "traffic must be turned first")),
-            Next::Admit(_) => {
-                Err(impossible("317", format!("there is no need to ask: {train} may be admitted")))
-            }
+            Next::Admit(_) => Err(impossible(
+                "317",
+                format!("there is no need to ask: {} may be admitted", train.spoken()),
+            )),
         }
     }
 
     /// Checks an answer, or with none an unlock.
     fn check_answer(&self, train: TrainId, clear: Option<bool>) -> Checked {
-        let unasked =
-            || impossible("420", format!("nobody is waiting for an answer about {train}"));
+        let unasked = || {
+            impossible("420", format!("nobody is waiting for an answer about {}", train.spoken()))
+        };
         let page = self.page_asked_for(train).ok_or_else(unasked)?;
         let ask = self.books.pages[page].heard.ok_or_else(unasked)?;
         let answer = self
@@ -191,7 +199,7 @@ impl Office {
     fn check_admission(&self, train: TrainId, aspect: Option<Aspect>) -> Checked {
         let comer = self.expected(train)?;
         require(aspect.is_some() || comer.place.is_some(), || {
-            impossible("362", format!("{train} is not here to take a clearance"))
+            impossible("362", format!("{} is not here to take a clearance", train.spoken()))
         })?;
         match self.way_for(&comer) {
             Way::Set => {}
@@ -240,11 +248,11 @@ impl Office {
         let sheet = self.sheet(number)?;
         let seen = &self
             .in_sight(train)
-            .ok_or_else(|| impossible("211", format!("{train} is not here")))?
+            .ok_or_else(|| impossible("211", format!("{} is not here", train.spoken())))?
             .seen;
-        let copy = sheet
-            .copy_for(seen.train)
-            .ok_or_else(|| impossible("204", format!("that order is not for {train}")))?;
+        let copy = sheet.copy_for(seen.train).ok_or_else(|| {
+            impossible("204", format!("that order is not for {}", train.spoken()))
+        })?;
         if to_sign {
             require(copy.stage == CopyStage::AwaitingSignature, || {
                 impossible("210", "that order is not waiting for a signature")

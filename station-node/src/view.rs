@@ -104,8 +104,8 @@ impl Office {
             name: switch.name.clone(),
             reversed: self.books.levers.reversed[usize::from(number)],
             locked: self.switch_lock(number).map(|(train, releasing)| match releasing {
-                true => format!("the time release, for {train}"),
-                false => format!("the route set for {train}"),
+                true => format!("the time release, for {}", train.spoken()),
+                false => format!("the route set for {}", train.spoken()),
             }),
         };
         (0..).zip(switches).map(view).collect()

@@ -124,6 +124,14 @@ impl TrainId {
     pub fn extra(engine: Engine) -> TrainId {
         format!("X{engine}").parse().expect("an engine number leaves room for the X")
     }
+
+    /// As a railroader would say it: "No 71" or "Extra 1504".
+    pub fn spoken(self) -> String {
+        match self.as_str().strip_prefix('X') {
+            Some(engine) => format!("Extra {engine}"),
+            None => format!("No {self}"),
+        }
+    }
 }
 
 /// A time-table direction. The railroad file gives the two their names.

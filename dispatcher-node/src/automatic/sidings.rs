@@ -90,6 +90,10 @@ impl Dispatcher {
 
     pub(crate) fn hear_of_room(&mut self, train: Train, at: Call, room: &Room) {
         let run = self.railroad.run_id(train.id);
+        // The answer to a request that he has since given up.
+        if *room == Room::Held && run.is_none_or(|run| self.booking(run, at).is_none()) {
+            return self.say(self.keeper(at), Message::FreeRoom { train, at });
+        }
         for booking in self
             .books
             .plans
@@ -102,7 +106,7 @@ impl Dispatcher {
         }
     }
 
-    /// Gives up each place that no order needs. The office itself frees one whose train has gone on.
+    /// Gives up each place that no order needs.
     pub(super) fn free_unused_sidings(&mut self) {
         for Booking { run, at, held, since } in self.books.plans.sidings.0.clone() {
             let gone = self.point_of(run, at).is_none_or(|point| self.first_not_left(run) > point);
@@ -115,7 +119,8 @@ impl Dispatcher {
             });
             if gone || ((!needed || held == Some(false)) && self.now - since >= KEPT_FOR) {
                 self.books.plans.sidings.0.retain(|each| (each.run, each.at) != (run, at));
-                if held != Some(false) && !(gone && held == Some(true)) {
+                // A request that was long on the wire may have been granted after the train had gone.
+                if held != Some(false) {
                     self.say(
                         self.keeper(at),
                         Message::FreeRoom { train: self.line(run).train, at },

@@ -184,9 +184,14 @@ fn shrunk_cases_stay_safe() {
 
 #[test]
 fn a_sample_of_chaos_days_ends_safe() {
-    for (name, book) in [("doylestown", PRR), ("old-main-line", READING), ("newtown", BO)] {
+    // On day 1819, a siding is granted to a train that has already gone.
+    for (name, book, seeds) in [
+        ("doylestown", PRR, [1, 2, 3]),
+        ("old-main-line", READING, [1, 2, 3]),
+        ("newtown", BO, [1, 2, 1819]),
+    ] {
         let plain = Trial::parse(&Railroad::text(name).unwrap(), name, Some(book)).unwrap();
-        for seed in 1..=3 {
+        for seed in seeds {
             let outcome = plain.with_faults(&Kind::usual(), seed).simulate();
             assert!(outcome.is_safe(), "{name}, seed {seed}: {}", outcome.cause());
         }
