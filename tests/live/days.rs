@@ -10,6 +10,7 @@ use wire_protocol::desk::{Command, View};
 async fn doylestown_under(book: &str) {
     let lab = Lab::new();
     let run = lab.start(&["run", "doylestown", "--rulebook", book, "--rate", FLAT_OUT, "--json"]);
+    lab.follow_the_clock().await;
     let summary = lab.ends_safe(run).await;
     assert_eq!(summary["arrived"], 38);
     let mut late: Vec<_> =

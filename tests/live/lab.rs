@@ -179,6 +179,19 @@ impl Lab {
         }
     }
 
+    /// Waits while the clock keeps moving, however slow the host, until the field hangs up.
+    pub async fn follow_the_clock(&self) {
+        let (mut field, mut last) = (self.client("FIELD", Role::Control).await, None);
+        let mut moves = async || loop {
+            match field.next().await {
+                Ok(Packet::Clock(clock)) if last.replace(clock.t) != Some(clock.t) => return true,
+                Ok(_) => {}
+                Err(_) => return false,
+            }
+        };
+        while soon("the clock to move", moves()).await {}
+    }
+
     pub async fn skip_to(&self, to: Time) {
         self.control(Control::Skip { to }).await;
         soon("the skip", self.clock_when(|clock| clock.t >= to && !clock.holding)).await;
