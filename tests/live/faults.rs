@@ -86,10 +86,11 @@ async fn an_office_that_never_comes_back_leaves_the_day_stuck() {
         let lab = Lab::new();
         let scenario =
             lab.scenario(&[&format!("{{kind = 'crash', office = '{office}', at = '08:05'}}")]);
-        let ended = lab
-            .start(&["run", THREE_STATIONS, "--rate", FLAT_OUT, "--scenario", &scenario])
-            .end()
-            .await;
+        let run = lab.start(&["run", THREE_STATIONS, "--rate", FLAT_OUT, "--scenario", &scenario]);
+        if office != "FIELD" {
+            lab.follow_the_clock().await;
+        }
+        let ended = run.end().await;
         assert_eq!(ended.status, Some(1), "{}", ended.stderr);
         assert_eq!(lab.read("summary.json").unwrap()["verdict"], "stuck");
     }
