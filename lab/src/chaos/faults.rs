@@ -148,6 +148,7 @@ impl Aim<'_> {
         let mut between = [self.entrance(self.leg), self.exit(self.leg)];
         between.rotate_left(self.pick(&[0, 1]));
         let circuit = self.pick(&[Some(Circuit::Block), Some(Circuit::Dispatcher), None]);
+        let circuit = circuit_of_code(&harm).or(circuit);
         let one_way = kind == Kind::Cut && self.random.random_bool(0.3);
         Effect::Wire { span: Span { between, circuit, one_way }, harm }
     }
@@ -177,4 +178,17 @@ impl Aim<'_> {
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.random.random_range(0..choices.len())]
     }
+}
+
+/// A fault that is aimed at one code must lie on the circuit where that code is spoken.
+fn circuit_of_code(harm: &Harm) -> Option<Circuit> {
+    let (Harm::Drop(victims)
+    | Harm::Duplicate(victims)
+    | Harm::Reorder(victims)
+    | Harm::Garble(victims)) = harm
+    else {
+        return None;
+    };
+    let Victims::Next { code: Some(code), .. } = victims else { return None };
+    Some(if code == "OS" { Circuit::Dispatcher } else { Circuit::Block })
 }
