@@ -76,7 +76,7 @@ impl WireFault {
             });
             crossed.max_by_key(|each| each.1)
         });
-        let circuit = circuit.collect();
+        let mut circuit: Vec<_> = circuit.collect();
         let dispatcher = railroad.dispatcher.at;
         let mut links: Vec<_> = links.into_iter().enumerate().collect();
         // A block wire runs straight past a dispatcher who sits between two block stations.
@@ -87,6 +87,12 @@ impl WireFault {
                 (ends.contains(&from) && ends.contains(&to)).then_some((place, [from, to]))
             });
             links.extend(through);
+            // The two halves of that block are mended as one.
+            let places = links.iter_mut().map(|link| &mut link.0);
+            for place in places.chain(circuit.iter_mut().map(|office| &mut office.1)) {
+                *place -=
+                    usize::from(through.is_some_and(|(second_half, _)| *place >= second_half));
+            }
         }
         Some(WireFault { number, fault: fault.clone(), span, harm, links, circuit, spent: 0 })
     }
