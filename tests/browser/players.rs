@@ -216,7 +216,11 @@ fn the_sounder_clicks_american_morse_and_the_space_bar_keys_it() {
     ashby.click("[data-id='test B']");
     eventually(
         || "a second test".to_owned(),
-        || (ashby.text(".sent").lines().count() == 2).then_some(()),
+        || {
+            // A repeat with nothing in between is shown as one line, with its count.
+            let sent = ashby.text("[data-wire=B] .sent");
+            (sent.matches("Wire test").count() > 1 || sent.contains(" times)")).then_some(())
+        },
     );
     assert_eq!(ashby.script("return window.clicks", json!([])), 42, "a muted sounder is silent");
     ashby.click(".keyer button:last-child");
