@@ -17,7 +17,7 @@ pub use check::{Passage, Place, Warning, WarningKind};
 pub use load::{LoadError, RAILROADS, SCENARIOS};
 pub use plant::{Plant, Port, Route, Switch};
 pub use railroad::{
-    Block, BlockId, Dispatcher, Governed, Railroad, Signals, Station, StationId, StationKind,
+    Block, BlockId, Dispatcher, Governed, Part, Railroad, Signals, Station, StationId, StationKind,
     System,
 };
 pub use run::{Leg, Point, Run, RunId};

@@ -29,12 +29,23 @@ pub struct Railroad {
     pub blocks: Vec<Block>,
     /// Regular trains, then extras, each in the file's order.
     pub runs: Vec<Run>,
+    /// What a live day leaves to outside programs, by office. The file never names a program.
+    pub outside: BTreeMap<Call, Part>,
     /// The text of its file.
     pub source: std::sync::Arc<str>,
     pub(crate) station_ids: BTreeMap<Call, StationId>,
     pub(crate) run_ids: BTreeMap<TrainId, RunId>,
     /// For each run, the line of the file on which its times stand.
     pub(crate) run_lines: Vec<usize>,
+}
+
+/// How much of an office an outside program takes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// The decisions. Our own process keeps the record, the wires and the levers.
+    Desk,
+    /// The whole process.
+    Office,
 }
 
 /// Whose automatic and interlocking aspects are shown.

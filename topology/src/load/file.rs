@@ -43,6 +43,7 @@ pub(super) struct DispatcherTable {
     #[serde(default)]
     pub nineteen_restricts: bool,
     pub helps: Option<bool>,
+    pub outside: Option<Word>,
 }
 
 /// A branch, or a line that crosses another at grade.
@@ -67,6 +68,7 @@ pub(super) struct StationTable {
     pub sidings: Option<Spanned<i64>>,
     pub hours: Option<Word>,
     pub worked_from: Option<Word>,
+    pub outside: Option<Word>,
 }
 
 #[derive(Deserialize)]

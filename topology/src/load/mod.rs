@@ -5,6 +5,7 @@ mod file;
 mod lenient;
 mod network;
 mod orders;
+mod outside;
 mod plants;
 mod scenario;
 mod source;
@@ -100,6 +101,7 @@ impl Railroad {
             stations: network.stations.clone(),
             blocks: network.blocks.clone(),
             runs: Vec::new(),
+            outside: outside::resolve(&source, &file, &network, call)?,
             station_ids: network.ids.clone(),
             run_ids: Default::default(),
             run_lines: Vec::new(),

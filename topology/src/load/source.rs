@@ -266,29 +266,31 @@ impl Source<'_> {
         })
     }
 
+    /// The time of something that happens once, and so is not held to the time-table's three days.
     pub fn time(&self, word: &Spanned<String>) -> Loaded<Time> {
-        self.time_in(word, word.get_ref())
+        self.time_in(word, word.get_ref(), clock::LAST_HOUR_OF_A_RUN)
     }
 
     /// One time, or two joined by a hyphen.
     pub fn times(&self, word: &Spanned<String>) -> Loaded<(Option<Time>, Time)> {
+        let time = |text| self.time_in(word, text, clock::LAST_HOUR);
         match word.get_ref().split_once(['-', '–']).filter(|(first, _)| !first.trim().is_empty())
         {
-            Some((first, second)) => {
-                Ok((Some(self.time_in(word, first)?), self.time_in(word, second)?))
-            }
-            None => Ok((None, self.time(word)?)),
+            Some((first, second)) => Ok((Some(time(first)?), time(second)?)),
+            None => Ok((None, time(word.get_ref())?)),
         }
     }
 
-    fn time_in(&self, at: &Spanned<String>, text: &str) -> Loaded<Time> {
+    fn time_in(&self, at: &Spanned<String>, text: &str, last_hour: i32) -> Loaded<Time> {
         // "8.30" might be meant as hours, and "830" as minutes.
-        let time = clock::read(text).filter(|read| !read.like_a_number).map(|read| read.time);
-        time.ok_or_else(|| {
+        let read = clock::read_up_to(text, last_hour).filter(|read| !read.like_a_number);
+        read.map(|read| read.time).ok_or_else(|| {
             self.error(
                 at,
                 format!("{:?} is not a time", text.trim()),
-                "write it as \"08:05\", up to \"71:59\"; \"24:10\" is past midnight",
+                format!(
+                    "write it as \"08:05\", up to \"{last_hour}:59\"; \"24:10\" is past midnight"
+                ),
             )
         })
     }

@@ -2,8 +2,10 @@
 
 use wire_protocol::{Seconds, Time};
 
-/// Times run to 71:59.
-const LAST_HOUR: i32 = 71;
+/// A time-table runs to 71:59.
+pub(crate) const LAST_HOUR: i32 = 71;
+/// Extras, faults and orders may come for a fortnight.
+pub(crate) const LAST_HOUR_OF_A_RUN: i32 = 14 * 24 - 1;
 pub(crate) const LATEST: Time = Time((LAST_HOUR + 1) * 3600 - 1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +18,10 @@ pub(crate) struct Reading {
 }
 
 pub(crate) fn read(text: &str) -> Option<Reading> {
+    read_up_to(text, LAST_HOUR)
+}
+
+pub(crate) fn read_up_to(text: &str, last_hour: i32) -> Option<Reading> {
     let text = text.trim();
     let digits = text.trim_end_matches(|letter: char| !letter.is_ascii_digit());
     let letters = text[digits.len()..].chars().filter(|&each| each != '.' && !each.is_whitespace());
@@ -36,12 +42,12 @@ pub(crate) fn read(text: &str) -> Option<Reading> {
         _ => return None,
     };
     let number = |text: &str, least_digits: usize, most: i32| {
-        let fits = (least_digits..=2).contains(&text.len())
+        let fits = (least_digits..=if most > 99 { 3 } else { 2 }).contains(&text.len())
             && text.bytes().all(|byte| byte.is_ascii_digit());
         text.parse().ok().filter(|&value| fits && value <= most)
     };
     let hours = match afternoon {
-        None => number(hours, 1, LAST_HOUR)?,
+        None => number(hours, 1, last_hour)?,
         Some(afternoon) => {
             number(hours, 1, 12).filter(|&hours| hours > 0 || !afternoon)? % 12
                 + 12 * i32::from(afternoon)

@@ -66,6 +66,25 @@ fn times_must_be_well_formed_and_run_forwards() {
 }
 
 #[test]
+fn an_extra_may_be_ready_up_to_the_end_of_a_fortnight() {
+    let with = |ready: &str| {
+        parse(&format!(
+            "{THREE_STATIONS}[[extra]]\nengine = '9'\nfrom = 'A'\nto = 'C'\nready = '{ready}'"
+        ))
+    };
+    assert_eq!(good(with("335:59")).runs[1].begins, wire_protocol::Time::at(335, 59));
+    assert_refused(with("336:00"), "r.toml:37", &["is not a time", "335:59"]);
+}
+
+#[test]
+fn only_an_office_is_left_outside_and_no_program_is_named() {
+    refuses(&[
+        ("6.0", "6.0\noutside = \"./mine\"", 17, &["outside program", "desk, office"]),
+        ("6.0", "6.0\noutside = \"desk\"\nkind = \"stop\"", 17, &["B has no office"]),
+    ]);
+}
+
+#[test]
 fn sections_must_cover_the_line_once() {
     let again = "[[section]]\nfrom = \"B\"\nto = \"C\"\ntracks = 1\nsystem = \"none\"\nspeed_mph = 9\n[[train]]";
     refuses(&[
@@ -110,7 +129,7 @@ fn a_system_that_the_book_or_the_track_lacks_is_refused() {
         ("12.0", "12.0\nkind = \"stop\"", 18, &["ends at C"]),
     ]);
     let under_reading = Railroad::parse(EVERY_KEY, "r.toml", "reading-1954".parse().ok());
-    assert_refused(under_reading, "r.toml:56", &["reading-1954 has no block-limit"]);
+    assert_refused(under_reading, "r.toml:58", &["reading-1954 has no block-limit"]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::*;
 use blockwire_topology::rulebook::MPH;
 use blockwire_topology::scenario::Scenario;
-use blockwire_topology::{Governed, RAILROADS, Signals, StationKind};
+use blockwire_topology::{Governed, Part, RAILROADS, Signals, StationKind};
 use wire_protocol::{Direction, Medium, Time};
 
 #[test]
@@ -20,6 +20,8 @@ fn the_format_1_railroad_means_what_it_did() {
         stations(&railroad),
         "Ashby 0, Birch 4, Junction 8, Carver 14, Kiln 2, Spur 3++, Pond 4, Mill 6, Vale 0, Weir 9"
     );
+    let outside = railroad.outside.iter().map(|(call, part)| (call.as_str(), *part));
+    assert_eq!(outside.collect::<Vec<_>>(), [("DS", Part::Desk), ("J", Part::Office)]);
     assert_eq!(station("B").hours, Some((Time::at(6, 0), Time::at(22, 0))));
     assert_eq!(
         (station("K").kind, &*railroad[station("K").worked_from].name),

@@ -1,0 +1,30 @@
+//! The desks and offices that a railroad leaves to outside programs.
+
+use super::file::RailroadFile;
+use super::network::Network;
+use super::source::{Loaded, Source};
+use crate::Part;
+use std::collections::BTreeMap;
+use wire_protocol::Call;
+
+const PARTS: &[(&str, Part)] = &[("desk", Part::Desk), ("office", Part::Office)];
+
+pub(super) fn resolve(
+    source: &Source,
+    file: &RailroadFile,
+    network: &Network,
+    dispatcher: Call,
+) -> Loaded<BTreeMap<Call, Part>> {
+    let stations = network.stations.iter().zip(&network.tables);
+    let keys = stations.map(|(station, table)| (station.call, station.is_office(), &table.outside));
+    let mut left = BTreeMap::new();
+    for (call, is_office, word) in keys.chain([(dispatcher, true, &file.dispatcher.outside)]) {
+        let Some(word) = word else { continue };
+        if !is_office {
+            let cause = format!("{call} has no office to leave to an outside program");
+            return Err(source.error(word, cause, "choose a block station or a tower"));
+        }
+        left.insert(call, source.choice(word, "part to leave to an outside program", PARTS)?);
+    }
+    Ok(left)
+}
