@@ -1,7 +1,8 @@
 //! `blockwire chaos`: many days under generated faults.
 
 use crate::failure::{Failure, UNSAFE_OR_STUCK};
-use crate::output::print;
+use crate::launcher::{Outside, flag_for};
+use crate::output::{print, quoted};
 use indicatif::{ProgressBar, ProgressStyle};
 use lab::chaos::{self, Kind, Outcome, Tally, Trial};
 use serde::Serialize;
@@ -51,6 +52,34 @@ pub struct Args {
     /// With --live, railroad seconds to the second [default: as for `run`]
     #[arg(long, value_name = "N", requires = "live", value_parser = crate::process::parse_rate)]
     rate: Option<f64>,
+    #[command(flatten)]
+    outside: Outside,
+}
+
+impl Args {
+    /// What `run` is given beside the files, both for a live day and for its replay.
+    fn live_arguments(&self) -> impl Iterator<Item = String> + '_ {
+        let rate = self.rate.into_iter().flat_map(|rate| ["--rate".to_owned(), rate.to_string()]);
+        rate.chain(self.outside.arguments())
+    }
+
+    fn check_outside(&self, trial: &Trial) -> Result<(), Failure> {
+        if !self.live {
+            if self.outside.arguments().next().is_some() {
+                let _ =
+                    writeln!(io::stderr(), "warning: without --live, no outside program is run");
+            }
+            return Ok(());
+        }
+        self.outside.check(&trial.railroad, &trial.scenario)?;
+        self.outside.by_hand(&trial.railroad).first().map_or(Ok(()), |(call, part)| {
+            Err(Failure::bad_input(format!(
+                "{call} is left to an outside program, which must be started afresh for each day\n\
+                 hint: give {} {call}=COMMAND",
+                flag_for(*part)
+            )))
+        })
+    }
 }
 
 #[derive(Serialize)]
@@ -85,6 +114,7 @@ fn parse_seeds(text: &str) -> Result<RangeInclusive<u64>, String> {
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let text = Railroad::text(&args.railroad).map_err(Failure::bad_input)?;
     let plain = Trial::parse(&text, &args.railroad, args.rulebook).map_err(Failure::bad_input)?;
+    args.check_outside(&plain)?;
     if let Some(folder) = &args.out {
         claim(folder)?;
     }
@@ -132,7 +162,7 @@ fn conduct(args: &Args, plain: &Trial) -> Result<Campaign, Failure> {
                 Some(folder) => folder,
                 none => none.insert(tempfile::TempDir::with_prefix("blockwire-chaos-")?.keep()),
             };
-            campaign.failures.push(failure.save(folder, args.rate)?);
+            campaign.failures.push(failure.save(folder, args)?);
         }
         bar.set_message(campaign.tally.to_string());
         bar.inc(1);
@@ -151,7 +181,7 @@ struct Specimen {
 }
 
 fn try_day(args: &Args, trial: Trial) -> Result<(Outcome, Option<Specimen>), Failure> {
-    let outcome = if args.live { run_live(&trial, args.rate)? } else { trial.simulate() };
+    let outcome = if args.live { run_live(&trial, args)? } else { trial.simulate() };
     let specimen = (!outcome.is_safe()).then(|| {
         let only_live = args.live && trial.simulate().word() != outcome.word();
         let (trial, outcome) = if only_live || args.no_shrink {
@@ -164,13 +194,13 @@ fn try_day(args: &Args, trial: Trial) -> Result<(Outcome, Option<Specimen>), Fai
     Ok((outcome, specimen))
 }
 
-fn run_live(trial: &Trial, rate: Option<f64>) -> Result<Outcome, Failure> {
+fn run_live(trial: &Trial, args: &Args) -> Result<Outcome, Failure> {
     let folder = tempfile::tempdir()?;
     let [railroad, scenario] = write_inputs(trial, folder.path())?;
     let book = trial.railroad.book.name.as_str();
     let ran = Command::new(env::current_exe()?)
         .args(["run", &railroad, "--scenario", &scenario, "--rulebook", book, "--json"])
-        .args(rate.map(|rate| format!("--rate={rate}")))
+        .args(args.live_arguments())
         .output()?;
     Ok(match serde_json::from_slice(&ran.stdout) {
         Ok(summary) if matches!(ran.status.code(), Some(0 | 1)) => Outcome::Judged(summary),
@@ -183,16 +213,17 @@ fn run_live(trial: &Trial, rate: Option<f64>) -> Result<Outcome, Failure> {
 }
 
 impl Specimen {
-    fn save(&self, folder: &Path, rate: Option<f64>) -> Result<FailedDay, Failure> {
+    fn save(&self, folder: &Path, args: &Args) -> Result<FailedDay, Failure> {
         let Specimen { trial, outcome, only_live } = self;
         let (seed, book) = (trial.seed, trial.railroad.book.name);
         let [railroad, scenario] = write_inputs(trial, &folder.join(format!("seed-{seed}")))?;
         let inputs =
             format!("{} --scenario {} --rulebook {book}", quoted(&railroad), quoted(&scenario));
-        let replay = match (only_live, rate) {
-            (true, Some(rate)) => format!("blockwire run {inputs} --rate {rate}"),
-            (true, None) => format!("blockwire run {inputs}"),
-            (false, _) => format!("blockwire sim {inputs} --seed {seed}"),
+        let replay = if *only_live {
+            let more = args.live_arguments().map(|word| format!(" {}", quoted(&word)));
+            format!("blockwire run {inputs}{}", more.collect::<String>())
+        } else {
+            format!("blockwire sim {inputs} --seed {seed}")
         };
         let (faults, trains) = (trial.scenario.faults.len(), trial.railroad.runs.len());
         let (verdict, cause) = (outcome.word(), outcome.cause());
@@ -249,13 +280,4 @@ fn write(path: &Path, text: &str) -> Result<(), Failure> {
 
 fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Failure {
     move |error| Failure::could_not_run(format!("cannot write {}: {error}", path.display()))
-}
-
-/// As one word for a POSIX shell.
-fn quoted(word: &str) -> String {
-    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter)) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
 }

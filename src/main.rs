@@ -7,6 +7,7 @@ mod check;
 mod compare;
 mod completions;
 mod console;
+mod day;
 mod deploy;
 mod dispatcher;
 mod failure;

@@ -39,3 +39,12 @@ pub fn status(summary: &lab::Summary) -> ExitCode {
         _ => ExitCode::from(UNSAFE_OR_STUCK),
     }
 }
+
+/// As one word for a POSIX shell.
+pub fn quoted(word: &str) -> String {
+    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter)) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

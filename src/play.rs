@@ -1,17 +1,17 @@
 //! `blockwire play`: a live day, with the web desks.
 
 use crate::console::{DAY_IS_OVER, Desks, links, runtime};
+use crate::day::{Day, Prepared};
 use crate::failure::Failure;
 use crate::launcher::{self, Outcome, Plan, Signals};
 use crate::output::{self, print};
-use crate::{process, run};
+use crate::process;
 use console::Addresses;
 use lab::{RunFolder, Summary, Verdict};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{ExitCode, Stdio};
-use std::sync::Arc;
 use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStdin, Command};
@@ -25,26 +25,16 @@ const BEFORE_RESTART: Duration = Duration::from_millis(250);
 pub struct Args {
     /// A railroad file, or the name of a built-in railroad [default: old-main-line]
     railroad: Option<String>,
-    /// Work under this rule book: bo-1917, reading-1954 or prr-1956
-    #[arg(long, value_name = "BOOK")]
-    rulebook: Option<Book>,
-    /// The day's faults and orders: a file, or the name of a built-in scenario
-    #[arg(long, value_name = "FILE")]
-    scenario: Option<String>,
     /// Railroad seconds to the second [default: slow while a player has work, quick between trains]
     #[arg(long, value_name = "N", value_parser = process::parse_rate, allow_negative_numbers = true)]
     rate: Option<f64>,
-    /// Keep the journals, the event log and the summary in this folder
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Go on with the day that was stopped in --out
-    #[arg(long, requires = "out", conflicts_with_all = ["railroad", "rulebook", "scenario"])]
-    resume: bool,
     /// Only print the address, and do not open a browser
     #[arg(long)]
     no_open: bool,
     #[command(flatten)]
     desks: Desks,
+    #[command(flatten)]
+    day: Day,
 }
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
@@ -53,25 +43,12 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let cannot_listen =
         |error| Failure::could_not_run(format!("cannot listen on {listen}: {error}"));
     std::net::TcpListener::bind(listen).map_err(cannot_listen)?;
-    let scratch =
-        args.out.is_none().then(|| tempfile::Builder::new().prefix("blockwire-").tempdir());
-    let mut scratch = scratch.transpose()?;
-    let folder = args.out.clone().or(scratch.as_ref().map(|scratch| scratch.path().to_owned()));
-    let folder = folder.expect("there is one or the other");
-    let name = (!args.resume).then(|| args.railroad.as_deref().unwrap_or(DEFAULT_RAILROAD));
-    let (records, railroad, scenario) =
-        run::prepare(name, args.rulebook, args.scenario.as_deref(), &folder)?;
-    let rate = args.rate.or((!args.resume).then_some(1.0));
-    let (railroad, grace_ms) = (Arc::new(railroad), args.desks.grace.grace_ms);
-    let plan = Plan {
-        railroad,
-        scenario,
-        folder: folder.clone(),
-        rate,
-        console: None,
-        grace_ms,
-        outside: Default::default(),
-    };
+    let is_new = !args.day.resume;
+    let name = is_new.then(|| args.railroad.as_deref().unwrap_or(DEFAULT_RAILROAD));
+    let rate = args.rate.or(is_new.then_some(1.0));
+    let Prepared { plan, records, mut scratch } =
+        args.day.prepare(name, rate, &args.desks.grace)?;
+    let folder = plan.folder.clone();
     let ending = runtime()?.block_on(attend(&args, plan, records));
 
     let has_begun = folder.join(launcher::ROLL).exists();

@@ -28,13 +28,13 @@ use tokio::process::Command;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
-use tokio::time::{Instant, sleep_until, timeout};
+use tokio::time::{Instant, interval, sleep_until, timeout};
 use topology::Railroad;
 use topology::scenario::Scenario;
 use wire_protocol::Call;
 use wire_protocol::event::Event;
 
-pub use outside::Outside;
+pub use outside::{Outside, flag_for};
 pub use signals::Signals;
 
 pub const ROLL: &str = "run.json";
@@ -118,11 +118,12 @@ impl Launcher {
             if let Some(journal) = plan.journal(call)? {
                 narrator.begin_after(call, journal.stored()?.last_seq);
             }
-            directory.withdraw(call);
+            if !plan.is_started_by_hand(call) {
+                directory.withdraw(call);
+            }
         }
         let (processes, listening) = Processes::new(plan.clone(), directory);
-        let outside =
-            processes.calls().into_iter().filter(|call| plan.outside.office(*call).is_some());
+        let outside = processes.calls().into_iter().filter(|call| plan.is_outside(*call));
         let watched = outside.map(|call| (call, Vec::new())).collect();
         let outages = Outages::new(journal)?;
         Ok((Launcher { plan, processes, outages, narrator, watched }, listening))
@@ -140,10 +141,13 @@ impl Launcher {
         let (_links, mut reports, controls) = self.open_links();
         let roll_call = Instant::now() + outside::TIME_TO_START;
         let mut roll_call = (!self.watched.is_empty()).then_some(roll_call);
+        let any_by_hand = self.watched.keys().any(|call| self.plan.is_started_by_hand(*call));
+        let mut looks = interval(outside::LOOK_EVERY);
         loop {
             // The field holds the clock until it is answered, so `run.json` comes before the day.
             tokio::select! {
                 Some(listening) = listening.recv() => self.processes.note(listening)?,
+                _ = looks.tick(), if any_by_hand => self.processes.find_those_started_by_hand()?,
                 _ = deaths.recv() => self.processes.restart_the_dead()?,
                 Some(report) = reports.recv(), if self.processes.are_up() => {
                     if self.take(report, &controls).await? {
@@ -173,7 +177,8 @@ impl Launcher {
                 while reporting.send(Report::Entries(call, watcher.next().await)).await.is_ok() {}
             });
         }
-        links.spawn(keep_control(directory, to_send, reporting, self.plan.outside.has_desks()));
+        let pauses = !self.plan.outside.desks(&self.plan.railroad).is_empty();
+        links.spawn(keep_control(directory, to_send, reporting, pauses));
         (links, reports, controls)
     }
 
@@ -250,13 +255,21 @@ impl Launcher {
 }
 
 impl Plan {
+    fn is_outside(&self, call: Call) -> bool {
+        self.outside.has_office(&self.railroad, call)
+    }
+
+    fn is_started_by_hand(&self, call: Call) -> bool {
+        self.outside.is_started_by_hand(&self.railroad, call)
+    }
+
     fn command(&self, call: Call) -> Result<Command, Failure> {
         if let Some(command) = self.outside.office(call) {
             return Ok(outside::shell(command, call, &self.railroad, &self.folder));
         }
         let mut command = Command::new(std::env::current_exe()?);
         command.args(self.arguments(call));
-        if roster::processes(&self.railroad).any(|call| self.outside.office(call).is_some()) {
+        if roster::processes(&self.railroad).any(|call| self.is_outside(call)) {
             command.arg("--doubt-stamps");
         }
         Ok(command)
@@ -286,8 +299,7 @@ impl Plan {
         let path = journal::path_in(&self.folder, call);
         let open =
             || SqliteJournal::open(&path, call.as_str(), &roster::fingerprint(&self.railroad));
-        let is_ours = self.outside.office(call).is_none();
-        Ok((is_ours && path.exists()).then(open).transpose()?)
+        Ok((!self.is_outside(call) && path.exists()).then(open).transpose()?)
     }
 
     /// Takes the scenario as the field has it, since faults can be injected there.

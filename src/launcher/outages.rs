@@ -54,6 +54,10 @@ impl Outages {
             if !self.fired.insert(fault) {
                 continue;
             }
+            if !processes.controls(office) {
+                tracing::warn!("{office} is started by hand, so it is not crashed or paused");
+                continue;
+            }
             if office == Call::FIELD {
                 processes.put(office, state).await?;
                 match scenario.faults[fault].until {

@@ -1,25 +1,32 @@
 //! Offices and desks that are left to other people's programs.
 
 use crate::failure::Failure;
+use crate::output::quoted;
 use lab::RunFolder;
 use node_runtime::client::Client;
 use node_runtime::directory::Directory;
 use node_runtime::protocol::{Control, Hello, Role};
 use node_runtime::roster;
+use std::collections::BTreeSet;
 use std::convert::Infallible;
+use std::ffi::OsString;
+use std::io::{self, Write};
 use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 use tokio::process::Command;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
-use topology::Railroad;
+use topology::scenario::{Effect, Scenario};
+use topology::{Part, Railroad};
 use wire_protocol::Call;
 
 /// How long a program has to listen, or to take its desk.
 pub const TIME_TO_START: Duration = Duration::from_secs(60);
-const LOOK_EVERY: Duration = Duration::from_millis(50);
+pub const LOOK_EVERY: Duration = Duration::from_millis(50);
 
+/// The commands for outside programs. What a railroad leaves outside, and is given no command here,
+/// is started by hand.
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Outside programs")]
 pub struct Outside {
@@ -38,8 +45,8 @@ fn parse_program(text: &str) -> Result<(Call, String), String> {
 }
 
 impl Outside {
-    pub fn check(&self, railroad: &Railroad) -> Result<(), Failure> {
-        for (flag, programs) in [("--office", &self.office), ("--desk", &self.desk)] {
+    pub fn check(&self, railroad: &Railroad, scenario: &Scenario) -> Result<(), Failure> {
+        for (flag, programs) in self.by_flag() {
             for (place, (call, _)) in programs.iter().enumerate() {
                 if roster::processes(railroad).skip(1).all(|office| office != *call) {
                     let name = &railroad.name;
@@ -50,15 +57,58 @@ impl Outside {
                 }
             }
         }
+        for fault in &scenario.faults {
+            if let Effect::Crash { office } | Effect::Pause { office } = fault.effect
+                && self.is_started_by_hand(railroad, office)
+            {
+                return Err(Failure::bad_input(format!(
+                    "{office} is started by hand, so it cannot be crashed or paused\n\
+                     hint: give --office {office}=COMMAND"
+                )));
+            }
+        }
         Ok(())
+    }
+
+    fn by_flag(&self) -> [(&'static str, &[(Call, String)]); 2] {
+        [("--office", &self.office), ("--desk", &self.desk)]
+    }
+
+    /// The arguments that give another `blockwire` the same programs.
+    pub fn arguments(&self) -> impl Iterator<Item = String> + '_ {
+        self.by_flag().into_iter().flat_map(|(flag, programs)| {
+            programs
+                .iter()
+                .flat_map(move |(call, command)| [flag.into(), format!("{call}={command}")])
+        })
+    }
+
+    /// What the railroad leaves outside, and no command is given for.
+    pub fn by_hand(&self, railroad: &Railroad) -> Vec<(Call, Part)> {
+        let has_no_command = |(call, part): &(Call, Part)| {
+            let programs = if *part == Part::Desk { &self.desk } else { &self.office };
+            programs.iter().all(|(given, _)| given != call)
+        };
+        railroad.outside.clone().into_iter().filter(has_no_command).collect()
+    }
+
+    pub fn is_started_by_hand(&self, railroad: &Railroad, office: Call) -> bool {
+        self.by_hand(railroad).contains(&(office, Part::Office))
+    }
+
+    /// Whether the whole office is another's program, however it is started.
+    pub fn has_office(&self, railroad: &Railroad, call: Call) -> bool {
+        self.office(call).is_some() || self.is_started_by_hand(railroad, call)
     }
 
     pub fn office(&self, call: Call) -> Option<&str> {
         self.office.iter().find(|(office, _)| *office == call).map(|(_, command)| command.as_str())
     }
 
-    pub fn has_desks(&self) -> bool {
-        !self.desk.is_empty()
+    /// The desks that must be taken before the clock starts.
+    pub fn desks(&self, railroad: &Railroad) -> BTreeSet<Call> {
+        let left = railroad.outside.iter().filter(|(_, part)| **part == Part::Desk);
+        left.map(|(call, _)| *call).chain(self.desk.iter().map(|(call, _)| *call)).collect()
     }
 
     /// Runs the desks' programs, and starts the paused clock when each has its desk. It ends only
@@ -69,12 +119,27 @@ impl Outside {
         folder: &Path,
     ) -> Result<Infallible, Failure> {
         let (directory, mut programs) = (Directory::in_folder(folder), JoinSet::new());
+        let (desks, by_hand) = (self.desks(railroad), self.by_hand(railroad));
+        for (call, part) in &by_hand {
+            let flag = flag_for(*part);
+            let variables = variables(*call, railroad, folder)
+                .map(|(name, value)| format!("{name}={}", quoted(&value.to_string_lossy())));
+            // Not a line of the log, which may be turned off: without it the day would only hang.
+            let _ = writeln!(
+                io::stderr(),
+                "The day waits for an outside program at {call}. Give {flag} {call}=COMMAND, or \
+                 start it now with:\n  {}",
+                variables.join(" ")
+            );
+        }
+        // A person takes as long as he likes, and until he is done the others may have to wait.
+        let patience = if by_hand.is_empty() { TIME_TO_START } else { Duration::MAX };
         for (call, command) in self.desk.clone() {
             // So that the program finds an address at its first look.
             drop(Client::reach(&directory, call, Hello::new(Role::Watch)).await);
             let mut program = shell(&command, call, railroad, folder);
             // Standard output is for the day's results.
-            program.stdin(Stdio::piped()).stdout(std::io::stderr()).process_group(0);
+            program.stdin(Stdio::piped()).stdout(io::stderr()).process_group(0);
             let mut child = program.kill_on_drop(true).spawn()?;
             programs.spawn(async move {
                 // Waiting would close it, and its closing is how a program knows that we are gone.
@@ -83,15 +148,15 @@ impl Outside {
             });
         }
         let begin = async {
-            for (call, _) in &self.desk {
-                timeout(TIME_TO_START, until_taken(&directory, *call)).await.map_err(|_| {
+            for call in &desks {
+                timeout(patience, until_taken(&directory, *call)).await.map_err(|_| {
                     let seconds = TIME_TO_START.as_secs();
                     Failure::could_not_run(format!(
                         "{call}'s desk was not taken in {seconds} seconds"
                     ))
                 })?;
             }
-            while self.has_desks() && !resume(&directory).await {}
+            while !desks.is_empty() && !resume(&directory).await {}
             std::future::pending().await
         };
         tokio::select! {
@@ -126,8 +191,25 @@ async fn resume(directory: &Directory) -> bool {
 pub fn shell(command: &str, call: Call, railroad: &Railroad, folder: &Path) -> Command {
     let mut shell = Command::new("sh");
     shell.arg("-c").arg(format!("exec {command}"));
-    shell.env("BLOCKWIRE_CALL", call.as_str()).env("BLOCKWIRE_OUT", folder);
-    shell.env("BLOCKWIRE_RAILROAD", folder.join(RunFolder::RAILROAD));
-    shell.env("BLOCKWIRE_RULEBOOK", railroad.book.name.as_str());
+    shell.envs(variables(call, railroad, folder));
     shell
+}
+
+fn variables(call: Call, railroad: &Railroad, folder: &Path) -> [(&'static str, OsString); 4] {
+    // A program may be started in another folder, or move to one.
+    let folder = std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned());
+    [
+        ("BLOCKWIRE_CALL", call.as_str().into()),
+        ("BLOCKWIRE_RULEBOOK", railroad.book.name.as_str().into()),
+        ("BLOCKWIRE_RAILROAD", folder.join(RunFolder::RAILROAD).into()),
+        ("BLOCKWIRE_OUT", folder.into()),
+    ]
+}
+
+/// The flag that gives the command for that part.
+pub fn flag_for(part: Part) -> &'static str {
+    match part {
+        Part::Desk => "--desk",
+        Part::Office => "--office",
+    }
 }

@@ -38,8 +38,8 @@ pub struct Listening {
 #[derive(Serialize)]
 struct Process {
     call: Call,
-    /// These two are of its latest life.
-    pid: u32,
+    /// These two are of its latest life. One that is started by hand has no id that we know.
+    pid: Option<u32>,
     url: Option<String>,
     state: State,
     #[serde(skip)]
@@ -62,7 +62,7 @@ impl Processes {
     pub fn new(plan: Plan, directory: Directory) -> (Processes, mpsc::Receiver<Listening>) {
         let process = |call| Process {
             call,
-            pid: 0,
+            pid: None,
             url: None,
             state: State::Down,
             child: None,
@@ -94,9 +94,28 @@ impl Processes {
         }
     }
 
+    /// Whether it is ours to start, pause and kill.
+    pub fn controls(&self, call: Call) -> bool {
+        !self.plan.is_started_by_hand(call)
+    }
+
+    /// Each posts its own address, and takes it down when it ends.
+    pub fn find_those_started_by_hand(&mut self) -> Result<(), Failure> {
+        let mut has_changed = false;
+        for process in self.all.iter_mut().filter(|each| self.plan.is_started_by_hand(each.call)) {
+            let url = self.directory.find(process.call).filter(|url| Address::of_url(url).is_ok());
+            let state = if url.is_some() { State::Running } else { State::Down };
+            let url = url.or(process.url.clone());
+            has_changed |= (state, &url) != (process.state, &process.url);
+            (process.state, process.url) = (state, url);
+        }
+        if has_changed { self.write_roll() } else { Ok(()) }
+    }
+
     pub async fn put(&mut self, call: Call, state: State) -> Result<(), Failure> {
         let place = self.all.iter().position(|process| process.call == call);
-        let Some(place) = place.filter(|place| self.all[*place].state != state) else {
+        let changes = |place: &usize| self.all[*place].state != state && self.controls(call);
+        let Some(place) = place.filter(changes) else {
             return Ok(());
         };
         if state == State::Down {
@@ -135,12 +154,12 @@ impl Processes {
             // An outside program may go on printing, and must not find the pipe closed.
             let _ = tokio::io::copy(&mut lines.into_inner(), &mut tokio::io::stderr()).await;
         });
-        (process.pid, process.child, process.started) = (pid, Some(child), Instant::now());
+        (process.pid, process.child, process.started) = (Some(pid), Some(child), Instant::now());
         Ok(())
     }
 
     pub fn note(&mut self, Listening { pid, url }: Listening) -> Result<(), Failure> {
-        if let Some(process) = self.all.iter_mut().find(|process| process.pid == pid) {
+        if let Some(process) = self.all.iter_mut().find(|process| process.pid == Some(pid)) {
             if self.plan.outside.office(process.call).is_some() {
                 Address::of_url(&url).map_err(|cause| {
                     let call = process.call;
@@ -199,11 +218,11 @@ impl Processes {
 impl Process {
     /// Has a living process stopped or going, as its state says.
     fn signal(&self) {
-        if self.child.is_some() {
+        if let Some(pid) = self.pid.filter(|_| self.child.is_some()) {
             let signal =
                 if self.state == State::Paused { Signal::SIGSTOP } else { Signal::SIGCONT };
             // The id is ours until the child is waited for, and if it has died that will be seen.
-            let _ = kill(Pid::from_raw(self.pid.cast_signed()), signal);
+            let _ = kill(Pid::from_raw(pid.cast_signed()), signal);
         }
     }
 

@@ -4,8 +4,9 @@ use crate::deployed::Deployed;
 use crate::lab::*;
 use node_runtime::protocol::{Packet, Role};
 use serde_json::{Value, json};
+use std::fs;
 use wire_protocol::Time;
-use wire_protocol::desk::View;
+use wire_protocol::desk::{Command, Operator, View};
 
 const SIGNALMAN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/signalman.py");
 
@@ -35,6 +36,55 @@ async fn an_outside_office_is_crashed_restarted_and_judged_like_any_other() {
     lab.assert_no_process_is_left();
 }
 
+/// Writes Three Stations with that part of B left outside, and returns its path.
+fn leaving(part: &str, lab: &Lab) -> String {
+    let (path, text) = (lab.out().with_file_name("line.toml"), fs::read_to_string(THREE_STATIONS));
+    let with_key = format!("call = 'B'\noutside = '{part}'");
+    fs::write(&path, text.unwrap().replace("call = \"B\"", &with_key)).unwrap();
+    path.to_str().unwrap().to_owned()
+}
+
+#[tokio::test]
+async fn an_office_that_the_railroad_leaves_outside_is_started_by_hand_and_judged() {
+    let lab = Lab::new();
+    let railroad = leaving("office", &lab);
+    let run = lab.start(&["run", &railroad, "--rate", FLAT_OUT]);
+    eventually("the others", || lab.directory().find(call("C"))).await;
+    let _office = lab.start(&["station", &railroad, "--call=B"]);
+    let ended = run.end().await;
+    assert!(ended.status == Some(0) && ended.stderr.contains("CALL=B"), "{}", ended.stderr);
+    assert_eq!(lab.events(json!({"kind": "sent", "from": "B", "code": "2"})).len(), 2);
+    let b = lab.read("run.json").unwrap()["offices"][3].take();
+    assert_eq!((&b["call"], &b["pid"]), (&json!("B"), &Value::Null));
+}
+
+#[tokio::test]
+async fn the_clock_waits_for_a_desk_that_the_railroad_leaves_outside() {
+    let lab = Lab::new();
+    let _run = lab.start(&["run", &leaving("desk", &lab), "--rate", FLAT_OUT]);
+    assert!(lab.clock_when(|clock| clock.paused || clock.over).await.paused);
+    let mut desk = lab.client("B", Role::Desk).await;
+    while !matches!(soon("a view", desk.next()).await.unwrap(), Packet::View { .. }) {}
+    assert_eq!(lab.clock_when(|clock| !clock.holding).await.t, Time::at(7, 50));
+    let operator = Operator { name: "Mine".into(), guided: true };
+    desk.command(Command::Take { operator }).await.unwrap().unwrap();
+    lab.event_at("A", json!({"kind": "sent", "code": "1"})).await;
+}
+
+#[tokio::test]
+async fn what_is_started_by_hand_cannot_be_crashed_or_run_in_a_campaign() {
+    let lab = Lab::new();
+    let railroad = leaving("office", &lab);
+    let crash = lab.scenario(&["{kind = 'crash', office = 'B', at = '08:40'}"]);
+    for arguments in
+        [["run", &railroad, "--scenario", &crash], ["chaos", &railroad, "--live", "--json"]]
+    {
+        let ended = lab.start(&arguments).end().await;
+        assert_eq!((ended.status, lab.out().exists()), (Some(2), false));
+        assert!(ended.stderr.contains("give --office B=COMMAND"), "{}", ended.stderr);
+    }
+}
+
 #[tokio::test]
 async fn a_program_that_does_not_do_its_part_is_named() {
     for (flag, status, cause) in [
@@ -62,17 +112,22 @@ async fn the_example_signalman_works_a_safe_day_and_a_careless_one_is_caught() {
     let mistake = r#"    for seen in view["trains"]:
         if seen["wants"] and not any(track["admitted"] for track in view["tracks"]):
             return {"do": "signal", "train": seen["train"]["id"], "aspect": "clear"}
-    for track in view["tracks"]:
-"#;
-    let text = std::fs::read_to_string(SIGNALMAN).unwrap();
-    std::fs::write(&careless, text.replace("    for track in view[\"tracks\"]:\n", mistake))
-        .unwrap();
+    return next("#;
+    let text = fs::read_to_string(SIGNALMAN).unwrap().replace("    return next(", mistake);
+    fs::write(&careless, text.replace(r#""guided": True"#, r#""guided": False"#)).unwrap();
     let desk = format!("B=python3 '{}'", careless.display());
     let mut chaos = blockwire(&["chaos", THREE_STATIONS, "--live", "--seeds=1..1", "--json"]);
     chaos.args(["--faults=duplicate", "--rate=600"]).arg("--out").arg(lab.out());
     let ended = Running::start(chaos.env("BLOCKWIRE_DESK", desk)).end().await;
     let campaign: Value = serde_json::from_str(&ended.stdout).expect(&ended.stderr);
     assert_eq!((ended.status, &campaign["unsafe"]), (Some(1), &json!(1)), "{campaign}");
+
+    // The simulator's own signalman is not careless, so the line must bring this one back.
+    let replay = campaign["failures"][0]["replay"].as_str().unwrap();
+    let replay = replay.replacen("blockwire", "exec \"$0\"", 1);
+    let mut shell = tokio::process::Command::new("sh");
+    let ended = Running::start(shell.args(["-c", &replay, env!("CARGO_BIN_EXE_blockwire")]));
+    assert_eq!(ended.end().await.status, Some(1), "{replay}");
 }
 
 #[tokio::test]
