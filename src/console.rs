@@ -35,6 +35,9 @@ pub struct Args {
     /// Serve HTTPS, with this PEM private key and certificate [default: a lab's own]
     #[arg(long, value_name = "FILE")]
     tls: Option<PathBuf>,
+    /// Honour the join links in this file, as `deploy` makes it, and print none
+    #[arg(long, value_name = "FILE")]
+    links: Option<PathBuf>,
     /// Whether the clock's rate follows the players' work [default: as it was, or else true]
     #[arg(long, value_name = "BOOL")]
     paced: Option<bool>,
@@ -84,7 +87,10 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         away: Duration::from_secs(args.desks.away_seconds),
         run_practice: Arc::new(move |practice| run_practice(practice, grace_ms).map_err(cause_of)),
     };
-    runtime()?.block_on(serve(settings, args.launched))
+    if let Some(links) = &args.links {
+        crate::join::adopt(links, &args.out)?;
+    }
+    runtime()?.block_on(serve(settings, args.launched, args.links.is_some()))
 }
 
 pub fn runtime() -> io::Result<tokio::runtime::Runtime> {
@@ -95,11 +101,18 @@ pub fn links(addresses: &Addresses) -> String {
     format!("  Desks:       {}\n  Instructor:  {}", addresses.players, addresses.instructor)
 }
 
-async fn serve(settings: Settings, launched: bool) -> Result<ExitCode, Failure> {
+async fn serve(
+    settings: Settings,
+    launched: bool,
+    was_given_links: bool,
+) -> Result<ExitCode, Failure> {
     let mut signals = Signals::catch()?;
     let console = Console::open(settings).await.map_err(Failure::could_not_run)?;
     match launched {
         true => print(serde_json::json!(console.addresses))?,
+        false if was_given_links => {
+            print(format!("Serving the desks on {}", console.addresses.listen))?
+        }
         false => print(links(&console.addresses))?,
     }
     // When the day is over, people may still be reading their scorecards, or taking a lesson.

@@ -14,6 +14,7 @@ mod failure;
 mod fault;
 mod field;
 mod import;
+mod join;
 mod launcher;
 mod list;
 mod new;

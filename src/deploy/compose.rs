@@ -1,23 +1,28 @@
 //! One file that is both a Compose project and a Swarm stack.
 
-use super::{Lab, Paths, service};
+use super::{Lab, Paths, Service};
 use crate::failure::Failure;
 use lab::RunFolder;
 use node_runtime::addresses::{self, Address, Addresses, Place};
-use node_runtime::keys::Holder;
 use serde_json::json;
-use std::path::Path;
+use std::net::Ipv4Addr;
+use std::path::{Path, PathBuf};
 use wire_protocol::Call;
 
 pub const FILE: &str = "compose.yaml";
 /// Where the containers find each other, on their own network.
 pub const ADDRESSES: &str = "compose-addresses.toml";
 const PORT: u16 = 7000;
-const PATHS: Paths = Paths { inputs: "/run/secrets", key: "/run/secrets/key", journal: "/journal" };
+const PATHS: Paths = Paths { inputs: "/run/secrets", secrets: "/run/secrets", journal: "/journal" };
 
 pub fn write(lab: &Lab, out: &Path, image: &str) -> Result<(), Failure> {
-    let inside =
-        |call| Place { address: Address { host: service(call), port: PORT }, listen: None };
+    let inside = |call| match lab.is_outside(call) {
+        true => lab.addresses.0[&call].clone(),
+        false => {
+            let address = Address { host: Service::Office(call).name(), port: PORT };
+            Place { address, listen: None }
+        }
+    };
     let addresses = Addresses(lab.calls().map(|call| (call, inside(call))).collect());
     super::write(&out.join(ADDRESSES), &addresses.to_toml())?;
     super::write(&out.join(FILE), &text(lab, image))
@@ -25,29 +30,33 @@ pub fn write(lab: &Lab, out: &Path, image: &str) -> Result<(), Failure> {
 
 /// JSON is YAML too, so whatever a user named is written as JSON.
 fn text(lab: &Lab, image: &str) -> String {
-    let each = |lines: &dyn Fn(Call) -> String| lab.calls().map(lines).collect::<String>();
-    let services = each(&|call| office(lab, call));
-    let volumes = each(&|call| format!("  {}:\n", service(call)));
-    let keys = each(&|call| {
-        format!("  {}: {{file: ./{}}}\n", service(call), Holder::Office(call).file().display())
+    let each = |lines: &dyn Fn(Service) -> String| lab.services().map(lines).collect::<String>();
+    let services = each(&|service| describe(lab, service));
+    let volumes = each(&|service| format!("  {}:\n", service.name()));
+    let keys = each(&|service| {
+        let line = |(secret, file): (_, PathBuf)| {
+            format!("  {}.{secret}: {{file: ./{}}}\n", service.name(), file.display())
+        };
+        service.secrets().into_iter().map(line).collect()
     });
     let (railroad, scenario, image) = (RunFolder::RAILROAD, RunFolder::SCENARIO, json!(image));
     format!(
         r#"# Written by `blockwire deploy`, for `docker compose up` or `docker stack deploy`.
 version: "3.8"
 
-x-office: &office
+x-common: &common
   image: {image}
   read_only: true
   cap_drop: [ALL]
   # Compose leaves a key readable only by the user who made it.
   cap_add: [DAC_OVERRIDE]
   restart: unless-stopped
-  healthcheck:
-    test: [CMD, /blockwire, health, "127.0.0.1:{PORT}"]
-    interval: 5s
-    timeout: 10s
-    retries: 6
+
+x-health: &health
+  test: [CMD, /blockwire, health, "127.0.0.1:{PORT}"]
+  interval: 5s
+  timeout: 10s
+  retries: 6
 
 services:
 {services}volumes:
@@ -61,25 +70,31 @@ secrets:
     )
 }
 
-fn office(lab: &Lab, call: Call) -> String {
-    let (name, address) = (service(call), &lab.addresses.0[&call].address);
+fn describe(lab: &Lab, service: Service) -> String {
+    let (name, field) = (service.name(), Service::Office(Call::FIELD));
+    let arguments = lab.arguments(service, &PATHS, (Ipv4Addr::UNSPECIFIED, PORT).into());
     let mut lines = vec![
-        "<<: *office".to_owned(),
-        format!("command: {}", json!(lab.arguments(call, &PATHS))),
+        "<<: *common".to_owned(),
+        format!("command: {}", json!(arguments)),
         format!("volumes: [\"{name}:{}\"]", PATHS.journal),
         "secrets:".to_owned(),
-        format!("  - {{source: {name}, target: key}}"),
         format!("  - {{source: railroad, target: {}}}", RunFolder::RAILROAD),
         format!("  - {{source: addresses, target: {}}}", addresses::FILE),
     ];
-    if call == Call::FIELD {
+    for (secret, _) in service.secrets() {
+        lines.push(format!("  - {{source: {name}.{secret}, target: {secret}}}"));
+    }
+    if service == field {
         lines.push(format!("  - {{source: scenario, target: {}}}", RunFolder::SCENARIO));
         lines.push("build: ./image".to_owned());
     } else {
         // Only so that the image is built first: the offices can start in any order.
-        lines.push(format!("depends_on: [{}]", service(Call::FIELD)));
+        lines.push(format!("depends_on: [{}]", field.name()));
     }
-    lines.extend(placing(address, PORT));
+    if service != Service::Console {
+        lines.push("healthcheck: *health".to_owned());
+    }
+    lines.extend(placing(lab.address(service), PORT));
     format!("  {name}:\n    {}\n\n", lines.join("\n    "))
 }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const DOCKERFILE: &str = "FROM scratch\nCOPY root /\nENTRYPOINT [\"/blockwire\"]\n";
+const STATIC_BUILD: &str = "cargo rustc --release --bin blockwire -- -C target-feature=+crt-static";
 
 /// Writes the build context, and says what it holds.
 pub fn write(out: &Path) -> Result<String, Failure> {
@@ -25,9 +26,10 @@ pub fn write(out: &Path) -> Result<String, Failure> {
     }
     Ok(match libraries.len() {
         0 => "The image is one static program.".to_owned(),
-        count => {
-            format!("The image is this program and the {count} shared libraries that it needs.")
-        }
+        count => format!(
+            "This build is not static, so the image also holds the {count} shared libraries that it \
+             needs.\nFor an image of one file, deploy with this build:\n  {STATIC_BUILD}"
+        ),
     })
 }
 

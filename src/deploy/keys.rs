@@ -2,6 +2,7 @@
 
 use super::{Lab, cannot_write};
 use crate::failure::Failure;
+use crate::join;
 use node_runtime::keys::Holder;
 use rcgen::ExtendedKeyUsagePurpose::{ClientAuth, ServerAuth};
 use rcgen::KeyUsagePurpose::{DigitalSignature, KeyCertSign};
@@ -29,14 +30,18 @@ pub fn write(lab: &Lab, out: &Path) -> Result<(), Failure> {
         let pem = key(&authority, vec![holder.certified_name()]).map_err(Failure::could_not_run)?;
         write_secret(&out.join(holder.file()), &pem)?;
     }
-    // The console is run on whichever machine the instructor has.
+    // The console may also be run by hand, on whichever machine the instructor has.
     let here = nix::unistd::gethostname().ok().and_then(|name| name.into_string().ok());
     let hosts = lab.addresses.0.values().map(|place| place.address.host.clone());
-    let hosts = hosts.chain(here).chain(["localhost".into(), "127.0.0.1".into()]);
+    let hosts = hosts
+        .chain([lab.console.address.host.clone()])
+        .chain(here)
+        .chain(["localhost".into(), "127.0.0.1".into()]);
     let hosts: BTreeSet<_> =
         hosts.filter(|host| host.is_ascii() && !host.ends_with(".blockwire.internal")).collect();
     let pem = key(&authority, hosts.into_iter().collect()).map_err(Failure::could_not_run)?;
     write_secret(&out.join(CONSOLE_KEY), &pem)?;
+    write_secret(&out.join(join::FILE), &join::new_links(&lab.console.address)?)?;
     super::write(&out.join(AUTHORITY), &authority.pem())
 }
 

@@ -8,16 +8,19 @@ mod keys;
 mod systemd;
 
 use crate::failure::Failure;
+use crate::join;
 use crate::output::print;
 use crate::process::{self, Grace};
 use lab::RunFolder;
 use node_runtime::addresses::{self, Address, Addresses, Place};
+use node_runtime::keys::Holder;
 use node_runtime::roster;
 use std::fs;
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use topology::Railroad;
 use topology::scenario::{Effect, Scenario};
+use topology::{Part, Railroad};
 use wire_protocol::{Book, Call};
 
 pub use keys::CONSOLE_KEY;
@@ -48,6 +51,9 @@ pub struct Args {
     /// Take each office's host and port from this file instead
     #[arg(long, value_name = "FILE", conflicts_with_all = ["hosts", "port"])]
     addresses: Option<PathBuf>,
+    /// Where the web desks are served [default: the field's host, on the port after the last]
+    #[arg(long, value_name = "HOST:PORT")]
+    console: Option<Address>,
     /// The name to give the container image
     #[arg(long, value_name = "NAME", default_value = concat!("blockwire:", env!("CARGO_PKG_VERSION")))]
     image: String,
@@ -63,6 +69,7 @@ pub const NO_OUTAGES: &str = "a lab has no launcher to carry out a crash or a pa
 struct Lab {
     railroad: Railroad,
     addresses: Addresses,
+    console: Place,
     rate: Option<f64>,
     grace_ms: u64,
 }
@@ -71,8 +78,16 @@ struct Lab {
 struct Paths<'a> {
     /// The folder that holds the railroad, the scenario and the addresses.
     inputs: &'a str,
-    key: &'a str,
+    /// The folder in which it is handed its [`Service::secrets`].
+    secrets: &'a str,
     journal: &'a str,
+}
+
+/// One process that the lab starts.
+#[derive(Clone, Copy, PartialEq)]
+enum Service {
+    Office(Call),
+    Console,
 }
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
@@ -88,6 +103,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         None => spread(&railroad, &args.hosts, args.port),
     };
     let addresses = addresses.map_err(Failure::bad_input)?;
+    let console = place_console(args.console, &addresses).map_err(Failure::bad_input)?;
     let out = &args.out;
     let ours = [
         addresses::FILE,
@@ -107,7 +123,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     }
 
     RunFolder::create(out, &railroad, &scenario, None)?;
-    let lab = Lab { railroad, addresses, rate: args.rate, grace_ms: args.grace.grace_ms };
+    let lab = Lab { railroad, addresses, console, rate: args.rate, grace_ms: args.grace.grace_ms };
     write(&out.join(addresses::FILE), &lab.addresses.to_toml())?;
     keys::write(&lab, out)?;
     compose::write(&lab, out, &args.image)?;
@@ -135,53 +151,123 @@ fn spread(railroad: &Railroad, hosts: &[String], first_port: u16) -> Result<Addr
     Addresses::parse(&addresses.to_toml(), railroad)
 }
 
+fn place_console(given: Option<Address>, Addresses(offices): &Addresses) -> Result<Place, String> {
+    let after_the_last = || {
+        let port = offices.values().map(|place| place.address.port).max()?.checked_add(1)?;
+        Some(Address { port, ..offices[&Call::FIELD].address.clone() })
+    };
+    let address = given.or_else(after_the_last).ok_or("no port is left: give --console")?;
+    if address.ip().is_some_and(|ip| ip.is_unspecified()) {
+        return Err(format!("--console: no browser can reach {address}"));
+    }
+    match offices.iter().find(|(_, place)| place.address == address) {
+        Some((call, _)) => Err(format!("--console: {call} is at {address}")),
+        None => Ok(Place { address, listen: None }),
+    }
+}
+
+impl Service {
+    /// The name of its service, volume and unit.
+    fn name(self) -> String {
+        match self {
+            Service::Office(call) => format!("office-{}", call.as_str().to_lowercase()),
+            Service::Console => "console".to_owned(),
+        }
+    }
+
+    /// The name under which it is handed each, and the file in the lab's folder.
+    fn secrets(self) -> Vec<(&'static str, PathBuf)> {
+        match self {
+            Service::Office(call) => vec![("key", Holder::Office(call).file())],
+            Service::Console => vec![
+                ("key", Holder::Instructor.file()),
+                ("tls", CONSOLE_KEY.into()),
+                ("links", join::FILE.into()),
+            ],
+        }
+    }
+}
+
 impl Lab {
     fn calls(&self) -> impl Iterator<Item = Call> + '_ {
         roster::processes(&self.railroad)
     }
 
-    /// The arguments that start one process.
-    fn arguments(&self, call: Call, Paths { inputs, key, journal }: &Paths) -> Vec<String> {
-        let mut arguments = if call == Call::FIELD {
-            vec!["field".into(), format!("--scenario={inputs}/{}", RunFolder::SCENARIO)]
-        } else if call == self.railroad.dispatcher.call {
-            vec!["dispatcher".into()]
-        } else {
-            vec!["station".into(), format!("--call={call}")]
+    /// Someone else starts an outside office, at its address and with its key.
+    fn is_outside(&self, call: Call) -> bool {
+        self.railroad.outside.get(&call) == Some(&Part::Office)
+    }
+
+    fn services(&self) -> impl Iterator<Item = Service> + '_ {
+        let ours = self.calls().filter(|call| !self.is_outside(*call));
+        ours.map(Service::Office).chain([Service::Console])
+    }
+
+    fn address(&self, service: Service) -> &Address {
+        match service {
+            Service::Office(call) => &self.addresses.0[&call].address,
+            Service::Console => &self.console.address,
+        }
+    }
+
+    /// The arguments that start one process. An office finds where to listen in the addresses.
+    fn arguments(
+        &self,
+        service: Service,
+        paths: &Paths,
+        console_listens: SocketAddr,
+    ) -> Vec<String> {
+        let Paths { inputs, secrets, journal } = paths;
+        let mut arguments = match service {
+            Service::Console => vec!["console".into(), format!("--listen={console_listens}")],
+            Service::Office(call) if call == Call::FIELD => {
+                let scenario = format!("--scenario={inputs}/{}", RunFolder::SCENARIO);
+                let rate = self.rate.map(|rate| format!("--first-rate={rate}"));
+                ["field".into(), scenario].into_iter().chain(rate).collect()
+            }
+            Service::Office(call) if call == self.railroad.dispatcher.call => {
+                vec!["dispatcher".into()]
+            }
+            Service::Office(call) => vec!["station".into(), format!("--call={call}")],
         };
-        let rate = self.rate.filter(|_| call == Call::FIELD);
-        arguments.extend(rate.map(|rate| format!("--first-rate={rate}")));
         arguments.extend([
             format!("{inputs}/{}", RunFolder::RAILROAD),
             format!("--rulebook={}", self.railroad.book.name),
             format!("--addresses={inputs}/{}", addresses::FILE),
-            format!("--key={key}"),
             format!("--out={journal}"),
             format!("--grace-ms={}", self.grace_ms),
         ]);
+        // Each has the name of the flag that takes it.
+        arguments
+            .extend(service.secrets().iter().map(|(name, _)| format!("--{name}={secrets}/{name}")));
         arguments
     }
 
     fn next_steps(&self, out: &Path, image: &str) -> String {
-        let (out, book) = (out.display(), self.railroad.book.name);
-        let places =
-            self.calls().map(|call| format!("  {call:<8} {}\n", self.addresses.0[&call].address));
+        let place = |call| {
+            let with = |holder: Holder| holder.file().display().to_string();
+            let note = match self.railroad.outside.get(&call) {
+                Some(Part::Office) => {
+                    format!("  start yours there, with {}", with(Holder::Office(call)))
+                }
+                Some(Part::Desk) => format!("  take its desk, with {}", with(Holder::Desk(call))),
+                None => String::new(),
+            };
+            format!("  {call:<8} {}{note}\n", self.address(Service::Office(call)))
+        };
+        let (out, links) = (out.display(), join::FILE);
         format!(
-            "{} is ready in {out}:\n{}\n{image}\n\n\
+            "{} is ready in {out}:\n{}  console  {}\n\n{image}\n\n\
              Start it on this machine:  docker compose -f {out}/compose.yaml up -d --build\n\
              Or across a swarm:         docker stack deploy -c {out}/compose.yaml blockwire\n\
              Or without containers:     the units in {out}/systemd\n\
              Then:                      blockwire status {out}\n\
-             And for the web desks:     blockwire console {out}/railroad.toml --rulebook {book} --out {out}",
+             For the join links:        cat {out}/{links}",
             self.railroad.name,
-            places.collect::<String>(),
+            self.calls().map(place).collect::<String>(),
+            self.console.address,
         )
     }
-}
-
-/// The name of a process's service, volume and unit.
-fn service(call: Call) -> String {
-    format!("office-{}", call.as_str().to_lowercase())
 }
 
 fn write(path: &Path, text: &str) -> Result<(), Failure> {

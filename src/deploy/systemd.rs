@@ -1,31 +1,31 @@
 //! A systemd unit for each process, for labs without containers.
 
-use super::{Lab, Paths, service};
+use super::{Lab, Paths, Service};
 use crate::failure::Failure;
-use node_runtime::keys::Holder;
 use std::path::Path;
 
 const INPUTS: &str = "/etc/blockwire";
+const PATHS: Paths =
+    Paths { inputs: INPUTS, secrets: "${CREDENTIALS_DIRECTORY}", journal: "${STATE_DIRECTORY}" };
 
 pub fn write(lab: &Lab, out: &Path) -> Result<(), Failure> {
-    let paths = Paths {
-        inputs: INPUTS,
-        key: "${CREDENTIALS_DIRECTORY}/key",
-        journal: "${STATE_DIRECTORY}",
-    };
-    for call in lab.calls() {
-        let (name, host) = (service(call), &lab.addresses.0[&call].address.host);
-        let unit = unit(host, &name, &Holder::Office(call).file(), &lab.arguments(call, &paths));
-        super::write(&out.join(format!("systemd/blockwire-{name}.service")), &unit)?;
-    }
-    Ok(())
+    lab.services().try_for_each(|service| {
+        let path = out.join(format!("systemd/blockwire-{}.service", service.name()));
+        super::write(&path, &unit(lab, service))
+    })
 }
 
-fn unit(host: &str, name: &str, key: &Path, arguments: &[String]) -> String {
-    let (key, arguments) = (key.display(), arguments.join(" "));
+fn unit(lab: &Lab, service: Service) -> String {
+    let (name, host) = (service.name(), &lab.address(service).host);
+    let arguments = lab.arguments(service, &PATHS, lab.console.listens_on()).join(" ");
+    let (mut files, mut credentials) = (String::new(), String::new());
+    for (secret, file) in service.secrets() {
+        files += &format!(", {}", file.display());
+        credentials += &format!("\nLoadCredential={secret}:{INPUTS}/{}", file.display());
+    }
     format!(
         "# Written by `blockwire deploy`, for {host}. It needs `blockwire` in /usr/local/bin, and in
-# {INPUTS} the lab's .toml files and {key}.
+# {INPUTS} the lab's .toml files{files}.
 [Unit]
 Description=Blockwire {name}
 Wants=network-online.target
@@ -33,8 +33,7 @@ After=network-online.target
 StartLimitIntervalSec=0
 
 [Service]
-ExecStart=/usr/local/bin/blockwire {arguments}
-LoadCredential=key:{INPUTS}/{key}
+ExecStart=/usr/local/bin/blockwire {arguments}{credentials}
 DynamicUser=yes
 StateDirectory=blockwire-{name}
 Restart=always

@@ -3,7 +3,7 @@
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use std::net::TcpListener;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use tempfile::TempDir;
 
@@ -33,10 +33,10 @@ fn free_ports() -> u16 {
 
 impl Containers {
     /// Writes the lab, and starts nothing.
-    pub fn deploy(name: &str, arguments: &[&str]) -> Containers {
+    pub fn deploy(program: &Path, name: &str, arguments: &[&str]) -> Containers {
         let project = format!("blockwire-test-{name}-{}", std::process::id());
         let lab = Containers { scratch: TempDir::new().unwrap(), project };
-        let mut deploy = Command::new(env!("CARGO_BIN_EXE_blockwire"));
+        let mut deploy = Command::new(program);
         deploy.arg("deploy").args(arguments).arg("--out").arg(lab.folder());
         succeed(deploy.args(["--image", &lab.project, "--port", &free_ports().to_string()]));
         lab
@@ -53,6 +53,12 @@ impl Containers {
         compose.args(has_plugin.then_some("compose")).args(["-p", &self.project, "-f"]);
         compose.arg(self.folder().join("compose.yaml")).args(arguments);
         compose
+    }
+
+    /// The files in the image's build context.
+    pub fn image_files(&self) -> String {
+        let root = self.folder().join("image/root");
+        succeed(Command::new("find").args([".", "!", "-type", "d"]).current_dir(root))
     }
 
     pub fn id(&self, call: &str) -> String {

@@ -9,6 +9,7 @@ use node_runtime::protocol::{Control, Entry, Hello, Packet, Role};
 use node_runtime::roster;
 use serde_json::{Value, json};
 use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 use topology::Railroad;
@@ -61,12 +62,7 @@ impl Instructor<'_> {
 
     /// Waits until every office and link is up, and checks that no journal has lost anything.
     async fn muster(&mut self) {
-        soon("every link", async {
-            while !self.is_whole() {
-                tokio::time::sleep(LOOK_EVERY).await;
-            }
-        })
-        .await;
+        until("every link", || self.is_whole()).await;
         let mut journals = Vec::new();
         for call in roster::processes(&self.railroad) {
             journals.push((call, Client::journal(&self.directory, call).await.unwrap()));
@@ -83,10 +79,41 @@ impl Instructor<'_> {
     }
 }
 
+/// Builds as the manual says, but without `--release`. `tests/install.sh` shares the folder.
+fn static_build() -> PathBuf {
+    let builds = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install");
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["rustc", "--locked", "--bin", "blockwire", "--target-dir"]).arg(&builds);
+    succeed(cargo.args(["--", "-C", "target-feature=+crt-static"]));
+    builds.join("debug/blockwire")
+}
+
+/// Asks the lab's console for the day's report, with the key in one of the join links.
+fn report(lab: &Containers, whose: &str) -> String {
+    let links = fs::read_to_string(lab.folder().join("keys/links.toml")).unwrap();
+    let links: toml::Table = links.parse().unwrap();
+    let (url, key) = links[whose].as_str().unwrap().split_once('#').unwrap();
+    let mut curl = Command::new("curl");
+    curl.args(["--silent", "--noproxy", "*", "--data", key, &format!("{url}report"), "--cacert"]);
+    let page = curl.arg(lab.folder().join("authority.crt")).output().unwrap().stdout;
+    String::from_utf8(page).unwrap()
+}
+
+async fn until(what: &str, is_so: impl Fn() -> bool) {
+    soon(what, async {
+        while !is_so() {
+            tokio::time::sleep(LOOK_EVERY).await;
+        }
+    })
+    .await;
+}
+
+/// The offices know each other only by their services' names, so each link is a name resolved.
 #[tokio::test]
 #[ignore = "needs Docker, Compose and root"]
 async fn a_lab_of_containers_stays_safe_through_real_failures() {
-    let lab = Containers::deploy("day", &["three-stations", "--rate=0.001"]);
+    let lab = Containers::deploy(&static_build(), "day", &["three-stations", "--rate=0.001"]);
+    assert_eq!(lab.image_files(), "./blockwire");
     succeed(&mut lab.compose(&["up", "--detach", "--build"]));
     let railroad = Railroad::load("three-stations", None).unwrap();
     let directory = Directory::of_folder(&lab.folder(), &railroad).unwrap();
@@ -133,6 +160,21 @@ async fn a_lab_of_containers_stays_safe_through_real_failures() {
     assert_eq!((&summary["verdict"], &summary["arrived"]), (&json!("safe"), &json!(5)));
     assert_log_is_whole(&fs::read_to_string(lab.folder().join("events.jsonl")).unwrap());
     assert_eq!(lab.inspect("A", "{{.State.Health.Status}}"), "healthy");
+
+    until("the console's report", || report(&lab, "instructor").contains("5 of 5 trains in")).await;
+    assert_eq!(report(&lab, "players"), "only the instructor may open the report");
+    let logs = succeed(&mut lab.compose(&["logs", "--no-color", "console"]));
+    assert!(logs.contains("Serving the desks") && !logs.contains("key="), "{logs}");
+}
+
+#[tokio::test]
+#[ignore = "needs Docker and Compose"]
+async fn a_build_that_is_not_static_takes_its_libraries_into_the_image() {
+    let lab = Containers::deploy(BLOCKWIRE.as_ref(), "shared", &["three-stations", "--rate=0.001"]);
+    assert!(cfg!(target_feature = "crt-static") || lab.image_files().contains("libc.so"));
+    succeed(&mut lab.compose(&["up", "--detach", "--build"]));
+    let status = || Command::new(BLOCKWIRE).arg("status").arg(lab.folder()).output().unwrap();
+    until("every link", || status().status.success()).await;
 }
 
 fn assert_log_is_whole(log: &str) {
@@ -159,14 +201,15 @@ fn assert_log_is_whole(log: &str) {
 #[test]
 #[ignore = "needs Docker and systemd-analyze"]
 fn swarm_reads_the_stack_and_systemd_the_units() {
-    let lab = Containers::deploy("files", &["three-stations", "--hosts=one.invalid,two.invalid"]);
+    let arguments = ["three-stations", "--hosts=one.invalid,two.invalid"];
+    let lab = Containers::deploy(BLOCKWIRE.as_ref(), "files", &arguments);
     let compose = lab.folder().join("compose.yaml");
     let stack = docker(&["stack", "config", "--compose-file", compose.to_str().unwrap()]);
-    assert_eq!(stack.matches("node.hostname == one.invalid").count(), 3, "{stack}");
+    assert_eq!(stack.matches("node.hostname == one.invalid").count(), 4, "{stack}");
 
     let units = fs::read_dir(lab.folder().join("systemd")).unwrap();
     let units: Vec<_> = units.map(|unit| unit.unwrap().path()).collect();
-    assert_eq!(units.len(), 5);
+    assert_eq!(units.len(), 6);
     for unit in &units {
         // It checks that the program is there.
         let text = fs::read_to_string(unit).unwrap().replace("/usr/local/bin/blockwire", BLOCKWIRE);

@@ -32,8 +32,11 @@ pub struct Deployed(Lab);
 
 impl Deployed {
     pub async fn new() -> Deployed {
+        Deployed::on(|name| if name == "A" { "localhost" } else { "127.0.0.1" }).await
+    }
+
+    async fn on(host: fn(&str) -> &str) -> Deployed {
         let lab = Lab::new();
-        let host = |name| if name == "A" { "localhost" } else { "127.0.0.1" };
         let places = ALL.map(|name| format!("{name}.address = '{}:{}'\n", host(name), free_port()));
         let file = lab.out().with_file_name("given.toml");
         fs::write(&file, format!("format = 1\n[offices]\n{}", places.concat())).unwrap();
@@ -251,6 +254,44 @@ async fn a_lab_is_faulted_watched_and_judged_with_no_shared_disk() {
 }
 
 #[tokio::test]
+async fn a_day_is_worked_over_ipv6() {
+    if let Err(error) = TcpListener::bind("[::1]:0") {
+        return eprintln!("skipped, because this host has no IPv6 loopback: {error}");
+    }
+    // C is on IPv4, so that B has a wire of each kind.
+    let lab = Deployed::on(|name| if name == "C" { "127.0.0.1" } else { "[::1]" }).await;
+    let _offices = lab.start(&ALL).await;
+    let mut field = lab.instructor("FIELD", Role::Control).await;
+    field.control(Control::Rate { rate: 1e5 }).await.unwrap().unwrap();
+    let verdict = lab.command(&["verdict"], &["--wait"]).await;
+    assert_eq!(verdict.status, Some(0), "{}", verdict.stderr);
+    assert_eq!(lab.0.events(json!({"kind": "enter", "authority": "clear"})).len(), 4);
+    assert_says(&lab.command(&["status"], &[]).await.stdout, "[::1]:");
+}
+
+#[tokio::test]
+async fn a_console_honours_the_latest_links_that_it_is_given_and_prints_none() {
+    let (first, second) = (Deployed::new().await, Deployed::new().await);
+    let start = |links: PathBuf| {
+        first.0.start(&["console", THREE_STATIONS, "--links", links.to_str().unwrap()])
+    };
+    for links in [&first, &second].map(|lab| lab.file("keys/links.toml")) {
+        let mut console = start(links.clone());
+        let mut lines = BufReader::new(console.child().stdout.as_mut().unwrap()).lines();
+        let line = soon("a line", lines.next_line()).await.unwrap().expect("it could not start");
+        assert!(line.starts_with("Serving") && !line.contains("key"), "{line}");
+        send(console.pid(), Signal::SIGTERM);
+        assert_eq!(console.end().await.stdout, "");
+        let (links, roll) = (fs::read_to_string(links).unwrap(), first.0.read("console.json"));
+        for (line, name) in links.lines().zip(["join", "instructor"]) {
+            assert_says(line, roll.as_ref().unwrap()["keys"][name].as_str().unwrap());
+        }
+    }
+    let ended = start(first.file("keys/A.pem")).end().await;
+    assert!(ended.status == Some(2) && !ended.stderr.contains("BEGIN"), "{}", ended.stderr);
+}
+
+#[tokio::test]
 async fn a_neighbour_cannot_set_an_office_s_clock() {
     let lab = Deployed::new().await;
     let offices = lab.start(&ALL).await;
@@ -281,13 +322,19 @@ async fn deploy_pins_offices_to_hosts_and_overwrites_nothing() {
         &read("addresses.toml"),
         "A = { address = \"one.invalid:9002\" }\nB = { address = \"[2001:db8::2]:9003\" }",
     );
-    assert_eq!(read("compose.yaml").matches("node.hostname == one.invalid").count(), 3);
+    assert_eq!(read("compose.yaml").matches("node.hostname == one.invalid").count(), 4);
     assert_eq!(read("compose.yaml").matches("node.ip == 2001:db8::2").count(), 2);
 
     let key = read("keys/A.pem");
     let again = lab.start(&arguments).end().await;
     assert!(again.status == Some(2) && read("keys/A.pem") == key, "{}", again.stderr);
-    for (flag, cause) in [("--hosts=two words", "--hosts"), ("--port=65535", "do not fit")] {
+    for (flag, cause) in [
+        ("--hosts=two words", "--hosts"),
+        ("--port=65535", "do not fit"),
+        ("--port=65531", "give --console"),
+        ("--console=127.0.0.1:7002", "A is at"),
+        ("--console=0.0.0.0:8443", "no browser can reach"),
+    ] {
         let lab = Lab::new();
         let ended = lab.start(&["deploy", THREE_STATIONS, flag]).end().await;
         assert_eq!((ended.status, lab.out().exists()), (Some(2), false));

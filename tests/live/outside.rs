@@ -86,6 +86,21 @@ async fn what_is_started_by_hand_cannot_be_crashed_or_run_in_a_campaign() {
 }
 
 #[tokio::test]
+async fn a_lab_leaves_an_outside_office_its_address_and_its_key_but_no_service() {
+    let lab = Lab::new();
+    let ended = lab.start(&["deploy", &leaving("office", &lab), "--hosts=one.invalid"]).end().await;
+    assert!(ended.stdout.contains("one.invalid:7003  start yours there, with keys/B.pem"));
+    let read = |name| fs::read_to_string(lab.out().join(name)).unwrap_or_default();
+    assert!(
+        read("compose.yaml").contains("office-a") && !read("compose.yaml").contains("office-b")
+    );
+    assert!(read("compose-addresses.toml").contains("B = { address = \"one.invalid:7003\" }"));
+    assert!(
+        read("systemd/blockwire-office-b.service").is_empty() && !read("keys/B.pem").is_empty()
+    );
+}
+
+#[tokio::test]
 async fn a_program_that_does_not_do_its_part_is_named() {
     for (flag, status, cause) in [
         ("--office=B=echo good morning", 3, "B must first print its URL"),
