@@ -6,8 +6,8 @@ checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 player=
 trap '[ -z "$player" ] || kill "$player"; wait; rm -rf "$scratch"' EXIT
-# One folder for all three, so that the dependencies are built once.
-builds="$checkout/target/install"
+# One folder for all three and for the container test, so that the dependencies are built once.
+builds="${CARGO_TARGET_DIR:-$checkout/target}/tmp/install"
 
 install() {
   cargo install --quiet --debug --force --root "$scratch" --target-dir "$builds" "$@"
@@ -27,7 +27,11 @@ by_package() {
     tar -xzf "$crate" -C "$scratch/$name" --strip-components=1
     [ "$name" = blockwire ] || patches+=(--config "patch.crates-io.$name.path='$scratch/$name'")
   done
-  install --path "$scratch/blockwire" "${patches[@]}"
+  # That changes where its lock file has them, and no other crate's version.
+  (cd "$scratch/blockwire" && cargo update --quiet --workspace "${patches[@]}")
+  install --locked --path "$scratch/blockwire" "${patches[@]}"
+  # So that it cannot be reading its pages or its railroads from its sources.
+  rm -r "$scratch"/blockwire*
 }
 
 try_it() {
