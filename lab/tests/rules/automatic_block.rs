@@ -20,7 +20,7 @@ fn aspects(day: &Day, id: &str) -> Vec<String> {
 }
 
 #[test]
-fn rule_509_a_following_train_gets_approach_then_stops_and_proceeds() {
+fn rules_501b_and_501aa_each_book_a_following_train_gets_approach_then_stops_and_proceeds() {
     let expected = [
         (BO, ["501 B Approach-signal", "501 AA Stop and proceed-signal"]),
         (READING, ["285 Approach", "291 Stop and proceed"]),
@@ -47,7 +47,7 @@ fn the_1922_signals_can_be_chosen_under_any_book() {
 }
 
 #[test]
-fn rule_285_approach_brings_a_train_down_to_medium_speed_where_the_book_has_one() {
+fn rule_285_reading_and_prr_approach_brings_a_train_down_to_medium_speed_where_the_book_has_one() {
     let between_signals = |book| {
         let day = behind_a_stalled_train(book, 2).safe();
         let taken: Vec<_> = day

@@ -124,7 +124,7 @@ fn a_collision_is_physically_possible_and_is_detected() {
 }
 
 #[test]
-fn rule_91_with_no_block_system_trains_are_spaced_by_time() {
+fn rule_91_each_book_with_no_block_system_trains_are_spaced_by_time() {
     for (book, behind_freight) in [(BO, 5), (READING, 10), (PRR, 10)] {
         let plan = Plan::three_stations(book, "system = 'none'")
             .freight("71", "A 08:00, C 08:25")

@@ -15,7 +15,7 @@ fn rule_97_an_extra_moves_only_on_a_running_order() {
 }
 
 #[test]
-fn rule_d97_on_double_track_only_the_bo_needs_orders_for_an_extra() {
+fn rule_d97_reading_and_prr_on_double_track_only_the_bo_needs_orders_for_an_extra() {
     let orders = |book| {
         line(book, "tracks = 2").extra("41", "A", "D", "08:00").safe().delivered("X41").len()
     };
@@ -157,7 +157,7 @@ fn rule_326b_the_conductor_reports_clear_by_telephone_and_leaves_on_part_u() {
 }
 
 #[test]
-fn rule_317_on_the_reading_and_prr_the_second_train_waits_for_that_report() {
+fn rule_317_reading_and_prr_the_second_train_waits_for_that_report() {
     for book in [READING, PRR] {
         let day = unattended(book);
         assert!(day.entry("1", "A").t >= day.took_siding("72", "M").unwrap(), "{book}");

@@ -103,7 +103,7 @@ fn rule_d333_reading_double_track_holds_ten_minutes_behind_any_train() {
 }
 
 #[test]
-fn rule_331_a_failed_signal_is_passed_on_each_books_card() {
+fn rule_331_each_book_a_failed_signal_is_passed_on_its_card() {
     for (book, form, part) in [(BO, "A", "R"), (READING, "A", "5"), (PRR, "C", "1")] {
         let day = no_1_and_71(book, "").fault("signal-failure", "office = 'B'", "07:00").safe();
         assert!(day.has_form("1", "B", form, part), "{book}: {:?}", day.forms("1", "B"));
@@ -279,7 +279,7 @@ fn a_wire_that_is_never_repaired_can_leave_the_day_stuck() {
 }
 
 #[test]
-fn rule_333_a_form_t_takes_a_train_on_against_a_superior_one_that_is_held_for_it() {
+fn rule_333_prr_a_form_t_takes_a_train_on_against_a_superior_one_that_is_held_for_it() {
     let plan = Plan::line(PRR, &["A 0.0", "B 3.0", "C 6.0"], "").timetable_alone();
     let plan = plan.passenger("2", "C 08:00, B 08:08, A 08:16").passenger("1", "A 08:20, C 08:36");
     let day = plan.stall("2", "08:06-08:12").cut("A", "B", "block", "08:05-09:30").safe();

@@ -1,6 +1,11 @@
 //! The rules at work: whole days on small railroads, each named for what it proves.
 
 mod automatic_block;
+mod books;
+mod books_block;
+mod books_orders;
+mod books_signals;
+mod books_superiority;
 mod built_ins;
 mod controlled_manual;
 mod crews;

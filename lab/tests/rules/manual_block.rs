@@ -19,7 +19,7 @@ fn rule_317b_a_passenger_train_is_asked_for_with_1_and_reported_with_46() {
 }
 
 #[test]
-fn rule_319_a_train_is_reported_clear_only_when_its_markers_are_past() {
+fn rule_319_each_book_a_train_is_reported_clear_only_when_its_markers_are_past() {
     let gap = |book| {
         let day =
             Plan::three_stations(book, "speed_mph = 5").freight("71", "A 08:00, C 11:00").safe();
@@ -32,7 +32,7 @@ fn rule_319_a_train_is_reported_clear_only_when_its_markers_are_past() {
 }
 
 #[test]
-fn rule_317_a_freight_waits_until_a_passenger_train_is_reported_clear() {
+fn rule_317_each_book_a_freight_waits_until_a_passenger_train_is_reported_clear() {
     for book in [BO, READING, PRR] {
         let day = Plan::three_stations(book, "")
             .passenger("1", NO_1)
@@ -124,7 +124,7 @@ fn rule_326a_a_train_leaves_the_siding_on_form_a_part_u() {
 }
 
 #[test]
-fn rule_222_every_office_reports_every_train_onto_the_sheet() {
+fn rule_222_prr_every_office_reports_every_train_onto_the_sheet() {
     let day = Plan::three_stations(PRR, "").passenger("1", NO_1).safe();
     let sheet: Vec<_> = day
         .find(|what| match *what {

@@ -9,7 +9,7 @@ fn closing_at_night(book: wire_protocol::Book) -> Plan {
 }
 
 #[test]
-fn rule_342_a_station_closes_with_each_books_code_and_the_block_is_extended() {
+fn rule_342_each_book_a_station_closes_with_its_code_and_the_block_is_extended() {
     for (book, code) in [(BO, Some("B>A 10")), (READING, Some("B>A 9")), (PRR, None)] {
         let day = closing_at_night(book).safe();
         assert_eq!(day.codes("A", "B").first().map(String::as_str), code, "{book}");
@@ -55,7 +55,7 @@ fn rule_332_applies_when_a_wire_cut_through_a_closed_station_is_dead() {
 }
 
 #[test]
-fn rule_317_prr_a_block_limit_station_is_worked_from_another_office_with_form_k() {
+fn rule_293_prr_a_block_limit_station_is_worked_from_another_office_with_form_k() {
     let plan = Plan::line(PRR, &["A 0.0", "L 6.0 kind = 'block-limit'", "C 12.0"], "");
     let day = plan.passenger("1", "A 08:00, C 08:24").passenger("3", "A 08:05, C 08:29").safe();
     assert!(day.forms("1", "L").iter().any(|form| form.form == "K"));

@@ -22,7 +22,7 @@ fn late_superior() -> Plan {
 }
 
 #[test]
-fn form_a_fixes_a_meeting_point_and_form_p_moves_it() {
+fn forms_a_and_p_fix_a_meeting_point_and_move_it() {
     let alone = late_superior().safe();
     assert!(alone.entry("2", "D").t >= alone.arrived("1"));
     let plan = late_superior().order("08:12", "No 1 meet No 2 at C");
@@ -110,7 +110,7 @@ fn forms_l_and_m_take_a_meet_away_again() {
 }
 
 #[test]
-fn form_d_r_runs_a_train_against_the_current_with_opposing_trains_held() {
+fn form_d_r_each_book_runs_a_train_against_the_current_with_opposing_trains_held() {
     for book in [BO, READING, PRR] {
         let plan = line(book, "tracks = 2")
             .passenger("1", NO_1)

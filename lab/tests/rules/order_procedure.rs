@@ -70,7 +70,7 @@ fn rule_210_a_31_is_called_held_sent_repeated_signed_completed_and_delivered() {
 }
 
 #[test]
-fn rule_211_a_19_needs_no_signature_and_the_prr_has_no_other() {
+fn rule_211_prr_a_19_needs_no_signature_and_there_is_no_other() {
     let day = two_trains(PRR).order("07:52", MEET).safe();
     assert_eq!(
         steps(&day, "A"),
@@ -81,7 +81,7 @@ fn rule_211_a_19_needs_no_signature_and_the_prr_has_no_other() {
 }
 
 #[test]
-fn rule_211_each_book_limits_when_a_19_may_restrict_a_train() {
+fn rule_211_bo_and_reading_limit_when_a_19_may_restrict_a_train() {
     let pad = |plan: Plan| plan.order("07:52", MEET).safe().delivered("1")[0].r#type;
     assert_eq!(pad(two_trains(BO)), OrderType::ThirtyOne);
     assert_eq!(pad(two_trains(BO).dispatcher("nineteen_restricts = true")), OrderType::Nineteen);
@@ -106,7 +106,7 @@ fn rule_208_and_213_the_superior_train_is_sent_to_first_and_held_before_the_infe
 }
 
 #[test]
-fn rule_212_the_x_response_is_used_when_the_inferior_train_is_waiting_except_on_the_prr() {
+fn rule_212_bo_and_reading_use_the_x_response_when_the_inferior_train_is_waiting() {
     let x_responses = |book| {
         let day = two_trains(book).stall("1", "07:00-08:20").order("08:08", MEET).safe();
         day.count(|what| matches!(what, Happening::Sent(said) if matches!(said.message, Message::X { .. })))
@@ -189,8 +189,8 @@ fn at_every_step(plan: Plan, with_fault: impl Fn(Plan) -> Plan) -> Vec<Day> {
 }
 
 #[test]
-fn rule_214_the_circuit_may_be_cut_at_every_step_of_a_31_and_of_a_19() {
-    for (book, pad) in [(BO, "31"), (PRR, "19")] {
+fn rule_214_each_book_the_circuit_may_be_cut_at_every_step_of_a_31_and_of_a_19() {
+    for (book, pad) in [(BO, "31"), (READING, "31"), (PRR, "19")] {
         // The first cut parts the superior train's office from the dispatcher, and the second both.
         for (one, other) in [("A", "B"), ("C", "D")] {
             let days = at_every_step(two_trains(book).order_on(pad, "07:53", MEET), |plan| {

@@ -17,7 +17,7 @@ fn stalled_freight(book: wire_protocol::Book, system: &str) -> Plan {
 }
 
 #[test]
-fn rule_d261_a_train_crosses_over_passes_a_stalled_freight_by_signal_and_crosses_back() {
+fn rule_d261_each_book_a_train_crosses_over_passes_a_stalled_freight_by_signal_and_crosses_back() {
     for (book, system) in [
         (BO, "automatic"),
         (READING, "automatic"),
