@@ -22,6 +22,7 @@ mod output;
 mod play;
 mod process;
 mod report;
+mod rule;
 mod run;
 mod sim;
 mod station;
@@ -94,6 +95,7 @@ enum Command {
     Compare(compare::Args),
     /// List the built-in railroads and scenarios, or print one
     List(list::Args),
+    Rule(rule::Args),
     /// Run many days under generated faults, and shrink those that fail
     Chaos(chaos::Args),
 }
@@ -127,6 +129,7 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::Console(args) => console::run(args),
         Command::Compare(args) => compare::run(args),
         Command::List(args) => list::run(args),
+        Command::Rule(args) => rule::run(args),
         Command::Chaos(args) => chaos::run(args),
     }
 }

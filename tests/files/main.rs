@@ -1,7 +1,8 @@
-//! `check`, `new`, `schema` and `import`, as a user runs them.
+//! `check`, `new`, `schema`, `import` and `rule`, as a user runs them.
 
 mod checking;
 mod importing;
+mod rules;
 
 use serde_json::Value;
 use std::process::Command;
