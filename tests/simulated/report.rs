@@ -212,3 +212,20 @@ fn a_stuck_day_says_where_each_train_was_left_and_why() {
         ["stamp stuck", "No 1<", "left Ashby at 08:00", "disabled", "No 71<", "has not left Ashby"];
     assert_in_order(&desk.read("stuck/report.html"), &left);
 }
+
+#[test]
+fn a_finding_and_a_refusal_each_lead_to_their_rule_in_the_words_of_blockwire_rule() {
+    let desk = Desk::new();
+    let fault = "[[fault]]\nkind = 'false-clear'\noffice = 'A'\ntrain = '71'\nat = '07:00'";
+    let order = "[[order]]\nat = '07:55'\ntext = 'Order No 7 is annulled'";
+    desk.write("day.toml", &format!("format = 1\n{fault}\n{order}"));
+    desk.expect(1, "sim three-stations --scenario day.toml --rulebook prr-1956 --out day");
+    let html = report(&desk);
+    let links = ["href=\"#rule-317\"", "href=\"#rule-220\"", "id=\"rule-317\"", "id=\"rule-220\""];
+    assert_in_order(&html, &links);
+    assert_eq!(html.matches("id=\"rule-317\"").count(), 1);
+    let explained = desk.expect(0, "rule 317 --rulebook prr-1956 --json");
+    let explained: serde_json::Value = serde_json::from_str(&explained).unwrap();
+    let text = explained["rules"][0]["text"].as_str().unwrap();
+    assert_in_order(&section(&html, "rules"), &[text, "PRR: Rule 317", "Reading: Rule 317"]);
+}

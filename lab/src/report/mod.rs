@@ -8,6 +8,7 @@ mod lines;
 mod not_in;
 mod orders;
 mod records;
+mod rules;
 mod sequence;
 mod train_sheet;
 
@@ -76,6 +77,7 @@ impl Report {
                 Some(orders::clearances_csv(day)),
             ),
             ("records", "Block Records", records.render(), Some(records.csv())),
+            ("rules", "Rules Cited", rules::appendix(day, &findings), None),
         ];
         let html = page(day, &summary, &sections).into_string();
         Report {
@@ -171,7 +173,7 @@ fn findings_section(day: &Day, wires: &Wires, findings: &[&Violation]) -> Markup
                 summary {
                     span.number.remark[finding.check == Check::Standoff] { (place + 1) }
                     span.what { b { (dated(finding.t)) ", " (prose::station(&day.railroad, finding.office)) ". " } (finding.text) "." }
-                    span.cite { @if finding.check == Check::Standoff { "Remark" } @else { "Rule " (finding.rule) } }
+                    span.cite { @if finding.check == Check::Standoff { "Remark, " } (rules::link(day, &finding.rule)) }
                 }
                 @if place < MOST_DIAGRAMS { (wires.round_finding(finding)) } @else { p.note { "Only the first " (MOST_DIAGRAMS) " findings are drawn." } }
             }

@@ -1,7 +1,7 @@
 //! The dispatcher's order book, and the clearances that were handed up.
 
 use super::csv::{self, Csv};
-use super::{clock, unbroken};
+use super::{clock, rules, unbroken};
 use crate::{Day, prose};
 use maud::{Markup, html};
 use std::collections::BTreeMap;
@@ -67,7 +67,7 @@ impl<'a> OrderBook<'a> {
             @if self.orders.is_empty() { p.blank { "No train orders were issued." } }
             .orders { @for (number, copies) in &self.orders { (self.order(*number, copies)) } }
             @for (time, office, rule, text) in refusals {
-                p.refused { b { "Refused" } " at " (clock(time)) " by " (office) ": " (text) " (Rule " (rule) ")" }
+                p.refused { b { "Refused" } " at " (clock(time)) " by " (office) ": " (text) " (" (rules::link(self.day, rule)) ")" }
             }
         }
     }
