@@ -20,6 +20,7 @@ mod pace;
 mod pages;
 mod requests;
 mod roll;
+mod rules;
 mod school;
 mod score;
 mod server;

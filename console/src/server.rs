@@ -1,11 +1,11 @@
-//! The web server: the pages, their socket and the report.
+//! The web server: the pages, their socket, the rules and the report.
 
 use crate::access::{Rank, check_origin};
 use crate::day::Day;
 use crate::roll::Roll;
 use crate::school::{RunPractice, School};
 use crate::tls::TlsListener;
-use crate::{assets, session};
+use crate::{assets, rules, session};
 use axum::Router;
 use axum::extract::{DefaultBodyLimit, Request, State, WebSocketUpgrade};
 use axum::http::{StatusCode, header};
@@ -146,6 +146,7 @@ fn routes(hall: Arc<Hall>) -> Router {
     Router::new()
         .route("/socket", get(socket))
         .route("/report", post(report))
+        .route("/rule/{book}/{number}", get(rules::serve))
         .fallback(get(assets::serve))
         .layer(DefaultBodyLimit::max(LONGEST_MESSAGE_BYTES))
         .layer(middleware::from_fn_with_state(hall.clone(), guard))

@@ -1,6 +1,6 @@
 // The sheets that are laid over a desk: signing on, the transfer, a lesson's brief, the scorecard.
 
-import { count, fill, html, openSheet, recall, remember, sentence } from "./dom.js";
+import { cite, count, fill, html, openSheet, recall, remember, sentence } from "./dom.js";
 import { time, trainName } from "./railroad.js";
 
 const MODES = [
@@ -82,7 +82,7 @@ export function showTransfer(desk) {
         lesson.brief.map((words) => html("p", words)),
       ]
     : [
-        html("p.kicker", "Rule 222"),
+        html("p.kicker", cite("222")),
         html("h2", "Transfer"),
         html(
           "p",
@@ -107,8 +107,7 @@ function scorecard(score) {
   const minutes = score.delays.reduce((sum, delay) => sum + delay.minutes, 0);
   const figure = (number, thing, things) =>
     html("li", html("b", number), count(number, thing, things).replace(/^\d+/, ""));
-  const finding = ({ t, rule, text }) =>
-    html("li", html("b.rule", `Rule ${rule}`), `${time(t)}. ${sentence(text)}`);
+  const finding = ({ t, rule, text }) => html("li", cite(rule), `${time(t)}. ${sentence(text)}`);
   const delay = ({ train, minutes }) =>
     html("li", `${trainName(train)} stood ${count(minutes, "minute")} waiting on you.`);
   const list = (name, title, items) =>

@@ -1,6 +1,6 @@
 // The slip at the head of a desk. For a guided player it says what is expected next, and why.
 
-import { fill, html, sentence } from "./dom.js";
+import { cite, fill, html, sentence } from "./dom.js";
 import { time, trainName } from "./railroad.js";
 
 function lull({ link, railroad, call, isDispatcher }) {
@@ -39,7 +39,7 @@ function showMe() {
 }
 
 function reason({ why, rule }) {
-  return html("p.why", html("b.rule", `Rule ${rule}`), sentence(why));
+  return html("p.why", cite(rule), sentence(why));
 }
 
 function task(desk, advice) {

@@ -1,7 +1,7 @@
 // The dispatcher's pad. A form's blanks write the words, which he may change; the order is checked
 // against those in force as he writes.
 
-import { fill, html, sentence } from "./dom.js";
+import { cite, fill, html, sentence } from "./dom.js";
 import { time } from "./railroad.js";
 
 const CHECK_AFTER_MS = 250;
@@ -72,8 +72,7 @@ function blanks(desk, wording) {
 }
 
 function verdict({ value, refusal }) {
-  const warning = ({ rule, text }) =>
-    html("p.conflict", rule && html("b.rule", `Rule ${rule}`), sentence(text));
+  const warning = ({ rule, text }) => html("p.conflict", cite(rule), sentence(text));
   if (refusal) return warning(refusal);
   return [
     html("p.written", value.text),

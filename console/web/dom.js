@@ -72,13 +72,19 @@ export function fill(parent, ...children) {
   while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
 }
 
+// A rule's number, which opens its text when pressed. That is done in rules.js.
+export function cite(rule) {
+  const attributes = { type: "button", "data-rule": rule, "aria-haspopup": "dialog" };
+  return rule && html("button.rule", attributes, `Rule ${rule}`);
+}
+
 let noticeTimer;
 
 // Shows a refusal, or other word for the player, for as long as it takes to read.
 export function notify(text, rule) {
   const notice = document.getElementById("notice");
   clearTimeout(noticeTimer);
-  fill(notice, text && html("p", rule && html("b.rule", `Rule ${rule}`), sentence(text)));
+  fill(notice, text && html("p", cite(rule), sentence(text)));
   noticeTimer = setTimeout(() => fill(notice), 6000 + 60 * (text || "").length);
 }
 

@@ -1,6 +1,6 @@
 // The lever frame: a lever for each signal, and in a tower one for each switch.
 
-import { capital, fill, html, notify, sentence, svg } from "./dom.js";
+import { capital, cite, fill, html, notify, sentence, svg } from "./dom.js";
 import { sameSide, trainName } from "./railroad.js";
 
 const LEAN = { stop: -24, permissive: 0, clear: 24, normal: -24, reversed: 24 };
@@ -34,7 +34,7 @@ function lever(id, picture, title, positions, note) {
 }
 
 function lock(text, rule) {
-  return html("p.lock", html("b", "Locked"), " ", sentence(text + (rule ? ` (${rule})` : "")));
+  return html("p.lock", html("b", "Locked"), " ", sentence(text), " ", cite(rule));
 }
 
 // Of the trains for one signal, the one that a signalman would have in mind.

@@ -6,6 +6,7 @@ import { linePage } from "./line.js";
 import { Link } from "./link.js";
 import { lobbyPage } from "./lobby.js";
 import { Railroad } from "./railroad.js";
+import { useBook } from "./rules.js";
 
 let link;
 
@@ -36,6 +37,7 @@ function open() {
   link.on("railroad", (description) => {
     const text = JSON.stringify(description);
     if (shown && shown !== text) return open();
+    useBook(description.book.name);
     if (!shown) root.replaceChildren(...page(link, new Railroad(description)));
     if (!shown) window.scrollTo(0, 0);
     shown = text;

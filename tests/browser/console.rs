@@ -276,3 +276,15 @@ fn a_lesson_that_is_broken_is_not_passed_and_leaves_nothing_behind() {
     pupil.work(json!({ "do": "leave" })).unwrap();
     eventually(|| "the lesson's folder to go".to_owned(), || (lessons() == 0).then_some(()));
 }
+
+#[test]
+fn a_cited_rule_is_served_by_the_book_in_force() {
+    let (_folder, game) = play(&[]);
+    let get = |path: &str| http(&game, &format!("GET /rule/{path}"), "", "");
+    assert!(get("prr-1956/333").contains(r#""title":"A dead block wire""#));
+    assert!(get("bo-1917/333").contains(r#""title":"Hand signals at a block station""#));
+    assert!(get("bo-1917/91%20(A)").contains(r#""numbers":"91 (A)""#));
+    for unknown in ["bo-1917/399", "nyc/99"] {
+        assert!(get(unknown).starts_with("HTTP/1.0 404"), "{unknown}");
+    }
+}

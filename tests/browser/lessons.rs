@@ -108,6 +108,9 @@ fn the_dispatcher_is_warned_of_a_bad_order_and_then_runs_an_extra() {
     browser.type_in("[name=order]", "No 151 meet Extra 4020 west at Ashby");
     browser.wait_for(".conflict .rule", "Rule");
     browser.look_over("dispatching-conflict");
+    browser.click(".coach .rule");
+    browser.wait_for(".rule-page", "Extras need orders");
+    browser.click(".rule-page .buttons button");
     for (blank, place) in [("form", 6), ("engine", 2), ("station", 4), ("end", 2)] {
         browser.click(&format!(".composer [name={blank}] option:nth-child({place})"));
     }

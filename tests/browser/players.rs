@@ -116,12 +116,19 @@ fn rule_317_a_false_clear_is_on_the_scorecard() {
     ashby.wait_for("figcaption", "No 71, eastward freight, is made up in the yard, calling");
     ashby.click(".lever [data-id=clear]");
     ashby.wait_for("#notice", "on your scorecard");
+    assert!(ashby.has("#notice [data-rule='317']"));
     ashby.click("[data-id='4 71']");
     ashby.click("[data-id=score]");
     ashby.wait_for(".breaches", "Rule 317");
     assert!(ashby.text(".breaches").contains("a train carrying passengers is in the block"));
     assert!(ashby.text(".consequences").contains("No 71"), "{}", ashby.text("dialog"));
     ashby.look_over("scorecard");
+    ashby.click(".breaches .rule");
+    ashby.wait_for(".rule-page", "Who may enter a block");
+    assert!(ashby.text(".rule-page .in-force").contains("B&O: Rule 317"));
+    ashby.look_over("rule");
+    ashby.click(".rule-page .buttons button");
+    ashby.wait_for("dialog[data-id=score]", "Rule 317");
     drop(ashby);
     assert_eq!(game.stop().0, Some(1));
 }
