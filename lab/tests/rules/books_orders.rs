@@ -3,7 +3,7 @@
 use crate::books::*;
 use crate::day::*;
 use blockwire_lab::Simulation;
-use wire_protocol::desk::{CopyStage, View};
+use wire_protocol::desk::{Command, CopyStage, View};
 use wire_protocol::event::{Authority, Happening, Stage};
 use wire_protocol::order::OrderType;
 use wire_protocol::{Book, Circuit, Time};
@@ -106,13 +106,23 @@ fn rule_210_reading_a_31_is_complete_only_after_it_is_signed() {
 }
 
 #[test]
-fn rule_213_each_book_the_inferior_train_waits_for_complete_while_the_other_office_is_slow() {
+fn rule_213_each_book_the_inferior_train_has_no_complete_until_the_superiors_office_repeats() {
     for book in EACH_BOOK {
-        let plan = late_superior(book).dispatcher("at = 'D'").order("08:05", MEET);
-        let slow = "between = ['A', 'B']; circuit = 'dispatcher'; seconds = 8";
-        let day = plan.fault("delay", slow, "07:00").safe();
-        let held = reached(&day, Stage::Repeated, "A").unwrap();
-        assert!(reached(&day, Stage::Complete, "D").unwrap() > held, "{book}");
+        let plan = late_superior(book).order("07:52", MEET);
+        let (mut desk, office) = (at_a_desk(&plan, "A", "07:53"), "A".parse().unwrap());
+        let stages_at_d = |desk: &Simulation| {
+            let stages = desk.events().iter().filter_map(|event| match &event.what {
+                Happening::Order(copy) if copy.office.as_str() == "D" => Some(copy.stage),
+                _ => None,
+            });
+            stages.collect::<Vec<_>>()
+        };
+        desk.command(office, Command::StopDisplayed { number: 1 }).unwrap();
+        desk.run_until(at("07:58"));
+        assert_eq!(stages_at_d(&desk), [Stage::Sent, Stage::Repeated], "{book}");
+        desk.command(office, Command::Repeat { number: 1 }).unwrap();
+        desk.run_until(at("08:00"));
+        assert_eq!(stages_at_d(&desk)[2..], [Stage::Complete], "{book}");
     }
 }
 

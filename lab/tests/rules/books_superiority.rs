@@ -39,11 +39,12 @@ fn rule_72_bo_and_reading_first_class_holds_the_main_even_in_the_inferior_direct
 }
 
 #[test]
-fn rule_s72_reading_and_prr_between_equals_the_inferior_direction_takes_the_siding() {
+fn rule_s72_reading_and_prr_between_equals_only_the_inferior_direction_waits_for_the_other() {
     for book in [READING, PRR] {
-        let plan = line(book).passenger("1", "A 08:25, B 08:37-08:42, C 08:54");
-        let day = plan.passenger("2", "C 08:25, B 08:37-08:42, A 08:54").safe();
-        assert_eq!(took_the_siding(&day, ["1", "2"]), ["2"], "{book}");
+        let plan = line(book).passenger("1", NO_1).passenger("2", "C 08:25, B 08:37, A 08:49");
+        let late = |id| plan.clone().stall(id, "07:00-10:00").safe();
+        assert!(late("1").arrived("2") > at("10:00"), "{book}");
+        assert!(late("2").arrived("1") < at("09:00"), "{book}");
     }
 }
 
@@ -113,11 +114,14 @@ fn rules_87_and_89_each_book_a_freight_goes_only_if_it_can_clear_by_five_minutes
 fn rule_88_each_book_of_two_extras_the_one_in_the_inferior_direction_takes_the_siding() {
     for book in EACH_BOOK {
         let stations = ["A 0.0", "C 12.0 sidings = 1", "D 18.0"];
-        let plan = Plan::line(book, &stations, "system = 'none'").extra("41", "A", "D", "08:00");
+        let plan = Plan::line(book, &stations, "system = 'none'").timetable_alone();
+        let plan = plan.extra("41", "A", "D", "08:00").extra("42", "D", "A", "08:20");
         let order = "Eng 42 run extra D to A. Extra 42 West meet Extra 41 East at C";
-        let day = plan.extra("42", "D", "A", "08:20").order("07:56", order).safe();
+        let day = plan.order("07:54", order).safe();
+        assert_eq!(day.refusals(), [""; 0]);
+        assert!(day.delivered("X41").iter().all(|order| !order.text.contains("take siding")));
         let inside = ["X41", "X42"].map(|id| day.took_siding(id, "C").is_some());
-        assert_eq!(inside, [false, true], "{book}: {:?}", day.refusals());
+        assert_eq!(inside, [false, true], "{book}");
     }
 }
 
