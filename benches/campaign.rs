@@ -39,7 +39,8 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
             })?;
         }
         for (name, text) in topology::RAILROADS {
-            let (plain, kinds) = (Trial::parse(text, name, Some(book))?, Kind::usual());
+            let plain = Trial::parse(text, name, Some(book))?;
+            let kinds = Kind::usual(&plain.railroad);
             rows.run(&format!("chaos-{name}-{book}"), &kinds, |seed| {
                 plain.with_faults(&kinds, seed)
             })?;

@@ -139,7 +139,8 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
 }
 
 fn conduct(args: &Args, plain: &Trial) -> Result<Campaign, Failure> {
-    let kinds = if args.faults.is_empty() { Kind::usual() } else { args.faults.clone() };
+    let kinds =
+        if args.faults.is_empty() { Kind::usual(&plain.railroad) } else { args.faults.clone() };
     let cores = thread::available_parallelism().ok().filter(|_| !args.live);
     let threads = args.threads.or(cores).unwrap_or(NonZeroUsize::MIN);
     if threads.get() > MOST_THREADS {

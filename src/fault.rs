@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use topology::Railroad;
 use topology::scenario::{Effect, Fault, Scenario};
-use wire_protocol::{Call, Seconds, Time, Trouble};
+use wire_protocol::{Call, Seconds, Time};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -63,7 +63,9 @@ enum Action {
 #[group(skip)]
 struct Keys {
     /// cut, drop, duplicate, reorder, garble, delay, storm, crash, pause, clock-skew,
-    /// signal-failure, stall, false-clear, pass-stop or overlook-meet
+    /// signal-failure, stall, false-clear, pass-stop, overlook-meet, absent, no-markers, parted,
+    /// defect, derailment, overrun, cab-signal-failure, obstruction, circuit-failure,
+    /// switch-failure or control-failure
     kind: String,
     /// When it begins [default: now]
     #[arg(long, value_name = "HH:MM", default_value = "00:00", hide_default_value = true)]
@@ -71,7 +73,7 @@ struct Keys {
     /// When it ends [default: when it is healed]
     #[arg(long, value_name = "HH:MM")]
     until: Option<String>,
-    /// The two ends of the wires
+    /// The two ends of the wires, or of the block
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     between: Option<Vec<String>>,
     /// block (the default), dispatcher or all
@@ -226,18 +228,12 @@ fn target(effect: &Effect) -> String {
             let [from, to] = span.between;
             format!("{from}{}{to}", if span.one_way { ">" } else { "-" })
         }
-        Effect::Crash { office }
-        | Effect::Pause { office }
-        | Effect::Trouble(
-            Trouble::ClockSkew { office, .. }
-            | Trouble::FalseClear { office, .. }
-            | Trouble::SignalFailure { office },
-        ) => office.to_string(),
-        Effect::Trouble(
-            Trouble::Stall { train }
-            | Trouble::PassStop { train }
-            | Trouble::OverlookMeet { train },
-        ) => train.to_string(),
+        Effect::Crash { office } | Effect::Pause { office } => office.to_string(),
+        Effect::Trouble(trouble) => {
+            let block = trouble.between().map(|[one, other]| format!("{one}-{other}"));
+            let office = trouble.office().map(|office| office.to_string());
+            office.or(block).or(trouble.train().map(|train| train.to_string())).unwrap_or_default()
+        }
     }
 }
 
@@ -257,7 +253,7 @@ impl fmt::Display for Listed {
         let until = until.map_or("until healed".to_owned(), |until| format!("to {until}"));
         write!(
             formatter,
-            "{number:>3}  {kind:<14} {on:<9} {at} {until:<13} {}",
+            "{number:>3}  {kind:<18} {on:<9} {at} {until:<13} {}",
             state.replace('-', " ")
         )
     }

@@ -189,7 +189,7 @@ impl Desk<'_> {
     }
 
     fn label(&self, command: &Command, wire: Option<Call>) -> String {
-        let (name, far) = (words::train, wire.map(|call| words::office(self.railroad, call)));
+        let (name, far) = (TrainId::spoken, wire.map(|call| words::office(self.railroad, call)));
         let far = far.unwrap_or_default();
         match *command {
             Command::Ask { train } => format!("Ask {far} for the block for {}", name(train)),
@@ -205,6 +205,11 @@ impl Desk<'_> {
                 format!("Pull the lever to {aspect:?} for {}", name(train))
             }
             Command::Clearance { train } => format!("Write a clearance for {}", name(train)),
+            Command::HandSignal { train } => format!("Give {} a hand signal", name(train)),
+            Command::Notify => "Send word of the trouble".to_owned(),
+            Command::Warn { train } => format!("Tell the crew of {} what is wrong", name(train)),
+            Command::Permit { .. } => "Let the yard engine onto the main track".to_owned(),
+            Command::TimeSignal => "Send the time signal".to_owned(),
             Command::Report { train, report: Report::Entered } => {
                 format!("Tell {far} that {} has entered the block", name(train))
             }
@@ -255,7 +260,7 @@ impl Desk<'_> {
 
     /// What has happened to call for a command, for someone who cannot yet read the wire.
     pub fn occasion(&self, command: &Command) -> Option<String> {
-        let (view, name) = (self.station()?, words::train);
+        let (view, name) = (self.station()?, TrainId::spoken);
         let far = self.wire(command).map(|call| words::office(self.railroad, call));
         let far = far.unwrap_or_default();
         Some(match *command {
@@ -291,6 +296,9 @@ impl Desk<'_> {
                 format!("{} has answered.", words::office(self.railroad, far))
             }
             Command::Repeat { .. } => "The order is written on your pad.".to_owned(),
+            Command::Notify | Command::Warn { .. } | Command::Permit { .. } => {
+                words::notice(self.railroad, view.notices.last()?)
+            }
             Command::GiveTraffic { side, .. } => {
                 format!("{far} wants to send a train your way on track {}.", side.track)
             }

@@ -13,7 +13,7 @@ pub fn write(railroad: &Railroad, view: &View) -> Vec<String> {
         }
         View::Dispatcher(view) => {
             let trains = view.trains.iter().map(|line| {
-                let (train, at) = (words::train(line.train.id), words::office(railroad, line.at));
+                let (train, at) = (line.train.id.spoken(), words::office(railroad, line.at));
                 format!("{train} was last reported at {at}, at {}.", line.time)
             });
             (trains.collect(), &view.orders, &view.dead_wires)
@@ -38,9 +38,9 @@ fn trains_at_a_station(railroad: &Railroad, view: &StationView) -> Vec<String> {
         let far = words::office(railroad, track.side.toward);
         for &(train, inward) in &track.in_block {
             let way = if inward { "from" } else { "to" };
-            lines.push(format!("{} is in the block {way} {far}.", words::train(train.id)));
+            lines.push(format!("{} is in the block {way} {far}.", train.id.spoken()));
         }
-        let name = |train: wire_protocol::Train| words::train(train.id);
+        let name = |train: wire_protocol::Train| train.id.spoken();
         lines.extend(
             track
                 .promised
@@ -56,9 +56,7 @@ fn trains_at_a_station(railroad: &Railroad, view: &StationView) -> Vec<String> {
             track.admitted.map(name).map(|train| format!("{train} has been cleared to {far}.")),
         );
     }
-    lines.extend(
-        view.trains.iter().map(|seen| format!("{} is in sight.", words::train(seen.train.id))),
-    );
+    lines.extend(view.trains.iter().map(|seen| format!("{} is in sight.", seen.train.id.spoken())));
     lines
 }
 

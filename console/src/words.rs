@@ -1,15 +1,21 @@
 //! Trains and stations, as the desks name them to a person.
 
 use topology::Railroad;
+use wire_protocol::Call;
+use wire_protocol::notice::Notice;
 use wire_protocol::wording::Names;
-use wire_protocol::{Call, TrainId};
 
-/// `No 151`, or `Extra 4020`.
-pub fn train(id: TrainId) -> String {
-    match id.as_str().strip_prefix('X') {
-        Some(engine) => format!("Extra {engine}"),
-        None => format!("No {id}"),
-    }
+/// Trouble on the road, as a sentence.
+pub fn notice(railroad: &Railroad, notice: &Notice) -> String {
+    let toward = office(railroad, notice.side.toward);
+    let subject = match notice.train {
+        Some(engine) if notice.matter.is_of_a_yard_engine() => {
+            format!("yard engine {} ", engine.engine)
+        }
+        Some(train) => train.id.spoken() + " ",
+        None => String::new(),
+    };
+    format!("Toward {toward}: {subject}{}.", notice.matter.words(false))
 }
 
 pub fn office(railroad: &Railroad, call: Call) -> String {

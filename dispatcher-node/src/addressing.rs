@@ -4,7 +4,7 @@ use crate::Dispatcher;
 use crate::book::Copy;
 use crate::drafting::{Checked, Reading, require};
 use topology::rulebook::Restricting;
-use topology::{RunId, System};
+use topology::{RunId, System, Working};
 use wire_protocol::Call;
 use wire_protocol::desk::{CopyStage, Refusal};
 use wire_protocol::message::{Cause, Position};
@@ -32,7 +32,12 @@ impl Reading {
 
 impl Dispatcher {
     pub(crate) fn can_reach(&self, office: Call) -> bool {
-        !self.books.closed.contains(&office) && !self.books.line.is_dead(office)
+        let automatic = || {
+            self.railroad
+                .station_id(office)
+                .is_some_and(|id| self.railroad[id].working == Working::Automatic)
+        };
+        !self.books.closed.contains(&office) && !self.books.line.is_dead(office) && !automatic()
     }
 
     pub(crate) fn open_offices(&self) -> impl Iterator<Item = Call> {

@@ -82,6 +82,19 @@ pub(crate) enum Term {
         to: Call,
         ends: Option<Time>,
     },
+    /// PRR Form U.
+    ManualBlock {
+        from: Call,
+        to: Call,
+    },
+    /// What operators hand to every train, until it ends or is annulled.
+    Standing {
+        ends: Option<Time>,
+    },
+    /// It is carried to `run` by another train, so he cannot know when it is delivered (217).
+    Carried {
+        run: RunId,
+    },
     Hold {
         held: Held,
     },
@@ -97,6 +110,13 @@ pub(crate) enum Term {
 }
 
 impl Term {
+    /// The stretch that must be empty of trains before this begins or ends.
+    pub fn drains(&self) -> Option<(Call, Call)> {
+        match *self {
+            Term::SingleTrack { from, to, .. } | Term::ManualBlock { from, to } => Some((from, to)),
+            _ => None,
+        }
+    }
     pub fn meet(one: RunId, other: RunId, at: Call) -> Term {
         Term::Meet { trains: [one.min(other), one.max(other)], at }
     }
@@ -192,7 +212,8 @@ impl OrderBook {
     pub fn void_authority_given_up(&mut self, run: RunId, train: TrainId, point: usize) {
         let own = |copy: &&Copy| copy.address.train().is_some_and(|each| each.id == train);
         let delivered = |entry: &Entry| {
-            entry.copies.iter().filter(own).all(|copy| copy.stage == CopyStage::Delivered)
+            !entry.terms.contains(&Term::Carried { run })
+                && entry.copies.iter().filter(own).all(|copy| copy.stage == CopyStage::Delivered)
         };
         let covers = |term: &Term| matches!(term, Term::Authority { run: holder, over } if *holder == run && over.end > point);
         for entry in self.entries.iter_mut().filter(|entry| entry.in_force && delivered(entry)) {
@@ -216,11 +237,14 @@ impl Dispatcher {
                     |run| self.point_of(run, at).is_none_or(|point| self.has_reached(run, point));
                 trains.into_iter().all(came) && trains.into_iter().any(left)
             }
-            Term::SingleTrack { ends, .. } => ends.is_some_and(|ends| ends <= self.now),
+            Term::Carried { run } => self.is_in(run),
+            Term::SingleTrack { ends, .. } | Term::Standing { ends } => {
+                ends.is_some_and(|ends| ends <= self.now)
+            }
             Term::Other { run, until } | Term::After { run, point: until, .. } => {
                 self.first_not_left(run) > until
             }
-            Term::Hold { .. } | Term::Annulled { .. } => false,
+            Term::Hold { .. } | Term::Annulled { .. } | Term::ManualBlock { .. } => false,
         }
     }
 

@@ -7,7 +7,7 @@ use crate::drafting::{Checked, Reading, require};
 use std::ops::Range;
 use topology::{Governed, RunId};
 use wire_protocol::desk::Refusal;
-use wire_protocol::message::{Cause, Position};
+use wire_protocol::message::Position;
 use wire_protocol::order::{Address, Clause, Named};
 use wire_protocol::{Call, Track};
 
@@ -51,9 +51,11 @@ impl Dispatcher {
             let names = |clause: &Clause| matches!(clause, Clause::AgainstCurrent { after: Some(after), .. } if after.train.is(self.line(other).train));
             entry.order.clauses().iter().any(names)
         };
-        let annulled = self.books.book.terms().filter(|(number, term)| {
-            entry.annuls.contains(number) && matches!(term, Term::SingleTrack { .. })
-        });
+        let annulled = self
+            .books
+            .book
+            .terms()
+            .filter(|(number, term)| entry.annuls.contains(number) && term.drains().is_some());
         entry.terms.iter().chain(annulled.map(|(_, term)| term)).find_map(|term| match *term {
             Term::AgainstCurrent { run, ref over, track } => {
                 self.opposing_train_on(run, over.clone(), track).find(|&other| !awaited(other))
@@ -61,8 +63,7 @@ impl Dispatcher {
             Term::DeadWire { run, ref over } => {
                 self.opposing_train_on(run, over.clone(), self.track_from(run, over.start)).next()
             }
-            Term::SingleTrack { from, to, .. } => self.train_between(from, to),
-            _ => None,
+            _ => term.drains().and_then(|(from, to)| self.train_between(from, to)),
         })
     }
 
@@ -94,14 +95,14 @@ impl Dispatcher {
     }
 
     /// Has the operator at `point` keep trains off the track by which this train is to come to him.
-    fn protect(&self, run: RunId, point: usize, track: Track, reading: &mut Reading) {
+    pub(crate) fn protect(&self, run: RunId, point: usize, track: Track, reading: &mut Reading) {
         let path = &self.railroad[run];
         let toward = self.call_at(run, path.legs[path.points[point - 1].leg].from);
         let address = Address::Protect { train: self.line(run).train, toward, track };
         reading.operators.push((self.call_at(run, point), address));
     }
 
-    fn refuse_if_taken(&self, run: RunId, over: &Range<usize>, track: Track) -> Checked {
+    pub(crate) fn refuse_if_taken(&self, run: RunId, over: &Range<usize>, track: Track) -> Checked {
         for (number, term) in self.books.book.terms() {
             let clash = match *term {
                 Term::DeadWire { run: other, over: ref theirs } => {
@@ -288,7 +289,7 @@ impl Dispatcher {
 
     /// The trains reported held by a dead wire, the superior first.
     pub(crate) fn held_by_dead_wires(&self) -> Vec<RunId> {
-        let held = self.on_the_road().filter(|(_, line)| line.cause() == Some(Cause::WireFailed));
+        let held = self.on_the_road().filter(|(_, line)| line.needs_form_t());
         let mut held: Vec<RunId> = held.map(|(run, _)| run).collect();
         held.sort_by_key(|&run| self.rank(run));
         held

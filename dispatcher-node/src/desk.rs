@@ -48,6 +48,7 @@ impl Dispatcher {
                     Message::Instruct { train: self.line(run).train, instruction },
                 );
             }
+            Command::TimeSignal => self.send_time_signal(),
             Command::Office { office, open } => {
                 self.say(self.block_station(office)?, Message::Office { open })
             }
@@ -100,6 +101,7 @@ impl Dispatcher {
             orders: orders.collect(),
             dead_wires: self.books.line.dead_offices(),
             closed: self.books.closed.clone(),
+            notices: self.books.notices.clone(),
             advice: self.steps_due().chain(self.suggestion.clone()).collect(),
         }
     }

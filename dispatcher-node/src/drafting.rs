@@ -3,6 +3,7 @@
 
 mod annulments;
 mod laps;
+mod special;
 
 use crate::Dispatcher;
 use crate::addressing::Addressee;
@@ -52,7 +53,7 @@ fn gives_right(entry: &Entry) -> bool {
 impl Dispatcher {
     pub(crate) fn draft(&self, order: &Order, r#type: Option<OrderType>) -> Checked<Draft> {
         require(!order.clauses().is_empty(), "201", || "the order says nothing".into())?;
-        let mut reading = Reading::default();
+        let (order, mut reading) = (&self.name_each_section(order), Reading::default());
         for clause in order.clauses() {
             require(book_has_form(self.railroad.book.name, clause), "201", || {
                 let form = order_form(&Order::new([clause.clone()]));
@@ -64,6 +65,7 @@ impl Dispatcher {
             self.read_clause(order, clause, &mut reading)?;
         }
         self.check_for_laps(&reading)?;
+        self.put_in_care(order, &mut reading)?;
         let (order, copies) = self.address(order, &reading, r#type)?;
         let Reading { terms, ends, annuls, sidings, .. } = reading;
         Ok(Draft { order, copies, terms, ends, annuls, sidings })
@@ -81,20 +83,36 @@ impl Dispatcher {
         revived.map(|(run, _)| run).or_else(|| self.railroad.run_id(TrainId::extra(engine)))
     }
 
+    fn extra_of(&self, engine: Engine) -> Checked<RunId> {
+        let run = self.run_of_engine(engine).filter(|&run| !self.is_in(run));
+        run.ok_or_else(|| {
+            Refusal::new("206", format!("engine {engine} is not one that is to run extra"))
+        })
+    }
     fn train_named(&self, named: Named) -> Checked<RunId> {
         let (run, words) = match named {
             Named::Regular { number, section, engine } => {
                 let fits = |&run: &RunId| {
                     let train = self.railroad[run].train;
                     !train.extra
-                        && section.is_none()
+                        && section == train.section.map(|own| own.place)
                         && engine.is_none_or(|engine| engine == train.engine)
                 };
+                let sectioned = self
+                    .railroad
+                    .run_id(number)
+                    .is_some_and(|run| self.railroad[run].train.section.is_some());
+                require(section.is_some() || !sectioned, "218", || {
+                    format!("No {number} runs in sections: say which")
+                })?;
                 let engine =
                     engine.map_or(String::new(), |engine| format!(" with engine {engine}"));
                 let section =
                     section.map_or(String::new(), |section| format!("section {section} of "));
-                (self.railroad.run_id(number).filter(fits), format!("{section}No {number}{engine}"))
+                (
+                    named.regular().and_then(|id| self.railroad.run_id(id)).filter(fits),
+                    format!("{section}No {number}{engine}"),
+                )
             }
             Named::Extra { engine, direction } => {
                 let run = self
@@ -193,13 +211,7 @@ impl Dispatcher {
                 }
             }
             Clause::RunExtra { after, engine, from, to, return_to } => {
-                let no_engine = || {
-                    Refusal::new("206", format!("engine {engine} is not one that is to run extra"))
-                };
-                let run = self
-                    .run_of_engine(engine)
-                    .filter(|&run| !self.is_in(run))
-                    .ok_or_else(no_engine)?;
+                let run = self.extra_of(engine)?;
                 require(return_to.is_none(), "201", || {
                     format!("engine {engine} makes a one-way trip on this railroad")
                 })?;
@@ -261,6 +273,23 @@ impl Dispatcher {
                 reading.terms.push(Term::SingleTrack { from, to, ends });
             }
             Clause::OccupiedBlock { ahead } => self.read_dead_wire(ahead, reading)?,
+            Clause::RunAsSection { engine, signals, number, section, from, to } => {
+                let named = Named::Regular { number, section: Some(section), engine: Some(engine) };
+                self.read_section(self.train_named(named)?, signals, [from, to], reading)?;
+            }
+            Clause::WorkExtra { engine, track, from, to, .. } => {
+                self.read_work_extra(self.extra_of(engine)?, track, [from, to], reading)?
+            }
+            Clause::Register { at, until, ref except } => {
+                self.read_register(at, until, except, reading)?
+            }
+            Clause::AgainstTraffic { train, track, from, to } => {
+                let run = self.train_named(train)?;
+                self.read_against_traffic(run, self.stretch(run, from, to)?, track, reading)?;
+            }
+            Clause::ManualBlock { from, to } => self.read_manual_block(from, to, reading)?,
+            Clause::Slow { mph, from, to } => self.read_slow_order(mph, from, to, reading)?,
+            Clause::CareOf { .. } => {}
         }
         Ok(())
     }

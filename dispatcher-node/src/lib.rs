@@ -15,6 +15,7 @@ mod drafting;
 mod party_line;
 mod procedure;
 mod sheet;
+mod time_signal;
 
 use automatic::Plans;
 use book::OrderBook;
@@ -26,6 +27,7 @@ use topology::{Railroad, RunId};
 use wire_protocol::desk::{Advice, Operator, View};
 use wire_protocol::event::Happening;
 use wire_protocol::message::Message;
+use wire_protocol::notice::Notice;
 use wire_protocol::{Call, Input, Machine, Output, Step, Time};
 
 /// What the dispatcher keeps in his journal.
@@ -38,11 +40,17 @@ pub struct Record {
     plans: Plans,
     closed: Vec<Call>,
     operator: Option<Operator>,
+    /// Trouble on the road, each with the office that reported it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    notices: Vec<(Call, Notice)>,
+    /// When the time signal was last sent.
+    time_sent: Option<Time>,
 }
 
 #[derive(Clone)]
 pub struct Dispatcher {
     railroad: Arc<Railroad>,
+    has_single_track: bool,
     books: Record,
     now: Time,
     /// When he next looks over the railroad, if nothing is reported first.
@@ -51,6 +59,8 @@ pub struct Dispatcher {
     /// The order that the automatic dispatcher would issue, were the desk his.
     suggestion: Option<Advice>,
     restarted: bool,
+    /// The offices that were last heard by way of another.
+    relayed: Vec<Call>,
 }
 
 impl Dispatcher {
@@ -64,9 +74,12 @@ impl Dispatcher {
             plans: Plans::default(),
             closed: Vec::new(),
             operator: None,
+            notices: Vec::new(),
+            time_sent: None,
         });
         let thinks_at = Some(Time(i32::MIN));
         Dispatcher {
+            has_single_track: railroad.blocks.iter().any(|block| block.tracks == 1),
             railroad,
             books,
             now: Time::default(),
@@ -74,6 +87,7 @@ impl Dispatcher {
             plans_again_at: None,
             suggestion: None,
             restarted,
+            relayed: Vec::new(),
         }
     }
 
@@ -83,6 +97,10 @@ impl Dispatcher {
             Message::Room { train, at, room } => {
                 self.hear_of_room(train, at, &room);
                 self.plans_again_at = None;
+            }
+            Message::Notice { notice, over } => {
+                self.books.notices.retain(|known| *known != (from, notice));
+                self.books.notices.extend((!over).then_some((from, notice)));
             }
             Message::OfficeIs { open } => {
                 self.books.closed.retain(|&call| call != from);
@@ -101,9 +119,11 @@ impl Machine for Dispatcher {
         if std::mem::take(&mut self.restarted) {
             step.log(now, Happening::Restart { office: self.railroad.dispatcher.call });
         }
+        let mark = step.mark();
         let mut news = self.thinks_at.is_some_and(|time| time <= now);
         match input {
             Input::Wire(frame) => {
+                let Some(frame) = self.unwrap_relayed(frame) else { return };
                 let from = frame.from;
                 for message in self.take_frame(frame, step).into_iter().flatten() {
                     news = true;
@@ -121,8 +141,10 @@ impl Machine for Dispatcher {
             self.thinks_at = None;
             self.work_orders(step);
             self.think();
+            self.mind_time_signal();
         }
         self.work_line(step);
+        self.speak_by_relay(mark, step);
     }
 
     fn wake_at(&self) -> Option<Time> {

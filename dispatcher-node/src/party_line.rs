@@ -73,6 +73,33 @@ impl Dispatcher {
         self.channel(office).say(message);
     }
 
+    fn relay_for(&self, office: Call) -> Option<Call> {
+        self.railroad[self.railroad.station_id(office)?].relay
+    }
+
+    /// The frame as its speaker sent it. None if it has come by an office that does not relay for him.
+    pub(crate) fn unwrap_relayed(&mut self, frame: Frame) -> Option<Frame> {
+        let Body::Relay { relayed } = frame.body else {
+            self.relayed.retain(|&office| office != frame.from);
+            return Some(frame);
+        };
+        let (office, own) = (relayed.from, self.railroad.dispatcher.call);
+        let lawful =
+            self.relay_for(office) == Some(frame.from) && relayed.is_on_circuit(office, own);
+        self.relayed.extend((lawful && !self.relayed.contains(&office)).then_some(office));
+        lawful.then_some(*relayed)
+    }
+
+    /// Sends what he has said since `mark` round by the relaying office too, if need be (703, 704).
+    pub(crate) fn speak_by_relay(&self, mark: usize, step: &mut Step) {
+        step.echo(mark, |frame| {
+            let relay = self.relay_for(frame.to)?;
+            let in_doubt =
+                self.books.line.channels.get(&frame.to).is_some_and(Channel::is_in_doubt);
+            (in_doubt || self.relayed.contains(&frame.to))
+                .then(|| frame.relayed(frame.from, relay, Circuit::Dispatcher))
+        });
+    }
     /// None for a frame that is not from a block station.
     pub(crate) fn take_frame(&mut self, frame: Frame, step: &mut Step) -> Option<Accepted> {
         let (from, now) = (frame.from, self.now);

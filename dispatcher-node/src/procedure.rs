@@ -164,7 +164,7 @@ impl Dispatcher {
         for index in (0..self.books.book.entries.len()).rev() {
             let entry = &self.books.book.entries[index];
             let automatic = entry.as_given.is_none() || self.books.operator.is_none();
-            let drains = entry.terms.iter().any(|term| matches!(term, Term::SingleTrack { .. }));
+            let drains = entry.terms.iter().any(|term| term.drains().is_some());
             let expires = entry.begun + if drains { DRAINS_WITHIN } else { GIVEN_UP_AFTER };
             let unreachable = |copy: &Copy| {
                 copy.stage < CopyStage::Acknowledged && self.books.line.is_dead(copy.office)

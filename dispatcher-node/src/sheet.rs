@@ -3,6 +3,7 @@
 use crate::Dispatcher;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
+use topology::rulebook::CAUTION_SPEED;
 use topology::{RunId, StationId};
 use wire_protocol::event::Happening;
 use wire_protocol::message::{Cause, Message, Passage, Position};
@@ -37,6 +38,11 @@ impl Line {
             Position::Arrived => return (Passage::MAX, 0),
         };
         (self.passage, stage)
+    }
+
+    /// Whether it is held where only an order can show that the way is free.
+    pub fn needs_form_t(&self) -> bool {
+        matches!(self.cause(), Some(Cause::WireFailed | Cause::CircuitFailed))
     }
 
     pub fn cause(&self) -> Option<Cause> {
@@ -210,7 +216,12 @@ impl Dispatcher {
             let (from, to) = (path.points[point], path.points[point + 1]);
             let speed = self.block_from(run, point).speed.min(path.top_speed);
             let stops = point == over.start || (path.train.passenger && from.leave.is_some());
-            (to.feet - from.feet) / speed + if stops { STOP_SECONDS } else { 0.0 }
+            let in_yard = path
+                .yard_limits
+                .iter()
+                .map(|yard| (yard.end.min(to.feet) - yard.start.max(from.feet)).max(0.0));
+            let slowed = in_yard.sum::<f64>() * (1.0 / CAUTION_SPEED - 1.0 / speed).max(0.0);
+            (to.feet - from.feet) / speed + slowed + if stops { STOP_SECONDS } else { 0.0 }
         };
         Seconds(over.clone().map(stretch).sum::<f64>() as i32)
     }

@@ -1,16 +1,14 @@
-//! The apparatus at a block station: home signals, their locks, switches and track circuits, and
-//! what a signalman's acts do to them.
+//! The apparatus at a block station: home signals, their locks, switches and track circuits.
 
 use crate::Field;
 use crate::aspects::{self, Indication};
 use crate::train::{Grant, Mover, State};
 use serde::{Deserialize, Serialize};
-use topology::{BlockId, Port, RunId, Station, StationId, System};
+use topology::{BlockId, Governed, Port, RunId, Station, StationId, System};
 use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Authority, Happening, Stage};
-use wire_protocol::message::Room;
-use wire_protocol::sight::{Act, Aspect, Side, Sight};
-use wire_protocol::{Call, Step, Track, TrainId, Trouble};
+use wire_protocol::event::{Authority, Happening};
+use wire_protocol::sight::{Aspect, Side, Sight, Slip};
+use wire_protocol::{Step, Track, TrainId, Trouble};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Post {
@@ -18,29 +16,35 @@ pub(crate) struct Post {
     #[serde(skip)]
     pub watched: bool,
     pub closed: bool,
-    levers: Vec<Lever>,
+    /// The train order signal, which stays as it is when nobody is there.
+    #[serde(default)]
+    pub order_signal: bool,
+    /// Left by trains that have passed with nobody there, and are still on the road.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub slips: Vec<Slip>,
+    pub levers: Vec<Lever>,
     /// Controlled manual: this end's signals that the far end has unlocked, each for one train.
-    unlocked: Vec<(Side, TrainId)>,
+    pub unlocked: Vec<(Side, TrainId)>,
     /// For each switch, whether its lever is reversed, and whether it is.
-    switches: Vec<(bool, bool)>,
+    pub switches: Vec<(bool, bool)>,
 }
 
 /// A signal lever pulled, or a clearance handed up, for one train and one track.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-struct Lever {
-    side: Side,
-    train: RunId,
-    card: Option<Purpose>,
-    aspect: Aspect,
+pub(crate) struct Lever {
+    pub side: Side,
+    pub train: RunId,
+    pub card: Option<Purpose>,
+    pub aspect: Aspect,
     /// The arm has followed the lever.
-    shown: bool,
+    pub shown: bool,
     /// It is to be taken away, but its train may be too near to stop.
-    ending: Option<Ending>,
+    pub ending: Option<Ending>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Ending {
+pub(crate) enum Ending {
     Restored,
     Failed,
     /// Its office has died.
@@ -64,169 +68,14 @@ impl Field {
         (1..=self.railroad[block].tracks).contains(&side.track.0).then_some(block)
     }
 
-    pub(crate) fn take_link(&mut self, office: Call, up: bool, step: &mut Step) {
-        let Some(host) = self.railroad.station_id(office) else { return };
-        let railroad = self.railroad.clone();
-        let worked = (0..railroad.stations.len()).map(StationId);
-        for station in worked
-            .filter(|&each| railroad[each].worked_from == host && railroad[each].ends_blocks())
-        {
-            let post = &mut self.posts[station.0];
-            post.watched = false;
-            post.levers.iter_mut().for_each(|lever| lever.ending = Some(Ending::Dropped));
-            self.looks_due.retain(|&due| due != station);
-            self.looks_due.extend(up.then_some(station));
-            self.work_signals(station, step);
-        }
-        self.give_due_looks(step);
-    }
-
-    pub(crate) fn take_act(&mut self, station: StationId, act: Act, step: &mut Step) {
-        if !self.posts[station.0].watched {
-            return;
-        }
-        let here = |field: &Field, train: TrainId| {
-            let id = field.railroad.run_id(train)?;
-            field.trains[id.0].shown.iter().any(|(office, _)| *office == station).then_some(id)
-        };
-        match act {
-            Act::Signal { side, aspect, train } => {
-                self.pull_lever(station, side, train, aspect, None, step)
-            }
-            Act::Clearance { side: Some(side), clearance } => {
-                self.pull_lever(
-                    station,
-                    side,
-                    clearance.train.id,
-                    Aspect::Stop,
-                    Some(clearance.purpose),
-                    step,
-                );
-            }
-            Act::Clearance { side: None, .. } => {}
-            Act::Restore { side } => {
-                let levers =
-                    self.posts[station.0].levers.iter_mut().filter(|lever| lever.side == side);
-                levers.for_each(|lever| lever.ending = Some(Ending::Restored));
-                self.work_signals(station, step);
-            }
-            Act::Sign { train, number } => {
-                if here(self, train).is_some() {
-                    self.tell(station, Sight::Signed { train, number }, step);
-                }
-            }
-            Act::Deliver { train, number, r#type, order } => {
-                let Some(id) = here(self, train) else { return };
-                if self.receive_order(id, number, &order) {
-                    let office = self.railroad[station].call;
-                    step.log(
-                        self.now(),
-                        Happening::order(
-                            (number, r#type),
-                            &order,
-                            office,
-                            Some(train),
-                            Stage::Delivered,
-                        ),
-                    );
-                    self.reckon_exposure(id);
-                    // The crew reads it before the operator takes it as delivered.
-                    self.advance(id, step);
-                }
-                self.tell(station, Sight::Received { train, number }, step);
-            }
-            Act::Room { train, at, room } => {
-                here(self, train).into_iter().for_each(|id| self.hear_of_room(id, at, room.clone()))
-            }
-            Act::TakeSiding { train, take } => {
-                let Some(id) = here(self, train) else { return };
-                self.trains[id.0].crew.told_take_siding = take;
-                self.rouse(id);
-            }
-            Act::ByTimetable { train, on } => {
-                let Some(id) = here(self, train) else { return };
-                self.trains[id.0].crew.by_timetable = on;
-                self.rouse(id);
-            }
-            Act::Unlock { side, train } => {
-                let Some(far) = self.railroad.station_id(side.toward) else { return };
-                let side = Side { toward: self.railroad[station].call, ..side };
-                self.posts[far.0].unlocked.retain(|each| each.0 != side);
-                self.posts[far.0].unlocked.extend(train.map(|train| (side, train)));
-                self.work_signals(far, step);
-            }
-            Act::Switch { switch, reversed } => {
-                let levers = self.posts[station.0].switches.get_mut(usize::from(switch));
-                levers.into_iter().for_each(|lever| lever.0 = reversed);
-                self.work_signals(station, step);
-            }
-            Act::Office { open } => self.open_or_close(station, open, step),
-        }
-    }
-
-    fn hear_of_room(&mut self, id: RunId, at: Call, room: Room) {
-        let point = |call| self.railroad[id].point_of(self.railroad.station_id(call)?);
-        let here = self.trains[id.0].deciding_point(&self.railroad);
-        let crew = &mut self.trains[id.0].crew;
-        let Some(at) = point(at)
-            .filter(|&at| at == here || crew.wants_room.is_some_and(|wanted| wanted.0 == at))
-        else {
-            return;
-        };
-        if let Room::Unknown { beyond } = room {
-            crew.caution_from = point(beyond).map(|from| (from, self.clock));
-        }
-        crew.rooms.retain(|each| each.0 != at);
-        crew.rooms.push((at, room, self.clock));
-        self.rouse(id);
-    }
-
-    fn open_or_close(&mut self, station: StationId, open: bool, step: &mut Step) {
-        if std::mem::replace(&mut self.posts[station.0].closed, !open) == open {
-            step.log(self.now(), Happening::Office { office: self.railroad[station].call, open });
-            self.rouse_near(station);
-            if open {
-                self.posts[station.0].watched = false;
-                self.looks_due.push(station);
-                self.give_due_looks(step);
-            }
-        }
-    }
-
-    fn pull_lever(
-        &mut self,
-        station: StationId,
-        side: Side,
-        train: TrainId,
-        aspect: Aspect,
-        card: Option<Purpose>,
-        step: &mut Step,
-    ) {
-        let (Some(id), Some(_)) = (self.railroad.run_id(train), self.block_on(station, side))
-        else {
-            return;
-        };
-        let (mover, run) = (&mut self.trains[id.0], &self.railroad[id]);
-        if let (Some(point), true) = (
-            run.point_of(station),
-            card.map_or(aspect == Aspect::Permissive, Purpose::with_caution),
-        ) {
-            mover.crew.caution_from = Some((point, self.clock));
-        }
-        let levers = &mut self.posts[station.0].levers;
-        levers.retain(|lever| lever.side != side);
-        levers.push(Lever { side, train: id, card, aspect, shown: false, ending: None });
-        self.work_signals(station, step);
-    }
-
     /// Brings the switches and signals into line with their levers, as far as the locking allows.
     pub(crate) fn work_signals(&mut self, station: StationId, step: &mut Step) {
-        self.move_switches(station, step);
-        let office = self.railroad[station].call;
-        let failure = self.fault(Trouble::SignalFailure { office });
+        self.move_switches(station, false, step);
         for index in (0..self.posts[station.0].levers.len()).rev() {
             let mut lever = self.posts[station.0].levers[index];
-            if let (Some(fault), None, None) = (failure, lever.card, lever.ending) {
+            if let (Some(fault), None, None) =
+                (self.failure_of(station, &lever), lever.card, lever.ending)
+            {
                 step.log(self.now(), Happening::Fault { fault, id: None });
                 lever.ending = Some(Ending::Failed);
             }
@@ -264,10 +113,45 @@ impl Field {
         }
     }
 
+    /// The fault, if any, that keeps a signal from clearing.
+    fn failure_of(&self, station: StationId, lever: &Lever) -> Option<usize> {
+        if self.troubles.is_empty() {
+            return None;
+        }
+        let office = self.railroad[station].call;
+        let switch = || {
+            let route =
+                &self.railroad[station].plant.as_ref()?.routes[self.route_for(station, lever)?];
+            self.fault(Trouble::SwitchFailure { office }).filter(|_| !route.switches.is_empty())
+        };
+        // With the current of traffic, a circuit midway holds only the automatic signal behind it.
+        let circuit = || {
+            let id = self.block_on(station, lever.side)?;
+            let block = &self.railroad[id];
+            let both_ways = block.tracks == 1 || block.governed == Governed::EitherWay;
+            self.circuit_fault(id).filter(|_| both_ways || block.signal_lengths == 1)
+        };
+        self.fault(Trouble::SignalFailure { office }).or_else(switch).or_else(circuit)
+    }
+
+    /// The fault, if any, by which a track circuit midway in a block shows a train.
+    pub(crate) fn circuit_fault(&self, block: BlockId) -> Option<usize> {
+        let failed = self.troubles.iter().find(|(_, trouble)| {
+            matches!(trouble, Trouble::CircuitFailure { .. })
+                && self.block_of(*trouble) == Some(block)
+        });
+        failed.map(|&(fault, _)| fault)
+    }
+
+    /// The block in which a trouble lies.
+    pub(crate) fn block_of(&self, trouble: Trouble) -> Option<BlockId> {
+        let [one, other] = trouble.between()?.map(|call| self.railroad.station_id(call));
+        self.railroad.block_between(one?, other?)
+    }
     /// Where facing signals are locked against each other, one going to Stop may free the other.
     fn work_far_signals(&mut self, station: StationId, side: Side, step: &mut Step) {
         if let Some(block) = self.block_on(station, side).map(|block| &self.railroad[block])
-            && matches!(block.system, System::Automatic | System::ControlledManual)
+            && block.has_track_circuits()
         {
             self.work_signals(block.other_end(station), step);
         }
@@ -286,11 +170,16 @@ impl Field {
     }
 
     /// Detector bars keep every switch still while a train is passing (616).
-    fn move_switches(&mut self, station: StationId, step: &mut Step) {
+    pub(crate) fn move_switches(&mut self, station: StationId, by_hand: bool, step: &mut Step) {
         if self.posts[station.0].switches.iter().all(|(lever, switch)| lever == switch) {
             return;
         }
-        let Some(plant) = &self.railroad[station].plant else { return };
+        let failed =
+            self.fault(Trouble::SwitchFailure { office: self.railroad[station].call }).is_some();
+        let Some(plant) = self.railroad[station].plant.as_ref().filter(|_| by_hand || !failed)
+        else {
+            return;
+        };
         let in_use: Vec<usize> = self.routes_in_use(station).map(|(_, route)| route).collect();
         let (office, now) = (self.railroad[station].call, self.now());
         for (switch, (lever, reversed)) in (0..).zip(&mut self.posts[station.0].switches) {
@@ -402,6 +291,9 @@ impl Field {
         own: RunId,
     ) -> bool {
         let block = &self.railroad[id];
+        if length == block.signal_lengths / 2 && self.circuit_fault(id).is_some() {
+            return true;
+        }
         let feet = block.length_feet / f64::from(block.signal_lengths);
         self.trains_on(id, track).filter(|other| other.run != own).any(|other| {
             let run = &self.railroad[other.run];
@@ -468,21 +360,20 @@ impl Field {
         let run = &self.railroad[train.run];
         let block = &self.railroad[run.legs[train.leg_from(run, point)?].block];
         if self.posts[station.0].closed {
-            let span = train.lead_span()?;
-            return Some(Grant {
-                track: span.track,
-                authority: Authority::Closed,
-                caution: span.caution,
-                speed: None,
-            });
+            return self.past_closed_station(train, point);
         }
         let toward = self.railroad[block.other_end(station)].call;
         let mut levers = self.posts[station.0].levers.iter();
         let lever = levers
             .find(|lever| lever.train == train.run && lever.shown && lever.side.toward == toward)?;
+        // An engineman who has overrun the signal cannot see it (375).
+        if train.crew.overran && lever.card.is_none() {
+            return None;
+        }
         let authority = match (lever.card, block.system, lever.aspect) {
             (Some(Purpose::ByOrder { .. }), ..) => Authority::Order,
             (_, System::None, _) => Authority::Timetable,
+            (Some(Purpose::Hand { .. }), ..) => Authority::Hand,
             (Some(_), ..) => Authority::Form,
             (None, System::Automatic, _) => Authority::Signal,
             (None, _, Aspect::Permissive) => Authority::Permissive,

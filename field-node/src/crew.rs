@@ -90,7 +90,11 @@ impl Field {
         crew.intent = intent;
         self.settle_withdrawals(id, point, step);
         if intent.wants.is_some() || self.passes_without_signal(id, point, intent) {
-            again = again.into_iter().chain(self.seek_leave(id, point, feet)).reduce(f64::min);
+            again =
+                again.into_iter().chain(self.seek_leave(id, point, feet, step)).reduce(f64::min);
+        } else {
+            // A switch is not left open for a train that is not going.
+            let _ = self.line_switch(id, point, None, step);
         }
         again
     }
@@ -126,6 +130,11 @@ impl Field {
         step: &mut Step,
     ) -> Option<f64> {
         self.forget_stale_news(id, point);
+        let train = &self.trains[id.0];
+        let alone = feet < 1.0 && train.standing_since.is_some() && self.finds_nobody(train, point);
+        let crew = &mut self.trains[id.0].crew;
+        crew.alone_since = alone.then(|| crew.alone_since.unwrap_or(self.clock));
+        crew.caution_from = alone.then_some((point, self.clock)).or(crew.caution_from);
         let (train, run) = (&self.trains[id.0], &self.railroad[id]);
         let on_main = train.state == State::OnMain;
         let (leaves, speed) = self.expected_departure(train, point, feet);
@@ -235,7 +244,8 @@ impl Field {
             ),
             false => 0.0,
         };
-        let work = if stops { crate::driving::DWELL_SECONDS } else { 0.0 };
+        let work = if stops { crate::driving::DWELL_SECONDS } else { 0.0 }
+            + self.switch_seconds(train, point);
         let ready = (self.clock + travel + work)
             .max(train.work_done.filter(|_| train.next == point).unwrap_or(f64::MIN));
         let leave = self.leaving_time(train, point).unwrap_or(f64::MIN);
@@ -282,7 +292,7 @@ impl Field {
     }
 
     /// The track that the train should go on by.
-    fn track_from(&self, train: &Mover, point: usize) -> Track {
+    pub(crate) fn track_from(&self, train: &Mover, point: usize) -> Track {
         let run = &self.railroad[train.run];
         let block = &self.railroad[run.legs[run.points[point].leg].block];
         let ordered = train.crew.papers.terms().find_map(|term| match term {
@@ -353,9 +363,10 @@ impl Field {
     }
 
     /// Looks for the signal or the clearance, and for the time. Gives the time to look again.
-    fn seek_leave(&mut self, id: RunId, point: usize, feet: f64) -> Option<f64> {
+    fn seek_leave(&mut self, id: RunId, point: usize, feet: f64, step: &mut Step) -> Option<f64> {
         let train = &self.trains[id.0];
         let mut grant = train.crew.intent.go.or_else(|| self.grant_for(train, point));
+        grant = grant.or_else(|| self.leave_unattended(train, point, train.crew.intent.wants?));
         let mut again = None;
         if let (None, Some(track), Some(since)) =
             (grant, train.crew.intent.wants, train.crew.calling_since)
@@ -388,8 +399,9 @@ impl Field {
         if grant.is_some_and(|grant| self.is_fouled(train, point, grant.track)) {
             (grant, again) = (None, Some(self.clock + 10.0));
         }
-        self.trains[id.0].crew.intent.go = grant;
-        again
+        let lined = self.line_switch(id, point, grant, step);
+        self.trains[id.0].crew.intent.go = lined.unwrap_or(None);
+        lined.err().or(again)
     }
 
     pub(crate) fn has_free_siding(&self, station: topology::StationId) -> bool {

@@ -1,31 +1,31 @@
 //! The engineman's part: bringing one train up to the present, and setting how it moves next.
 
 use crate::Field;
-use crate::aspects::{self, Indication};
+use crate::halts::Job;
 use crate::motion::{HAIR_FEET, Restriction, braking_feet};
 use crate::train::{Mover, State, performance};
+use topology::RunId;
 use topology::rulebook::{CAUTION_SPEED, MPH, SCHEDULE_LIFE};
-use topology::{RunId, System};
 use wire_protocol::event::{Happening, Movement};
+use wire_protocol::notice::Matter;
 use wire_protocol::sight::Sight;
-use wire_protocol::{Step, Track, Trouble};
+use wire_protocol::{Step, Trouble};
 
 pub(crate) const SIDING_SPEED: f64 = 15.0 * MPH;
 /// Behind a flagman on foot (B&O 509 A).
-const FLAG_SPEED: f64 = 6.0 * MPH;
+pub(crate) const FLAG_SPEED: f64 = 6.0 * MPH;
 pub(crate) const DWELL_SECONDS: f64 = 20.0;
 /// A train pulls up this far short of another, and does not start again for less than twice it.
 const STANDING_OFF_FEET: f64 = 60.0;
-/// A flagman goes back at once when a train stops between stations, and after this long at one (99).
-const FLAG_AFTER_SECONDS: f64 = 120.0;
+
 /// How often a crew looks at a train, or a signal, that is holding it up.
-const WATCH_SECONDS: f64 = 5.0;
+pub(crate) const WATCH_SECONDS: f64 = 5.0;
 
 /// The soonest of several moments at which a train must be looked at.
-struct Soonest(Option<f64>);
+pub(crate) struct Soonest(Option<f64>);
 
 impl Soonest {
-    fn by(&mut self, time: impl Into<Option<f64>>) {
+    pub fn by(&mut self, time: impl Into<Option<f64>>) {
         self.0 = self.0.into_iter().chain(time.into()).reduce(f64::min);
     }
 }
@@ -34,6 +34,10 @@ impl Field {
     pub(crate) fn advance(&mut self, id: RunId, step: &mut Step) {
         let train = &mut self.trains[id.0];
         (train.wake, train.motion) = (None, train.motion.at(self.clock));
+        if train.state == State::Unmade && self.is_still_helping(id) {
+            return self.wake(id, self.clock + crate::crew::PATIENCE_SECONDS);
+        }
+        let train = &mut self.trains[id.0];
         if train.state == State::Unmade {
             (train.state, train.standing_since) = (State::InClear, Some(self.clock));
         }
@@ -43,6 +47,7 @@ impl Field {
         self.follow_trailing_end(id, step);
         let mut soonest = Soonest(None);
         self.note_condition(id, step);
+        self.note_disability(id, &mut soonest, step);
         self.resolve_standoff(id, step);
         // Short blocks can put several points under a train in the same moment.
         loop {
@@ -62,19 +67,16 @@ impl Field {
         self.set_flags(id, step);
         self.drive(id, &mut soonest, step);
         self.show(id, step);
+        self.review_notices(id, step);
         if let Some(time) = soonest.0 {
             self.wake(id, time.max(self.clock + 1e-5));
         }
     }
 
-    /// Notes a stop, a stall and a lost schedule.
+    /// Notes a stop, and a lost schedule.
     fn note_condition(&mut self, id: RunId, step: &mut Step) {
-        let stall = self.fault(Trouble::Stall { train: self.trains[id.0].train.id });
         let (now, train, run) = (self.now(), &mut self.trains[id.0], &self.railroad[id]);
-        let news = std::mem::replace(&mut train.crew.stalled, stall.is_some()) != stall.is_some();
-        if let Some(fault) = stall.filter(|_| news) {
-            step.log(now, Happening::Fault { fault, id: None });
-        }
+
         let expired =
             now > run.points[train.next].earliest + SCHEDULE_LIFE && train.state != State::Clearing;
         let loses_schedule = expired && !train.train.extra && !train.crew.lost_schedule;
@@ -90,18 +92,9 @@ impl Field {
         if arrives {
             train.work_done = Some(self.clock + DWELL_SECONDS);
             self.log_station(id, self.trains[id.0].next, Movement::Stopped, step);
+            self.overrun_signal(id, step);
         }
         let train = &self.trains[id.0];
-        if let Some(span) = train.spans.last().filter(|_| news && !train.crew.intent.near) {
-            let office = run.points[run.legs[span.leg].from].station;
-            let (side, disabled) =
-                (self.side_of(id, span.leg, span.track, office), stall.is_some());
-            self.tell(
-                office,
-                Sight::Disabled { train: train.train, side, passage: train.passage, disabled },
-                step,
-            );
-        }
         if loses_schedule && self.goes_by_timetable(train, train.next.min(train.last - 1)) {
             step.log(now, Happening::ScheduleLost { train: train.train.id });
             self.trains[id.0].crew.lost_schedule = true;
@@ -111,6 +104,59 @@ impl Field {
         }
     }
 
+    /// Notes whether the train can move. One that cannot sends its flagman back, and its conductor
+    /// telephones the office behind him.
+    fn note_disability(&mut self, id: RunId, soonest: &mut Soonest, step: &mut Step) {
+        let crew = &self.trains[id.0].crew;
+        if self.troubles.is_empty()
+            && crew.ailments.is_empty()
+            && crew.halt.is_none()
+            && !crew.is_tied_up()
+        {
+            return;
+        }
+        soonest.by(self.note_ailments(id, step));
+        soonest.by(self.mind_halt(id, step));
+        self.protect_other_tracks(id, step);
+        let (stall, crew) = (
+            self.fault(Trouble::Stall { train: self.trains[id.0].train.id }),
+            &self.trains[id.0].crew,
+        );
+        let disabled = stall.is_some()
+            || crew.suffers(Matter::Derailment)
+            || crew.is_doing(Job::Examine)
+            || crew.is_doing(Job::Recouple);
+        soonest.by(self.mind_flagman(id, disabled, step));
+        let crew = &mut self.trains[id.0].crew;
+        let disabled = disabled || (crew.stalled && crew.flagman.is_some());
+        if std::mem::replace(&mut crew.stalled, disabled) == disabled {
+            return;
+        }
+        if let Some(fault) = stall {
+            step.log(self.now(), Happening::Fault { fault, id: None });
+        }
+        let (train, run) = (&self.trains[id.0], &self.railroad[id]);
+        if let Some(span) = train.spans.last().filter(|_| !train.crew.intent.near) {
+            let office = run.points[run.legs[span.leg].from].station;
+            let side = self.side_of(id, span.leg, span.track, office);
+            self.tell(
+                office,
+                Sight::Disabled { train: train.train, side, passage: train.passage, disabled },
+                step,
+            );
+        }
+    }
+
+    /// Whether an extra's engine is still assisting another train, and is not yet cut off (364).
+    fn is_still_helping(&self, id: RunId) -> bool {
+        self.railroad[id].helps.is_some_and(|helped| {
+            let (train, there) = (
+                &self.trains[helped.0],
+                self.railroad[helped].point_of(self.railroad[id].points[0].station),
+            );
+            train.state != State::Ended && Some(train.farthest) <= there
+        })
+    }
     /// Works out afresh when the train must flag, because its rights have changed.
     pub(crate) fn reckon_exposure(&mut self, id: RunId) {
         let train = &self.trains[id.0];
@@ -130,7 +176,7 @@ impl Field {
         let (point, intent, moving) = (train.next, train.crew.intent, train.motion.speed > 0.5);
         if train.state == State::Clearing
             || !train.is_at(run, point)
-            || (train.crew.stalled && !moving)
+            || (train.crew.is_tied_up() && !moving)
         {
             return false;
         }
@@ -158,35 +204,6 @@ impl Field {
         train.is_backing() || ((done || !self.stops_at(train, point)) && on_time)
     }
 
-    pub(crate) fn set_flags(&mut self, id: RunId, step: &mut Step) {
-        let (now, train) = (self.now(), &mut self.trains[id.0]);
-        let exposed = train.crew.exposed.is_some_and(|(from, _)| from <= self.clock);
-        let stood =
-            train.standing_since.is_some_and(|since| self.clock - since >= FLAG_AFTER_SECONDS);
-        let on_main = !train.spans.is_empty();
-        let run = &self.railroad[id];
-        let between_stations = on_main
-            && train.standing_since.is_some()
-            && train.feet_to(run, run.points[train.next].feet) > HAIR_FEET
-            && train.motion.feet - run.points[train.next.saturating_sub(1)].feet > HAIR_FEET;
-        let on_single = train
-            .lead_span()
-            .is_some_and(|span| self.railroad[run.legs[span.leg].block].tracks == 1);
-        let front = exposed || (between_stations && on_single);
-        let flags =
-            (train.is_out() && front, on_main && (stood || between_stations || train.is_backing()));
-        let before = std::mem::replace(&mut train.crew.flags, flags);
-        for (front, was, on) in [(true, before.0, flags.0), (false, before.1, flags.1)] {
-            if was != on {
-                step.log(now, Happening::Flag { train: train.train.id, front, on });
-            }
-        }
-        if flags.0 && !before.0 {
-            let station = self.railroad[id].points[train.next].station;
-            self.rouse_near(station);
-        }
-    }
-
     fn caution_speed(&self, train: &Mover, leg: usize) -> f64 {
         let run = &self.railroad[train.run];
         // Four tenths of the range of vision leaves something in hand of the half that is allowed.
@@ -196,7 +213,7 @@ impl Field {
 
     pub(crate) fn speed_limit(&self, train: &Mover) -> f64 {
         let (run, crew) = (&self.railroad[train.run], &train.crew);
-        let lines = train.spans.iter().map(|span| self.railroad[run.legs[span.leg].block].speed);
+        let lines = train.spans.iter().map(|span| self.line_speed(train, span.leg));
         let on_sight = crew.signal_limit.is_some_and(|limit| limit.2);
         let caution = train
             .lead_span()
@@ -217,7 +234,17 @@ impl Field {
             .iter()
             .filter_map(|crossing| crossing.speed)
             .chain(crew.signal_limit.map(|limit| limit.0));
-        lines.chain(limits.into_iter().flatten()).chain(signals).fold(run.top_speed, f64::min)
+        lines
+            .chain(limits.into_iter().flatten())
+            .chain(signals)
+            .fold(run.top_speed.min(self.slow_limit(train)), f64::min)
+    }
+
+    /// The most that the line allows this train on that leg.
+    pub(crate) fn line_speed(&self, train: &Mover, leg: usize) -> f64 {
+        self.railroad[self.railroad[train.run].legs[leg].block]
+            .speed
+            .min(self.dead_cab_speed(train, leg))
     }
 
     fn drive(&mut self, id: RunId, soonest: &mut Soonest, step: &mut Step) {
@@ -228,11 +255,18 @@ impl Field {
         let mut mark = self.next_trailing_mark(id).unwrap_or(f64::INFINITY);
         if self.trains[id.0].state == State::OnMain {
             mark = mark.min(self.heed_automatic_signals(id, &mut ahead, soonest, step));
+            self.heed_cab_signal(id, soonest, step);
+            mark = mark.min(self.heed_warnings(id, &mut ahead, step));
+            mark = mark.min(self.heed_slow_stretches(&self.trains[id.0], &mut ahead));
+            self.heed_blockages(&self.trains[id.0], &mut ahead);
             mark = mark.min(self.heed_stations(&self.trains[id.0], &mut ahead, soonest));
             self.heed_obstacle(&self.trains[id.0], &mut ahead, soonest);
         }
         let (train, run) = (&self.trains[id.0], &self.railroad[id]);
-        if train.crew.stalled {
+        if let Some(site) = train.crew.halt.and_then(|halt| halt.at_feet) {
+            ahead.push(Restriction { feet: train.feet_to(run, site).max(0.0), speed: 0.0 });
+        }
+        if train.crew.is_tied_up() {
             ahead.push(Restriction {
                 feet: braking_feet(train.motion.speed, run.braking),
                 speed: 0.0,
@@ -283,7 +317,7 @@ impl Field {
             } else if let (true, Some(grant), Some(leg)) =
                 (point == deciding, intent.go, train.leg_from(run, point))
             {
-                let line = self.railroad[run.legs[leg].block].speed;
+                let line = self.line_speed(train, leg);
                 let caution = grant.caution.then(|| self.caution_speed(train, leg));
                 ahead.push(Restriction {
                     feet,
@@ -339,93 +373,5 @@ impl Field {
             _ => WATCH_SECONDS,
         };
         soonest.by(self.clock + watch);
-    }
-
-    /// The speed, if any, to which the automatic signal at `feet` holds a train as far as the next.
-    pub(crate) fn limit_past_signal(
-        &self,
-        id: RunId,
-        leg: usize,
-        track: Track,
-        feet: f64,
-    ) -> Option<(f64, f64, bool)> {
-        let (run, (length, end)) = (&self.railroad[id], self.automatic_length(id, leg, feet)?);
-        let block = &self.railroad[run.legs[leg].block];
-        let occupied = |length| {
-            self.is_length_occupied(run.legs[leg].block, track, run.train.direction, length, id)
-        };
-        if occupied(length) {
-            let behind_flagman =
-                block.tracks == 1 && aspects::flags_past_stop_and_proceed(&self.railroad);
-            return Some((if behind_flagman { FLAG_SPEED } else { CAUTION_SPEED }, end, true));
-        }
-        let train = &self.trains[id.0];
-        let home_at_stop = length > 0
-            && !train.crew.intent.take_siding
-            && self.grant_for(train, run.legs[leg].to).is_none();
-        let next_at_stop =
-            if length + 1 < block.signal_lengths { occupied(length + 1) } else { home_at_stop };
-        let speed = aspects::approach_speed(&self.railroad, block.speed).unwrap_or(block.speed);
-        next_at_stop.then_some((speed, end, false))
-    }
-
-    /// Which length of an automatic block begins at or before `feet`, and where it ends.
-    fn automatic_length(&self, id: RunId, leg: usize, feet: f64) -> Option<(u32, f64)> {
-        let run = &self.railroad[id];
-        let block = &self.railroad[run.legs[leg].block];
-        let (start, each) = (
-            run.points[run.legs[leg].from].feet,
-            block.length_feet / f64::from(block.signal_lengths),
-        );
-        let length = (((feet - start + 1.0) / each) as u32).min(block.signal_lengths - 1);
-        (block.system == System::Automatic)
-            .then_some((length, start + each * f64::from(length + 1)))
-    }
-
-    /// Obeys the signals between block stations, and gives the distance to the next of them.
-    fn heed_automatic_signals(
-        &mut self,
-        id: RunId,
-        ahead: &mut Vec<Restriction>,
-        soonest: &mut Soonest,
-        step: &mut Step,
-    ) -> f64 {
-        let (train, run) = (&self.trains[id.0], &self.railroad[id]);
-        let Some(&span) = train.lead_span().filter(|_| !train.is_backing()) else {
-            return f64::INFINITY;
-        };
-        let Some((length, signal)) = self.automatic_length(id, span.leg, train.crew.signal_taken)
-        else {
-            return f64::INFINITY;
-        };
-        let block = run.legs[span.leg].block;
-        if length + 1 == self.railroad[block].signal_lengths {
-            return f64::INFINITY;
-        }
-        let feet = train.feet_to(run, signal);
-        let at_stop =
-            self.is_length_occupied(block, span.track, run.train.direction, length + 1, id);
-        if feet > HAIR_FEET {
-            if at_stop {
-                ahead.push(Restriction { feet, speed: 0.0 });
-                soonest.by(self.clock + 2.0 * WATCH_SECONDS);
-            }
-            return feet;
-        }
-        let limit = self.limit_past_signal(id, span.leg, span.track, signal);
-        if let Some((.., on_sight)) = limit {
-            let (from, to, feet) = self.locate(id, span.leg, signal);
-            let (name, rule) = aspects::named(
-                &self.railroad,
-                if on_sight { Indication::StopAndProceed } else { Indication::Approach },
-            );
-            step.log(
-                self.now(),
-                Happening::Aspect { train: train.train.id, from, to, feet, name, rule },
-            );
-        }
-        let crew = &mut self.trains[id.0].crew;
-        (crew.signal_taken, crew.signal_limit) = (signal, limit);
-        self.heed_automatic_signals(id, ahead, soonest, step)
     }
 }

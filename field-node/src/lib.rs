@@ -6,28 +6,44 @@
 //!
 //! This crate is internal.
 
+mod acts;
 mod apparatus;
 mod aspects;
+mod automatic;
+mod blockages;
 mod crew;
 mod driving;
+mod errands;
+mod flagging;
+mod halts;
 mod lookout;
+mod mishaps;
 mod motion;
+mod notices;
 mod papers;
 mod passing;
 mod plan;
 mod sights;
+mod slow;
 mod standoff;
 mod superiority;
+mod switches;
 mod train;
+mod unattended;
 mod view;
+mod yard;
 
 use apparatus::Post;
+use blockages::Blockage;
+use flagging::Warning;
 use serde::{Deserialize, Serialize};
 use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
 use topology::{Railroad, RunId, StationId};
 use train::{Mover, State};
 use wire_protocol::desk::{Progress, View};
-use wire_protocol::{Input, Machine, Seconds, Step, Time, Trouble};
+use wire_protocol::notice::Notice;
+use wire_protocol::sight::Sight;
+use wire_protocol::{Call, Input, Machine, Seconds, Step, Time, Track, Trouble};
 
 /// How long before it is due out a train is made up, so that it can be given its orders.
 const MADE_UP: Seconds = Seconds::minutes(10);
@@ -39,6 +55,13 @@ pub struct Record {
     trains: Vec<Mover>,
     posts: Vec<Post>,
     progress: Progress,
+    #[serde(default)]
+    notices: Vec<(Call, Notice)>,
+    #[serde(default)]
+    blockages: Vec<Blockage>,
+    #[serde(default)]
+    warnings: Vec<Warning>,
+    chores_at: Option<Time>,
 }
 
 #[derive(Clone)]
@@ -56,6 +79,12 @@ pub struct Field {
     /// Offices that are to be shown everything afresh, once no train is bearing down on them.
     looks_due: Vec<StationId>,
     troubles: Vec<(usize, Trouble)>,
+    /// Each with the office at which it is known.
+    notices: Vec<(Call, Notice)>,
+    blockages: Vec<Blockage>,
+    warnings: Vec<Warning>,
+    /// When what is on the line beside the trains is next looked at.
+    chores_at: Option<Time>,
     /// The moment being worked out, in seconds. It is never later than the input's time.
     clock: f64,
 }
@@ -77,11 +106,21 @@ impl Field {
             agenda: BinaryHeap::new(),
             looks_due: Vec::new(),
             troubles: Vec::new(),
+            notices: Vec::new(),
+            blockages: Vec::new(),
+            warnings: Vec::new(),
+            chores_at: railroad
+                .yard_engines
+                .iter()
+                .map(|engine| engine.hours.start.max(railroad.clock_starts()))
+                .min(),
             clock: f64::MIN,
             railroad,
         };
         if let Some(record) = record {
             (field.posts, field.progress) = (record.posts, record.progress);
+            (field.notices, field.blockages) = (record.notices, record.blockages);
+            (field.warnings, field.chores_at) = (record.warnings, record.chores_at);
             for train in record.trains {
                 let legs = &field.railroad[train.run].legs;
                 train
@@ -108,6 +147,19 @@ impl Field {
     }
 
     fn run_until(&mut self, now: Time, step: &mut Step) {
+        while let Some(due) = self.chores_at.filter(|&due| due <= now) {
+            self.run_trains_until(due, step);
+            self.do_chores(step);
+        }
+        self.run_trains_until(now, step);
+    }
+
+    fn do_chores(&mut self, step: &mut Step) {
+        let waiting = self.mind_obstructions(step).then_some(self.now() + Seconds(10));
+        self.chores_at = waiting.into_iter().chain(self.mind_yard_engines(step)).min();
+    }
+
+    fn run_trains_until(&mut self, now: Time, step: &mut Step) {
         while let Some(&Reverse((wake, id))) = self.agenda.peek() {
             let current = self.trains[id.0].wake == Some(wake);
             if current && wake > micros(f64::from(now.0)) {
@@ -142,19 +194,32 @@ impl Field {
     fn suffer(&mut self, fault: usize, trouble: Trouble, on: bool, step: &mut Step) {
         self.troubles.retain(|each| each.0 != fault);
         self.troubles.extend(on.then_some((fault, trouble)));
-        match trouble {
-            Trouble::SignalFailure { office } => {
-                self.railroad
-                    .station_id(office)
-                    .into_iter()
-                    .for_each(|station| self.work_signals(station, step));
+        if let Some(id) = trouble.train().and_then(|train| self.railroad.run_id(train)) {
+            if !on {
+                self.end_ailment(id, fault, step);
             }
-            Trouble::Stall { train }
-            | Trouble::PassStop { train }
-            | Trouble::OverlookMeet { train } => {
-                self.railroad.run_id(train).into_iter().for_each(|id| self.rouse(id));
+            self.rouse(id);
+        }
+        let station = trouble.office().and_then(|office| self.railroad.station_id(office));
+        match (trouble, station, self.block_of(trouble)) {
+            (Trouble::ControlFailure { .. }, Some(station), _) if on => {
+                step.log(self.now(), wire_protocol::event::Happening::Fault { fault, id: None });
+                let has_office = self.posts[station.0].watched || self.looks_due.contains(&station);
+                self.tell(station, Sight::Dark, step);
+                self.leave_post(station, has_office, step);
             }
-            Trouble::ClockSkew { .. } | Trouble::FalseClear { .. } => {}
+            (Trouble::ControlFailure { .. }, ..) => self.give_due_looks(step),
+            (Trouble::Obstruction { .. }, ..) => self.do_chores(step),
+            (Trouble::CircuitFailure { .. }, _, Some(block)) => {
+                for end in self.railroad[block].ends {
+                    (1..=self.railroad[block].tracks)
+                        .for_each(|track| self.show_circuit(block, Track(track), end, step));
+                    self.work_signals(end, step);
+                    self.rouse_near(end);
+                }
+            }
+            (_, Some(station), _) => self.work_signals(station, step),
+            _ => {}
         }
     }
 
@@ -187,15 +252,25 @@ impl Machine for Field {
     }
 
     fn wake_at(&self) -> Option<Time> {
-        self.agenda
+        let train = self
+            .agenda
             .peek()
-            .map(|&Reverse((wake, _))| Time((wake + 999_999).div_euclid(1_000_000) as i32))
+            .map(|&Reverse((wake, _))| Time((wake + 999_999).div_euclid(1_000_000) as i32));
+        train.into_iter().chain(self.chores_at).min()
     }
 
     fn record(&self) -> Record {
         let trains =
             self.trains.iter().filter(|train| train.state != State::Unmade).cloned().collect();
-        Record { trains, posts: self.posts.clone(), progress: self.progress }
+        Record {
+            trains,
+            posts: self.posts.clone(),
+            progress: self.progress,
+            notices: self.notices.clone(),
+            blockages: self.blockages.clone(),
+            warnings: self.warnings.clone(),
+            chores_at: self.chores_at,
+        }
     }
 
     fn view(&self) -> View {

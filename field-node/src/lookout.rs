@@ -175,6 +175,7 @@ impl Field {
             (train.state, train.wake, train.crew.intent) =
                 (State::Wrecked, None, Default::default());
             self.show(each, step);
+            self.protect_other_tracks(each, step);
         }
     }
 

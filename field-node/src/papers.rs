@@ -1,6 +1,7 @@
 //! The train orders that a crew holds, and what they come to for its own run.
 
 use crate::Field;
+use crate::errands::Errand;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use topology::{Railroad, Run, RunId};
@@ -13,6 +14,9 @@ pub(crate) struct Papers {
     known: Vec<OrderNumber>,
     annulled: Vec<u32>,
     terms: Vec<(OrderNumber, Term)>,
+    /// Orders that it carries for other trains (217).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub errands: Vec<Errand>,
 }
 
 /// One thing that an order says. A range is of this crew's own points, and covers the track from
@@ -78,6 +82,26 @@ pub(crate) enum Term {
     Protected {
         leg: usize,
     },
+    /// Form F: it may run as its section.
+    Section,
+    /// Form H: it may stop to work there, in those hours.
+    Work {
+        over: Range<usize>,
+        hours: Range<Time>,
+    },
+    /// It need not stop for the register at that point.
+    Register {
+        at: usize,
+        until: Time,
+    },
+    /// The automatic signals of this leg are out of use.
+    ManualBlock {
+        leg: usize,
+    },
+    Slow {
+        over: Range<usize>,
+        mph: u16,
+    },
 }
 
 impl Papers {
@@ -118,9 +142,9 @@ fn shared(railroad: &Railroad, run: &Run, from: Call, to: Call) -> Option<Range<
 
 impl Field {
     /// The train that an order means. An engine that is to run extra may not yet show white.
-    fn run_named(&self, named: Named) -> Option<RunId> {
+    pub(crate) fn run_named(&self, named: Named) -> Option<RunId> {
         let (engine, direction) = match named {
-            Named::Regular { number, .. } => return self.railroad.run_id(number),
+            Named::Regular { .. } => return self.railroad.run_id(named.regular()?),
             Named::Extra { engine, direction } => (engine, direction),
         };
         let same = self
@@ -311,6 +335,34 @@ impl Field {
                 });
                 terms.push(Term::SingleTrack { track, over: over(from, to)?, times });
             }
+            Clause::RunAsSection { engine, number, .. }
+                if (engine, number) == (run.train.engine, run.train.number()) =>
+            {
+                terms.push(Term::Section);
+            }
+            Clause::WorkExtra { engine, begins, ends, from, to, .. }
+                if engine == run.train.engine =>
+            {
+                let (over, begins) = (over(from, to)?, begins.nearest_to(self.now()));
+                let hours = begins..ends.nearest_to(begins + Seconds::hours(12));
+                terms.extend([Term::RunExtra { over: over.clone() }, Term::Work { over, hours }]);
+            }
+            Clause::Register { at, until, .. } => {
+                terms.push(Term::Register { at: point(at)?, until: until.nearest_to(self.now()) });
+            }
+            Clause::AgainstTraffic { train, track, from, to }
+                if self.run_named(train) == Some(id) =>
+            {
+                let over = over(from, to)?;
+                terms.extend([
+                    Term::Protected { leg: run.points[over.start].leg },
+                    Term::OwnTrack { track, over },
+                ]);
+            }
+            Clause::ManualBlock { from, to } => {
+                terms.push(Term::ManualBlock { leg: run.points[over(from, to)?.start].leg });
+            }
+            Clause::Slow { mph, from, to } => terms.push(Term::Slow { over: over(from, to)?, mph }),
             Clause::OccupiedBlock { .. } => {
                 let train = &self.trains[id.0];
                 terms.push(Term::Protected {

@@ -4,7 +4,8 @@ use crate::Field;
 use crate::motion::HAIR_FEET;
 use crate::train::{Crossing, Grant, Intent, Span, State, performance};
 use topology::{RunId, System};
-use wire_protocol::event::{Authority, Happening, Movement};
+use wire_protocol::event::{Authority, Deed, Happening, Movement};
+use wire_protocol::notice::Matter;
 use wire_protocol::sight::Sight;
 use wire_protocol::{Step, Track, Trouble};
 
@@ -26,6 +27,7 @@ impl Field {
         let deciding = train.deciding_point(&self.railroad) == point;
         let enters = from_clear || self.railroad[station].ends_blocks();
         if !backing {
+            self.log_duties(id, point, step);
             self.log_station(id, point, Movement::Departed, step);
         }
         if deciding && !backing {
@@ -36,8 +38,15 @@ impl Field {
             self.set_flags(id, step);
         }
         if enters {
+            let work = if backing { None } else { self.work_ahead(id, point) };
             self.enter(id, point, grant, step);
+            self.close_switch_behind(id, point, step);
+            if self.trains[id.0].crew.halt.is_none() {
+                self.trains[id.0].crew.halt = work;
+            }
         }
+        self.run_errands(id, station, step);
+        self.trains[id.0].crew.alone_since = None;
         let train = &mut self.trains[id.0];
         (train.next, train.work_done) = (train.after(point), None);
         // Time spent in the clear does not count as standing on the main.
@@ -55,14 +64,29 @@ impl Field {
         self.set_pace(id);
     }
 
+    /// Logs what the crew has had to stop for at a point, as the train leaves it.
+    fn log_duties(&self, id: RunId, point: usize, step: &mut Step) {
+        let train = &self.trains[id.0];
+        let stopped = train.state == State::InClear || train.work_done.is_some();
+        let station = self.railroad[id].points[point].station;
+        if stopped && self.railroad[station].register {
+            self.log_deed(id, Deed::Registered, step);
+        }
+        if self.cuts_off_helper(train, station) && train.farthest == point {
+            self.log_deed(id, Deed::CutOffHelper, step);
+        }
+    }
     /// The B&O forbids arriving early (92), so a crew with time in hand eases off.
     pub(crate) fn set_pace(&mut self, id: RunId) {
         let (train, run) = (&mut self.trains[id.0], &self.railroad[id]);
         let paced =
             self.railroad.book.never_arrives_early && !train.train.extra && !train.is_backing();
-        let timed = run.points[train.next..]
-            .iter()
-            .find(|point| point.leave.is_some() || point.arrive.is_some());
+        // It does not dawdle short of a siding, where it may have a superior train to clear.
+        let siding = (train.next..train.last)
+            .find(|&point| self.railroad[run.points[point].station].sidings > 0);
+        let mut ahead =
+            run.points[train.next..=siding.unwrap_or(train.last).max(train.next)].iter();
+        let timed = ahead.find(|point| point.leave.is_some() || point.arrive.is_some());
         train.crew.pace = timed.filter(|_| paced).and_then(|point| {
             let seconds = f64::from(point.arrive?.0) - self.clock;
             performance(run).pace(train.feet_to(run, point.feet), train.motion.speed, seconds)
@@ -149,10 +173,15 @@ impl Field {
         (train.state, train.passage, train.came_by) = (State::OnMain, passage, Some(track));
         train.crew.signal_taken = run.points[point].feet;
         let limit = self.limit_past_signal(id, leg, track, run.points[point].feet);
-        self.trains[id.0].crew.signal_limit = limit.filter(|_| authority == Authority::Signal);
+        self.trains[id.0].crew.signal_limit =
+            limit.filter(|_| grant.authority == Authority::Signal);
         self.occupants[block_id.0].push(id);
         self.track_changed(id, leg, track, step);
         self.tell(office, Sight::Entered { train: name, side: to, passage, backing }, step);
+        if self.trains[id.0].crew.alone_since.is_some() && !self.posts[office.0].watched {
+            self.leave_slip(id, office, to, step);
+        }
+        self.watch_engine_pass(id, office, to, authority, step);
         self.rouse_waiting(here, id);
         if let Some((other, _)) = struck {
             self.wreck(id, other, leg, run.points[point].feet, step);
@@ -196,7 +225,11 @@ impl Field {
 
     /// The leading end turns into the siding or the yard at the point `next`.
     pub(crate) fn begin_clearing(&mut self, id: RunId, step: &mut Step) {
+        self.drop_chore(id, step);
+        // The conductor of a train that is leaving the main track can see that it is whole.
+        self.mend(id, Matter::NoMarkers, step);
         let (train, run) = (&mut self.trains[id.0], &self.railroad[id]);
+        (train.crew.overran, train.crew.alone_since) = (false, None);
         let (point, feet) = (train.next, Some(run.points[train.next].feet));
         // The yard at the end of a run has room for any number.
         let berth = (point < train.last).then_some(point);
@@ -286,7 +319,9 @@ impl Field {
     pub(crate) fn end_crossing(&mut self, id: RunId, step: &mut Step) {
         let crossing = self.trains[id.0].crossings.remove(0);
         let station = self.railroad[id].points[crossing.point].station;
-        if let Some((side, passage)) = crossing.from {
+        if let Some((side, passage)) = crossing.from
+            && !self.lacks_markers(id, crossing.point, (side, passage), crossing.to, step)
+        {
             self.tell(
                 station,
                 Sight::Cleared { train: self.trains[id.0].train, side, passage },
@@ -325,6 +360,7 @@ impl Field {
         if point < train.last {
             self.log_station(id, point, Movement::InClear, step);
         }
+        self.run_errands(id, here, step);
         self.rouse_waiting(here, id);
     }
 
@@ -337,7 +373,12 @@ impl Field {
         self.progress.trains_out -= 1;
         self.progress.last_advance = self.now();
         self.set_flags(id, step);
+        if self.cuts_off_helper(&self.trains[id.0], station) {
+            self.log_deed(id, Deed::CutOffHelper, step);
+        }
         self.trains[id.0].crew = Default::default();
+        self.review_notices(id, step);
+        self.protect_other_tracks(id, step);
         if ran {
             step.log(
                 self.now(),

@@ -7,7 +7,7 @@ use crate::papers::Term;
 use crate::superiority::Threat;
 use crate::train::{Mover, State, performance};
 use topology::rulebook::CAUTION_SPEED;
-use topology::{RunId, System};
+use topology::{RunId, StationId, System};
 use wire_protocol::message::{Cause, Room};
 
 /// With this much to spare all the way, a train goes without first getting room in a siding.
@@ -104,12 +104,24 @@ impl Field {
         });
         let by_order = by_order.min_by_key(|stay| stay.stand == Stand::Main);
         if !self.lacks_running_order(train, point) {
-            return by_order;
+            return by_order.or_else(|| self.section_stay(train).filter(|_| point == 0));
         }
         let stand = if train.train.extra { Stand::Siding } else { Stand::SidingOrGoOn };
         by_order.or(Some(Stay { cause: Cause::Orders, other: None, stand }))
     }
 
+    /// A section needs its order, and goes after the one ahead (95).
+    fn section_stay(&self, train: &Mover) -> Option<Stay> {
+        train.train.section.filter(|_| !train.train.extra)?;
+        let ahead = self.railroad[train.run]
+            .section_ahead
+            .filter(|&ahead| !self.has_come(train.run, ahead, 0));
+        let cause = match train.crew.papers.terms().any(|term| *term == Term::Section) {
+            true => Cause::Train(self.trains[ahead?.0].train.id),
+            false => Cause::Section,
+        };
+        Some(Stay { cause, other: None, stand: Stand::Siding })
+    }
     /// Whether a train can get out of the way here, of one that has come up to the block behind it.
     fn is_overtaken(&self, train: &Mover, other: RunId, here: usize) -> bool {
         let (run, follower) = (&self.railroad[train.run], &self.trains[other.0]);
@@ -136,7 +148,8 @@ impl Field {
                 || self.is_one_track(train, point)
                 || !train.train.extra);
         let covers = |term: &Term| matches!(term, Term::RunExtra { over } if over.contains(&point));
-        needs_order && !train.crew.papers.terms().any(covers)
+        (needs_order || self.railroad[train.run].work.is_some())
+            && !train.crew.papers.terms().any(covers)
     }
 
     fn is_one_track(&self, train: &Mover, point: usize) -> bool {
@@ -260,6 +273,11 @@ impl Field {
         }
     }
 
+    /// The seconds that a train leaving that point now has to spare, as far as it can get clear.
+    pub(crate) fn time_in_hand(&self, train: &Mover, here: usize) -> f64 {
+        let outlook = self.look_ahead(train, here, self.clock, 0.0);
+        if outlook.way_out || !outlook.sidings.is_empty() { outlook.spare } else { 0.0 }
+    }
     fn look_ahead(&self, train: &Mover, here: usize, leaves: f64, speed: f64) -> Outlook {
         let (railroad, run) = (&*self.railroad, &self.railroad[train.run]);
         let mut threats = self.threats(train, here);
@@ -369,7 +387,8 @@ impl Field {
     fn expected_speed(&self, train: &Mover, here: usize, point: usize) -> f64 {
         let run = &self.railroad[train.run];
         let leg = run.points[point].leg;
-        let line = self.railroad[run.legs[leg].block].speed.min(run.top_speed);
+        let stretch = run.points[point].feet..run.points[point + 1].feet;
+        let line = self.mean_speed(train, stretch, self.line_speed(train, leg).min(run.top_speed));
         let siding_between = |from: usize| {
             (from + 1..=point).any(|each| self.railroad[run.points[each].station].sidings > 0)
         };
@@ -380,12 +399,22 @@ impl Field {
         if told || holds { line.min(CAUTION_SPEED) } else { line }
     }
 
-    /// Whether the schedule has it stop there.
+    /// Whether it must stop there: by its schedule, for the register (83), or for its helper (364).
     pub(crate) fn stops_at(&self, train: &Mover, point: usize) -> bool {
-        let point = &self.railroad[train.run].points[point];
-        point.leave.is_some_and(|leave| {
-            train.train.passenger || point.arrive.is_some_and(|arrive| arrive < leave)
-        })
+        let there = &self.railroad[train.run].points[point];
+        let scheduled = there.leave.is_some_and(|leave| {
+            train.train.passenger || there.arrive.is_some_and(|arrive| arrive < leave)
+        });
+        let excused = |term: &Term| matches!(*term, Term::Register { at, until } if at == point && self.now() <= until);
+        let registers =
+            self.railroad[there.station].register && !train.crew.papers.terms().any(excused);
+        scheduled || registers || self.cuts_off_helper(train, there.station)
+    }
+
+    pub(crate) fn cuts_off_helper(&self, train: &Mover, station: StationId) -> bool {
+        self.railroad[train.run]
+            .helper
+            .is_some_and(|helper| self.railroad[helper].points[0].station == station)
     }
 
     /// The time before which it must not leave that point (92, Form E).

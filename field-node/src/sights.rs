@@ -2,7 +2,7 @@
 
 use crate::Field;
 use crate::train::{Mover, State};
-use topology::{BlockId, RunId, StationId, System};
+use topology::{BlockId, RunId, StationId};
 use wire_protocol::sight::{Place, Seen, Side, Sight};
 use wire_protocol::{Output, Step, Track};
 
@@ -156,7 +156,7 @@ impl Field {
                     && train.crew.intent.go.is_some()
                     && self.is_committed(train)
             });
-            if bearing_down && !self.posts[station.0].closed {
+            if (bearing_down && !self.posts[station.0].closed) || self.has_lost_control(station) {
                 self.looks_due.push(station);
             } else {
                 self.give_look(station, step);
@@ -183,7 +183,8 @@ impl Field {
             register.extend(ended_here.then_some((train.train, train.passage)));
         }
         self.posts[station.0].watched = true;
-        self.tell(station, Sight::Look { trains, register }, step);
+        let (slips, notices) = (self.posts[station.0].slips.clone(), self.notices_at(station));
+        self.tell(station, Sight::Look { trains, register, slips, notices }, step);
         for &block in &self.railroad[station].blocks {
             (1..=self.railroad[block].tracks)
                 .for_each(|track| self.show_circuit(block, Track(track), station, step));
@@ -198,11 +199,16 @@ impl Field {
         step: &mut Step,
     ) {
         let block = &self.railroad[id];
-        if matches!(block.system, System::Automatic | System::ControlledManual) {
+        if block.has_track_circuits() {
+            let failed = self.circuit_fault(id).is_some();
             let side = Side { toward: self.railroad[block.other_end(station)].call, track };
             self.tell(
                 station,
-                Sight::Circuit { side, occupied: self.trains_on(id, track).next().is_some() },
+                Sight::Circuit {
+                    side,
+                    occupied: failed || self.trains_on(id, track).next().is_some(),
+                    failed,
+                },
                 step,
             );
         }

@@ -8,6 +8,7 @@ use crate::train::{Intent, Mover, State};
 use topology::RunId;
 use wire_protocol::Step;
 use wire_protocol::event::Happening;
+use wire_protocol::notice::Matter;
 
 /// Trains standing closer than this can see each other's crews.
 const FACE_TO_FACE_FEET: f64 = 400.0;
@@ -31,7 +32,7 @@ impl Field {
         let stood = |each: &Mover| {
             each.standing_since.is_some_and(|since| self.clock - since >= PARLEY_SECONDS)
         };
-        if train.state != State::OnMain || train.crew.stalled || !stood(train) {
+        if train.state != State::OnMain || train.crew.is_tied_up() || !stood(train) {
             return None;
         }
         let (run, point) = (&self.railroad[train.run], train.deciding_point(&self.railroad));
@@ -82,7 +83,7 @@ impl Field {
                 self.reverse(id, None, step);
                 self.trains[id.0].crew.pressed_by = Some(winner);
             }
-            (true, true) if other.is_backing() || other.crew.stalled => {}
+            (true, true) if other.is_backing() || other.crew.is_tied_up() => {}
             (true, true) if self.can_take_siding(other) => {
                 self.trains[obstacle.run.0].crew.pushed_by = Some(id);
                 self.trains[obstacle.run.0].crew.told_take_siding = true;
@@ -108,6 +109,8 @@ impl Field {
         if making_way_for.is_some() {
             step.log(self.now(), Happening::Backs { train: self.trains[id.0].train.id });
         }
+        self.drop_chore(id, step);
+        self.mend(id, Matter::NoMarkers, step);
         // A station that the whole train has passed is done with. One under it will be passed back.
         while let Some(crossing) = self.trains[id.0].crossings.first() {
             let (train, run) = (&self.trains[id.0], &self.railroad[id]);
@@ -154,6 +157,7 @@ impl Field {
         (crew.intent, crew.wants_room, crew.exposed) = (Intent::default(), None, None);
         (crew.pace, crew.signal_limit, crew.told_take_siding, crew.signal_taken) =
             (None, None, false, front);
+        (crew.overran, crew.alone_since, crew.warned_to) = (false, None, None);
         crew.rooms.clear();
         crew.papers.give_up_authority();
         crew.yielding = making_way_for.map(|other| (other, f64::MAX));
@@ -161,6 +165,7 @@ impl Field {
         if train.is_backing() && train.on_main.0.is_some() {
             train.next = train.berths.0.unwrap_or(0);
             self.begin_clearing(id, step);
+            self.set_spring_switch(id, step);
         }
         self.reckon_exposure(id);
         self.rouse_near(self.railroad[id].points[self.trains[id.0].next].station);

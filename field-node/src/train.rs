@@ -1,5 +1,8 @@
 //! One train: where it is, and what its crew holds and means to do.
 
+use crate::flagging::Flagman;
+use crate::halts::Halt;
+use crate::mishaps::Ailment;
 use crate::motion::{HAIR_FEET, Motion, Performance};
 use crate::papers::Papers;
 use serde::{Deserialize, Serialize};
@@ -135,6 +138,27 @@ pub(crate) struct Crew {
     pub forgotten: Option<RunId>,
     pub stalled: bool,
     pub passed_stop: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ailments: Vec<Ailment>,
+    /// The points that it has passed without markers, each with the passage that it left there.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unreported: Vec<(usize, Side, Passage)>,
+    /// Its engine stands past the signal at the point `next`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub overran: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub halt: Option<Halt>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flagman: Option<Flagman>,
+    /// It runs with caution as far as this, having been warned.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warned_to: Option<f64>,
+    /// When the hand switch that it has begun to open will be lined.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub switch_ready: Option<f64>,
+    /// Since when it has stood at a station with nobody there.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alone_since: Option<f64>,
 }
 
 impl Mover {

@@ -2,12 +2,16 @@
 
 use topology::Railroad;
 use topology::scenario::{Effect, Fault, Harm, Span, Victims};
-use wire_protocol::{Call, Circuit, TrainId, Trouble};
+use wire_protocol::notice::Notice;
+use wire_protocol::{Call, Circuit, Section, Train, TrainId, Trouble};
 
 /// `No 2500`, or `Extra 4020`.
 pub fn train(railroad: &Railroad, id: TrainId) -> String {
     match railroad.run_id(id).map(|run| railroad[run].train) {
         Some(train) if train.extra => format!("Extra {}", train.engine),
+        Some(train @ Train { section: Some(Section { place, .. }), .. }) => {
+            format!("No {} (section {place})", train.number())
+        }
         _ => format!("No {id}"),
     }
 }
@@ -101,6 +105,31 @@ pub fn effect(railroad: &Railroad, effect: &Effect) -> String {
         Effect::Trouble(Trouble::OverlookMeet { train: id }) => {
             format!("the crew of {} overlooks a meet", train(id))
         }
+        Effect::Trouble(Trouble::Absent { office }) => format!("the signalman at {office} is away"),
+        Effect::Trouble(Trouble::NoMarkers { train: id }) => {
+            format!("{} loses its markers", train(id))
+        }
+        Effect::Trouble(Trouble::Parted { train: id }) => format!("{} breaks in two", train(id)),
+        Effect::Trouble(Trouble::Defect { train: id }) => format!("{} has a hot box", train(id)),
+        Effect::Trouble(Trouble::Derailment { train: id }) => format!("{} is derailed", train(id)),
+        Effect::Trouble(Trouble::Overrun { train: id }) => {
+            format!("{} slides past a signal", train(id))
+        }
+        Effect::Trouble(Trouble::CabSignalFailure { train: id }) => {
+            format!("the cab signal of {} fails", train(id))
+        }
+        Effect::Trouble(Trouble::Obstruction { between: [one, other] }) => {
+            format!("the line is obstructed between {one} and {other}")
+        }
+        Effect::Trouble(Trouble::CircuitFailure { between: [one, other] }) => {
+            format!("a track circuit fails between {one} and {other}")
+        }
+        Effect::Trouble(Trouble::SwitchFailure { office }) => {
+            format!("the switches at {office} will not answer their levers")
+        }
+        Effect::Trouble(Trouble::ControlFailure { office }) => {
+            format!("the control wire to {office} is dead")
+        }
     }
 }
 
@@ -128,4 +157,20 @@ fn chosen(victims: &Victims) -> String {
         Victims::Next { code: None, count: 1 } => "the next message".into(),
         Victims::Next { code: None, count } => format!("the next {count} messages"),
     }
+}
+
+/// Trouble on the road, or that it is over.
+pub fn notice(railroad: &Railroad, notice: Notice, over: bool) -> String {
+    let subject = match notice.train {
+        Some(engine) if notice.matter.is_of_a_yard_engine() => {
+            format!("yard engine {} ", engine.engine)
+        }
+        Some(each) => train(railroad, each.id) + " ",
+        None => String::new(),
+    };
+    format!(
+        "{subject}{}, toward {}",
+        notice.matter.words(over),
+        station(railroad, notice.side.toward)
+    )
 }

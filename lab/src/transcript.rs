@@ -198,6 +198,9 @@ impl Transcript {
             Happening::Flag { train, front: true, on: true } => {
                 format!("{} sends a flagman ahead", self.train(train))
             }
+            Happening::Crew { train, near, did } => {
+                format!("{} {}, near {}", self.train(train), did.words(), self.station(near))
+            }
             Happening::Office { office, open } => format!(
                 "The office at {} {}",
                 self.station(office),
@@ -234,6 +237,12 @@ impl Transcript {
                 format!("{office} hears {to} again on {}", prose::circuit(circuit))
             }
             Happening::Restart { office } => format!("{office} starts again from its journal"),
+            &Happening::HandSignal { office, train, .. } => {
+                format!("{office} gives {} a hand signal", self.train(train))
+            }
+            &Happening::Notice { office, notice, heard: false, on } => {
+                format!("{office} notes: {}", prose::notice(&self.railroad, notice, !on))
+            }
             _ => return None,
         })
     }
@@ -305,6 +314,7 @@ impl Transcript {
                 "{office} sets switch {switch} {}",
                 if reversed { "reverse" } else { "normal" }
             ),
+            Happening::Relay { office, from, to } => format!("{office} relays from {from} to {to}"),
             Happening::Traffic { office, side, outward } => {
                 format!(
                     "{office} {} track {} toward {}",
@@ -336,6 +346,7 @@ pub(crate) fn went_on(authority: Authority) -> &'static str {
         Authority::Form => "on a clearance",
         Authority::Order => "on a train order",
         Authority::Flag => "under flag",
+        Authority::Hand => "on a hand signal",
         Authority::Absent => "with the signalman absent",
         Authority::Closed => "past the closed office",
         Authority::Timetable => "by the time-table",

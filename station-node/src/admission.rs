@@ -1,10 +1,10 @@
 //! Whether a train may be admitted to a block, and by what means (317, 318, 331, 332, 417, 432).
 //! Everything here only reads.
 
-use crate::books::{Ask, Means, Outcome, Page};
+use crate::books::{Ask, Means, Outcome, Page, Visit};
 use crate::office::Office;
-use topology::rulebook::{DeadWire, Spacing};
-use topology::{Governed, StationKind, System};
+use topology::rulebook::{CAUTION_SPEED, DeadWire, Spacing};
+use topology::{Governed, Run, StationKind, System, Working};
 use wire_protocol::clearance::{Condition, Purpose};
 use wire_protocol::message::{Asking, Cause, Instruction, Passage};
 use wire_protocol::order::OrderNumber;
@@ -14,6 +14,12 @@ use wire_protocol::{Call, Seconds, Time, Train, TrainId};
 /// A signalman who goes by his own record rings up first, unless he has heard from the far end
 /// within this time. Otherwise he could not know that he is unable to communicate (D-333).
 const WIRE_KNOWN_GOOD: Seconds = Seconds(90);
+/// Where the time-table governs, a train is held on the dispatcher's bare word for no longer than this.
+const HOLD_LAPSES: Seconds = Seconds::minutes(90);
+/// What a track car is allowed beyond its running time.
+const TRACK_CAR_SLACK: Seconds = Seconds::minutes(10);
+/// The time release of an automatic interlocking (Reading 672).
+const TIME_RELEASE: Seconds = Seconds::minutes(3);
 
 /// A train that is to be sent on: one in sight, or one reported into the block behind.
 #[derive(Clone, Copy, Debug)]
@@ -136,9 +142,19 @@ impl Office {
         if self.is_held_by_order(comer.train) {
             return Some(Wait::new("220", "a holding order is in force"));
         }
-        let instruction = self.visit(comer.train.id).instruction;
+        if let Some(wait) = self.held_by_notice(comer).or_else(|| self.held_from_crossing(comer)) {
+            return Some(wait);
+        }
+        let Visit { instruction, touched, .. } = self.visit(comer.train.id);
         let told_to_wait = matches!(instruction, Some(Instruction::Hold | Instruction::TakeSiding));
-        if (told_to_wait || self.lacks_instruction(comer)) && !comer.by_timetable {
+        if told_to_wait && self.block(comer.page).governed == Governed::Timetable {
+            let until = touched + HOLD_LAPSES;
+            if until > self.now && !self.books.dispatcher.is_dead() {
+                let wait = Wait::new("201", "the dispatcher has said to hold it")
+                    .because(Cause::Instructions);
+                return Some(Wait { until: Some(until), ..wait });
+            }
+        } else if (told_to_wait || self.lacks_instruction(comer)) && !comer.by_timetable {
             let why = "trains run by signal here, and the dispatcher has not said to send it";
             return Some(Wait::new("131", why).because(Cause::Instructions));
         }
@@ -148,6 +164,23 @@ impl Office {
         })
     }
 
+    /// A train crosses over by hand only when none is bearing down on the track that it crosses to.
+    fn held_from_crossing(&self, comer: &Comer) -> Option<Wait> {
+        let track = self.books.pages[comer.page].side.track;
+        let from =
+            comer.from.filter(|from| from.track != track && self.station().plant.is_none())?;
+        let behind = self
+            .page_of(Side { track, ..from })
+            .filter(|&page| self.block(page).tracks == self.block(comer.page).tracks)?;
+        let first = self.books.pages[behind]
+            .entries
+            .iter()
+            .find(|entry| entry.inward && entry.train.id != comer.train.id)?;
+        let has_stopped =
+            self.in_sight(first.train.id).is_some_and(|known| known.seen.place == Place::AtSignal);
+        (!has_stopped)
+            .then(|| Wait::new("327", "a train is approaching on the track that it would cross to"))
+    }
     /// Whether the train stands where single track worked by signal begins or has a siding, and the
     /// dispatcher has not said to send it on (131).
     pub fn lacks_instruction(&self, comer: &Comer) -> bool {
@@ -177,6 +210,9 @@ impl Office {
         if needs_wire && !granted && self.cannot_communicate(comer.page) {
             return self.over_a_dead_wire(comer);
         }
+        if let Some(next) = self.by_order_alone(comer, has_traffic) {
+            return next;
+        }
         if self.is_opening() {
             return Next::Wait(Wait::new(
                 "340",
@@ -202,6 +238,25 @@ impl Office {
         self.by_signal_or_card(comer, condition)
     }
 
+    /// Where the signals cannot show that no opposing train is coming, an order does: past a failed
+    /// track circuit (Reading 271), or against the direction of traffic (PRR Form R).
+    fn by_order_alone(&self, comer: &Comer, has_traffic: bool) -> Option<Next> {
+        let blind = self.scene.circuit_failed[comer.page]
+            && self.system(comer.page) == System::Automatic
+            && self.is_contested(comer);
+        if has_traffic && !blind {
+            return None;
+        }
+        if self.order_over_dead_wire(comer.train).is_some() {
+            return Some(self.over_a_dead_wire(comer));
+        }
+        let why = "the track circuit has failed, and only a train order can move the train";
+        blind.then(|| {
+            Next::Wait(
+                Wait::new(self.occupancy_rule(comer.page), why).because(Cause::CircuitFailed),
+            )
+        })
+    }
     fn toward_traffic(&self, comer: &Comer) -> Next {
         let on_one_track = self.block(comer.page).tracks == 1;
         if self.is_told_to_run(comer) || comer.backing || comer.by_timetable || on_one_track {
@@ -228,7 +283,7 @@ impl Office {
     }
 
     fn must_ask(&self, comer: &Comer) -> bool {
-        match self.block(comer.page).system {
+        match self.system(comer.page) {
             System::ControlledManual => true,
             System::Manual => {
                 let one_track = self.block(comer.page).tracks == 1;
@@ -241,12 +296,24 @@ impl Office {
     }
 
     fn goes_by_signal(&self, comer: &Comer) -> bool {
-        !self.scene.failed[comer.page] && !comer.backing && !self.is_against_current(comer)
+        !self.scene.failed[comer.page]
+            && !comer.backing
+            && !self.is_against_current(comer)
+            && !self.needs_paper(comer)
+    }
+
+    /// Whether no signal will do for this train: it cannot see it (375), or is a track car (80).
+    fn needs_paper(&self, comer: &Comer) -> bool {
+        self.has_overrun(comer.train.id) || (comer.train.extra && self.track_car(comer).is_some())
+    }
+
+    fn track_car(&self, comer: &Comer) -> Option<&Run> {
+        Some(&self.railroad[self.railroad.run_id(comer.train.id)?]).filter(|run| run.track_car)
     }
 
     /// The train that this one may share the block with, because they meet inside it (304).
     fn partner(&self, comer: &Comer) -> Option<(Train, Call, OrderNumber)> {
-        let by_hand = self.block(comer.page).system == System::Manual;
+        let by_hand = self.system(comer.page) == System::Manual;
         comer.meets.filter(|_| by_hand && self.railroad.book.meets_inside_block)
     }
 
@@ -271,7 +338,7 @@ impl Office {
         if block.system == System::None {
             return self.spaced(page, rules.unblocked_spacing, "91").map(|()| Condition::Clear);
         }
-        if block.system == System::Automatic {
+        if self.system(comer.page) == System::Automatic {
             let blocked = self.must_ask(comer) && self.scene.occupied[comer.page];
             let wait = Wait::new("509", "the track circuit shows a train in the block");
             let minutes = rules.automatic_spacing;
@@ -320,7 +387,7 @@ impl Office {
     pub fn occupancy_rule(&self, page: usize) -> &'static str {
         match self.block(page) {
             block if block.system == System::ControlledManual => "417",
-            block if block.system == System::Automatic => match self.railroad.book.name {
+            _ if self.system(page) == System::Automatic => match self.railroad.book.name {
                 wire_protocol::Book::Prr1956 => "291",
                 _ => "509",
             },
@@ -397,19 +464,43 @@ impl Office {
 
     /// The block is this train's. Chooses what tells the crew so.
     fn by_signal_or_card(&self, comer: &Comer, block: Condition) -> Next {
-        let (book, system) = (self.railroad.book, self.block(comer.page).system);
+        let (book, system) = (self.railroad.book, self.system(comer.page));
         let toward = self.books.pages[comer.page].side.toward;
         let from_siding = match comer.place {
             Some(Place::Siding) => book.siding_needs_clearance && self.station().plant.is_none(),
             place => matches!(place, Some(Place::Outlying(_))),
         };
         let by_hand = self.keeps_record(comer.page);
+        let (needs_paper, against) =
+            (self.needs_paper(comer), system != System::None && self.is_against_current(comer));
+        // A card says nothing of what the track circuits would have shown.
+        let unproved =
+            (needs_paper && system == System::Automatic) || self.has_yard_engine(comer.page);
+        let block = if unproved { Condition::Occupied } else { block };
         let purpose = if let Some((other, at, order)) = self.partner(comer) {
             Purpose::Meet { other, at, order }
-        } else if (system != System::None && (comer.backing || self.is_against_current(comer)))
-            || self.visit(comer.train.id).unwarned
+        } else if let Some(car) = self.track_car(comer).filter(|_| needs_paper) {
+            let running = self.block(comer.page).length_feet / car.top_speed.min(CAUTION_SPEED);
+            let clear_by = self.now + Seconds(running as i32) + TRACK_CAR_SLACK;
+            Purpose::TrackCar {
+                to: toward,
+                track: self.books.pages[comer.page].side.track,
+                clear_by,
+                block,
+            }
+        } else if needs_paper
+            || (system != System::None && comer.backing)
+            || system != self.block(comer.page).system
         {
             Purpose::Proceed { block }
+        } else if against {
+            if book.hand_signals_against_current {
+                Purpose::Hand { block }
+            } else {
+                Purpose::Proceed { block }
+            }
+        } else if self.visit(comer.train.id).unwarned {
+            Purpose::Hand { block }
         } else if self.station().kind == StationKind::BlockLimit {
             Purpose::BlockLimit { block }
         } else if from_siding && by_hand {
@@ -426,13 +517,30 @@ impl Office {
 
     /// Rule 331, and under controlled manual 432.
     fn past_a_failed_signal(&self, comer: &Comer, block: Condition) -> Next {
-        let system = self.block(comer.page).system;
+        let system = self.system(comer.page);
         let controlled = system == System::ControlledManual;
+        if self.station().working == Working::Automatic {
+            return self.after_time_release(comer);
+        }
         let needs_dispatcher = controlled || self.railroad.book.failed_signal_needs_dispatcher;
         let authorised = !needs_dispatcher || self.visit(comer.train.id).may_pass_signal;
         let block =
             if authorised && system != System::Automatic { block } else { Condition::Occupied };
-        let stopped = !controlled || !matches!(comer.place, None | Some(Place::Approaching));
+        // Where the home signal is no block signal, the towerman may use his hands (628).
+        let by_hand = self.station().plant.is_some()
+            && self.station().working == Working::OnTheSpot
+            && !self.keeps_record(comer.page)
+            && self.railroad.book.hand_signals_at_towers;
+        let stopped = !matches!(comer.place, None | Some(Place::Approaching));
+        if by_hand {
+            let wait = Wait::new("628", "a train must stop before it is passed by hand signal");
+            return if stopped {
+                Next::Admit(Means::Card(Purpose::Hand { block }))
+            } else {
+                Next::Wait(wait)
+            };
+        }
+        let stopped = stopped || !controlled;
         if stopped && (authorised || (controlled && comer.by_timetable)) {
             return Next::Admit(Means::Card(Purpose::SignalFailed { block }));
         }
@@ -442,6 +550,16 @@ impl Office {
         )
     }
 
+    /// At an automatic interlocking the crew works the release, and then gives its own hand signal.
+    fn after_time_release(&self, comer: &Comer) -> Next {
+        let until = self.visit(comer.train.id).arrived.map(|stopped| stopped + TIME_RELEASE);
+        match until.is_some_and(|until| until <= self.now) {
+            true => Next::Admit(Means::Card(Purpose::Hand { block: Condition::Occupied })),
+            false => {
+                Next::Wait(Wait { until, ..Wait::new("672", "the time release has not run down") })
+            }
+        }
+    }
     /// B&O 332 and 432, Reading D-333 and PRR 333.
     fn over_a_dead_wire(&self, comer: &Comer) -> Next {
         let (page, book) = (&self.books.pages[comer.page], self.railroad.book);

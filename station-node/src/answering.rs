@@ -34,7 +34,7 @@ impl Office {
         if let Some(of) = opposing.find(|train| Some(train.id) != partner) {
             return Some(Answer::NotClear { of, follow: false });
         }
-        if self.block(index).system == System::Automatic && self.scene.occupied[index] {
+        if self.system(index) == System::Automatic && self.scene.occupied[index] {
             return Some(Answer::Wait);
         }
         let ahead = || page.entries.iter().filter(|entry| entry.inward).map(|entry| entry.train);
@@ -60,7 +60,7 @@ impl Office {
 
     /// Whether a grant must wait for the far end's signal to be unlocked (417 B).
     pub fn must_unlock(&self, page: usize, ask: FarAsk) -> bool {
-        self.block(page).system == System::ControlledManual && !ask.unlocked
+        self.system(page) == System::ControlledManual && !ask.unlocked
     }
 
     pub fn unlock(&mut self, page: usize, step: &mut Step) {
@@ -83,7 +83,7 @@ impl Office {
     pub fn answer(&mut self, index: usize, answer: Answer, step: &mut Step) {
         let Some(ask) = self.books.pages[index].heard else { return };
         let track = self.books.pages[index].side.track;
-        let by_hand = self.block(index).system == System::Manual;
+        let by_hand = self.system(index) == System::Manual;
         let to_follow =
             grants(answer) && answer != Answer::Clear && ask.asking == Asking::Following;
         for answer in

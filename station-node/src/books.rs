@@ -2,6 +2,7 @@
 
 use crate::hours::Status;
 use crate::interlocking::Levers;
+use crate::notices::Known;
 use crate::pad::Sheet;
 use crate::sidings::Sidings;
 use crate::traffic::Traffic;
@@ -30,6 +31,11 @@ pub(crate) struct Books {
     /// The dispatcher's word to be open or closed, which stands until the hours next change.
     pub ordered_open: Option<(bool, Time)>,
     pub operator: Option<Operator>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notices: Vec<Known>,
+    /// The faults in the office clock that a time signal has put right.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub clock_set: Vec<usize>,
 }
 
 /// The block wire to one neighbour.

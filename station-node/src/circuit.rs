@@ -59,6 +59,7 @@ impl Office {
                     _ => self.visit_mut(train.id).instruction = Some(instruction),
                 }
             }
+            Message::TimeSignal { .. } => self.set_clock(),
             Message::Office { open } if open || self.railroad.can_close(self.id) => {
                 self.books.ordered_open = Some((open, self.now));
             }

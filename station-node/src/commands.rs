@@ -3,7 +3,7 @@
 use crate::admission::{Comer, Next};
 use crate::books::{Admission, Ask, Means, Outcome, Unsent};
 use crate::office::Office;
-use wire_protocol::clearance::{Clearance, Purpose};
+use wire_protocol::clearance::{Clearance, Condition, Purpose};
 use wire_protocol::desk::{Command, Refusal};
 use wire_protocol::event::Happening;
 use wire_protocol::message::{Answer, Message};
@@ -54,6 +54,9 @@ impl Office {
             Command::Clearance { train } => {
                 let comer = self.comer(train)?;
                 let means = match self.next_for(&comer) {
+                    Next::Admit(Means::Card(Purpose::Hand { block })) => {
+                        Means::Card(Purpose::Proceed { block })
+                    }
                     Next::Admit(card @ Means::Card(_)) => card,
                     _ => Means::Card(Purpose::WireFailed {
                         preceding: self.books.pages[comer.page].last_out,
@@ -61,6 +64,17 @@ impl Office {
                 };
                 self.admit(&comer, means, step);
             }
+            Command::HandSignal { train } => {
+                let comer = self.comer(train)?;
+                let block = match self.next_for(&comer) {
+                    Next::Admit(Means::Card(Purpose::Hand { block })) => block,
+                    _ => Condition::Occupied,
+                };
+                self.admit(&comer, Means::Card(Purpose::Hand { block }), step);
+            }
+            Command::Notify => self.notify(),
+            Command::Warn { train } => self.act_on_notice(train, Act::Warn { train }, step),
+            Command::Permit { train } => self.act_on_notice(train, Act::Permit { train }, step),
             Command::Report { train, report } => {
                 let last = self
                     .books
@@ -167,7 +181,15 @@ impl Office {
                     orders,
                     purpose,
                 };
-                step.log(self.now, Happening::form(clearance.clone()));
+                step.log(
+                    self.now,
+                    match purpose {
+                        Purpose::Hand { block } => {
+                            Happening::HandSignal { office: self.call, train: train.id, block }
+                        }
+                        _ => Happening::form(clearance.clone()),
+                    },
+                );
                 self.act(Act::Clearance { side: Some(side), clearance }, step);
             }
         }

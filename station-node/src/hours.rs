@@ -87,6 +87,10 @@ impl Office {
                     self.books.status = Status::Staying { until: self.now + TRY_AGAIN };
                     return self.wake_by(self.now + TRY_AGAIN);
                 }
+                // A tower is left with its switches normal (Reading 635).
+                for switch in 0..self.books.levers.reversed.len() as u8 {
+                    self.throw(switch, false, step);
+                }
                 self.books.status = Status::Closed;
                 self.act(Act::Office { open: false }, step);
                 self.books.dispatcher.say(Message::OfficeIs { open: false });
@@ -98,7 +102,11 @@ impl Office {
     fn has_nothing_in_hand(&self) -> bool {
         let books = &self.books;
         let quiet = books.pages.iter().all(Page::is_quiet) && books.unsent.is_empty();
-        quiet && books.pad.is_empty() && books.sidings.is_empty() && self.scene.trains.is_empty()
+        quiet
+            && books.notices.is_empty()
+            && books.pad.is_empty()
+            && books.sidings.is_empty()
+            && self.scene.trains.is_empty()
     }
 
     /// Carries on after a look out of the window, and says whether the station is open.
@@ -146,6 +154,7 @@ impl Office {
             }
             (Message::Opening, _) => {
                 pages.into_iter().for_each(|page| self.give_record_of_extended_block(page, step));
+                self.renew_notices(from, step);
                 self.say(from, Message::InBlock { entry: None });
             }
             (Message::InBlock { entry: Some((train, track, passage)) }, _) => {

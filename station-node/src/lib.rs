@@ -14,10 +14,12 @@ mod commands;
 mod hours;
 mod interlocking;
 mod listen;
+mod notices;
 mod objections;
 mod observe;
 mod office;
 mod pad;
+mod relay;
 mod sidings;
 mod signalman;
 mod traffic;
@@ -29,16 +31,16 @@ use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use topology::{Railroad, StationId};
 use wire_protocol::desk::View;
-use wire_protocol::{Call, Input, Machine, Output, Step, Time};
+use wire_protocol::{Call, Input, Machine, Output, Step, Time, Trouble};
 
-/// What a station keeps in its journal: its own books, then those of each block-limit station that
-/// it works.
+/// What a station keeps in its journal: its own books, then those of each block-limit station or
+/// remote tower that it works.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     stations: Vec<Books>,
 }
 
-/// One signalman's office, with the block-limit stations that he works by telephone.
+/// One signalman's office, with the block-limit stations and remote towers that he works.
 #[derive(Clone)]
 pub struct Station {
     offices: Vec<Office>,
@@ -66,6 +68,7 @@ impl Station {
         let addressee = match &input {
             Input::Wire(frame) => Some(frame.to),
             Input::Sight { station, .. } => Some(*station),
+            Input::Trouble { trouble: Trouble::Absent { .. }, .. } => None,
             Input::Desk { .. } | Input::Trouble { .. } => Some(self.offices[0].call),
             Input::Tick | Input::Link { .. } | Input::Act { .. } => None,
         };

@@ -6,7 +6,7 @@ use crate::office::Office;
 use topology::System;
 use wire_protocol::clearance::{Condition, Purpose};
 use wire_protocol::event::RecordEntry;
-use wire_protocol::frame::Frame;
+use wire_protocol::frame::{Body, Frame};
 use wire_protocol::message::{Answer, AskNumber, Asking, Message, Passage};
 use wire_protocol::sight::{Act, Side};
 use wire_protocol::{Call, Circuit, Seconds, Step, Time, Train};
@@ -17,7 +17,11 @@ const ASK_AGAIN: Seconds = Seconds::minutes(2);
 impl Office {
     /// Takes a frame, and says whether it could give the signalman anything to do.
     pub fn hear(&mut self, frame: Frame, step: &mut Step) -> bool {
+        if let Body::Relay { relayed } = frame.body {
+            return self.take_relayed(frame.from, *relayed, step);
+        }
         if frame.circuit == Circuit::Dispatcher {
+            self.scene.relayed = false;
             return frame.from == self.railroad.dispatcher.call && self.hear_circuit(frame, step);
         }
         let (from, now) = (frame.from, self.now);
@@ -75,6 +79,7 @@ impl Office {
             Message::WantRoom { .. } | Message::Room { .. } | Message::FreeRoom { .. } => {
                 self.hear_of_room(from, message);
             }
+            Message::Notice { notice, over } => self.hear_notice(from, notice, over, step),
             Message::WantTraffic { track } => {
                 let Some(page) = page(track) else { return };
                 self.hear_traffic_wanted(page);
@@ -105,7 +110,7 @@ impl Office {
     }
 
     fn hear_answer(&mut self, page: usize, number: AskNumber, train: Train, answer: Answer) {
-        let understood_follows = self.block(page).system == System::Manual;
+        let understood_follows = self.system(page) == System::Manual;
         let again_at = self.now + ASK_AGAIN;
         let Some(ask) = &mut self.books.pages[page].ask else { return };
         // A late or repeated answer belongs to an earlier ask, and must clear nothing.

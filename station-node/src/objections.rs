@@ -7,8 +7,9 @@ use crate::hours::Status;
 use crate::interlocking::Way;
 use crate::office::Office;
 use crate::pad::{Sheet, is_standing};
-use topology::System;
+use topology::{System, Working};
 use wire_protocol::TrainId;
+use wire_protocol::clearance::Purpose;
 use wire_protocol::desk::{Command, CopyStage, Refusal};
 use wire_protocol::message::Answer;
 use wire_protocol::sight::{Aspect, Side};
@@ -45,6 +46,9 @@ impl Office {
 
     fn check(&self, command: &Command) -> Checked {
         match *command {
+            Command::Take { .. } if self.station().working == Working::Automatic => {
+                Err(impossible("672", "this interlocking is automatic, and has no desk"))
+            }
             Command::Take { .. } | Command::Leave => Ok(()),
             _ if self.books.status == Status::Closed => {
                 Err(impossible("342", "the station is closed"))
@@ -71,6 +75,33 @@ impl Office {
             }
             Command::Signal { train, aspect } => self.check_admission(train, Some(aspect)),
             Command::Clearance { train } => self.check_admission(train, None),
+            Command::HandSignal { train } => {
+                self.check_admission(train, None)?;
+                let lawful = matches!(
+                    self.next_for(&self.expected(train)?),
+                    Next::Admit(Means::Card(Purpose::Hand { .. }))
+                );
+                require(lawful, || {
+                    breach(train, "362", "a hand signal will not do: this train needs a clearance")
+                })
+            }
+            Command::Notify => require(self.has_word_to_send(), || {
+                impossible("322", "there is no trouble to tell of")
+            }),
+            Command::Warn { train } => require(self.warning_for(train).is_some(), || {
+                impossible(
+                    "322",
+                    format!("there is nothing to tell {}, or it has not stopped", train.spoken()),
+                )
+            }),
+            Command::Permit { train } => {
+                let page = self
+                    .yard_engine_waiting(train)
+                    .ok_or_else(|| impossible("93", "no such yard engine wants the main track"))?;
+                require(self.is_free_for_yard_engine(page), || {
+                    breach(train, "93", "the block is not known to be free of trains")
+                })
+            }
             Command::Report { train, report } => {
                 let due = self
                     .books
@@ -86,7 +117,7 @@ impl Office {
             }
             Command::Test { toward } => {
                 require(self.books.wires.iter().any(|wire| wire.to == toward), || {
-                    impossible("316", format!("no block wire runs to {toward}"))
+                    impossible("317", format!("no block wire runs to {toward}"))
                 })
             }
             Command::StopDisplayed { number } => {
@@ -229,9 +260,11 @@ impl Office {
                 "362",
                 "this train must be admitted by a clearance, not by the signal",
             )),
-            (Next::Admit(Means::Signal(_)), None) => {
-                Err(breach(train, "333", "the signal works, so use it"))
-            }
+            (Next::Admit(Means::Signal(_)), None) => Err(breach(
+                train,
+                self.railroad.book.cites.hand_signals,
+                "the signal works, so use it",
+            )),
             (Next::Wait(wait), _) => Err(must_wait(train, wait)),
             (Next::TestWire, _) => Err(breach(
                 train,

@@ -8,14 +8,22 @@ use wire_protocol::clearance::Preceding;
 use wire_protocol::desk::Report;
 use wire_protocol::event::RecordEntry;
 use wire_protocol::message::{Cause, Message, Passage, Position};
-use wire_protocol::sight::{Place, Seen, Side, Sight};
+use wire_protocol::sight::{Place, Seen, Side, Sight, Slip};
 use wire_protocol::{Call, Step, Time, Train, TrainId};
 
 impl Office {
     pub fn observe(&mut self, at: Time, sight: Sight, step: &mut Step) {
         match sight {
-            Sight::Look { trains, register } => self.look(at, trains, &register, step),
+            Sight::Look { trains, register, slips, notices } => {
+                self.see_notices(&notices, step);
+                self.look(at, trains, &register, &slips, step)
+            }
+            Sight::Dark => self.lose_sight(),
             _ if self.books.status == Status::Closed || !self.scene.sighted => {}
+            Sight::Notices { notices } => self.see_notices(&notices, step),
+            Sight::OrderSignal { out } => {
+                self.scene.order_signal.iter_mut().for_each(|signal| signal.1 = signal.0 && out);
+            }
             Sight::Train { seen } => self.see_train(at, seen, step),
             Sight::Gone { train } => self.scene.trains.retain(|each| each.seen.train.id != train),
             Sight::Entered { train, side, passage, backing } => {
@@ -49,9 +57,10 @@ impl Office {
                     passage,
                 });
             }
-            Sight::Circuit { side, occupied } => {
+            Sight::Circuit { side, occupied, failed } => {
                 if let Some(page) = self.page_of(side) {
-                    self.scene.occupied[page] = occupied;
+                    (self.scene.occupied[page], self.scene.circuit_failed[page]) =
+                        (occupied, failed);
                 }
             }
         }
@@ -60,6 +69,7 @@ impl Office {
     pub fn lose_sight(&mut self) {
         self.scene.sighted = false;
         self.scene.trains.clear();
+        self.scene.order_signal = None;
         self.scene.occupied.fill(true);
     }
 
@@ -71,6 +81,7 @@ impl Office {
         at: Time,
         trains: Vec<Seen>,
         register: &[(Train, Passage)],
+        slips: &[Slip],
         step: &mut Step,
     ) {
         self.lose_sight();
@@ -81,6 +92,11 @@ impl Office {
         for &(train, passage) in register {
             self.passages_over(train, passage, at, step);
             self.see_arrive(at, train, step);
+        }
+        for slip in slips {
+            if self.visit(slip.train.id).over < slip.passage {
+                self.see_enter(slip.time, slip.train, slip.side, slip.passage, false, step);
+            }
         }
         for seen in trains {
             if let Place::Passing(side) = seen.place {
@@ -283,6 +299,10 @@ impl Office {
     fn see_clear(&mut self, at: Time, train: Train, side: Side, passage: Passage, step: &mut Step) {
         let Some(index) = self.page_of(side) else { return };
         self.books.pages[index].promise.take_if(|promise| promise.train.id == train.id);
+        self.forget_heard(
+            |notice| notice.is_about(train.id) && notice.side.toward == side.toward,
+            step,
+        );
         self.end_protection(train.id, Some(side));
         let entries = &mut self.books.pages[index].entries;
         let backed_out = |entry: &Entry| entry.train.id == train.id && !entry.inward;
@@ -296,7 +316,7 @@ impl Office {
         entries.retain(|entry| entry.train.id != train.id);
         // No track circuit tells the far end that a train is in a siding inside the block.
         let outlying =
-            self.outward(index) == train.direction && self.block(index).system == System::Automatic;
+            self.outward(index) == train.direction && self.system(index) == System::Automatic;
         if outlying {
             let message =
                 Message::Cleared { train, track: side.track, passage, time: self.clock(at, step) };

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use topology::rulebook::RuleBook;
 use topology::{Block, BlockId, Railroad, Station, StationId, System};
 use wire_protocol::channel::Channel;
-use wire_protocol::desk::Report;
+use wire_protocol::desk::{Refusal, Report};
 use wire_protocol::event::{Happening, RecordEntry};
 use wire_protocol::message::{Cause, Message, Position, Room};
 use wire_protocol::order::OrderNumber;
-use wire_protocol::sight::{Act, Seen, Side};
+use wire_protocol::sight::{Act, Seen, Side, Sight};
 use wire_protocol::{
     Book, Call, Circuit, Direction, Input, Output, Seconds, Step, Time, Track, Train, TrainId,
     Trouble,
@@ -50,6 +50,14 @@ pub(crate) struct Scene {
     /// The mistakes that he is to make, each with its fault's number.
     pub false_clears: Vec<(usize, TrainId)>,
     pub skew_fault: Option<usize>,
+    /// By page: the maintainer has said that the track circuit has failed.
+    pub circuit_failed: Vec<bool>,
+    /// The faults that keep him from his post.
+    pub absences: Vec<usize>,
+    /// The dispatcher was last heard by way of the relaying office.
+    pub relayed: bool,
+    /// Whether he has put the train order signal out, and whether he has seen it so.
+    pub order_signal: Option<(bool, bool)>,
 }
 
 /// A train in sight, and what has been said to it or of it, so that nothing is said twice.
@@ -101,10 +109,12 @@ impl Office {
                 status: Status::Open,
                 ordered_open: None,
                 operator: None,
+                notices: Vec::new(),
+                clock_set: Vec::new(),
             }
         });
         let (failed, occupied) = (vec![false; layout.len()], vec![true; layout.len()]);
-        let scene = Scene { failed, occupied, ..Scene::default() };
+        let scene = Scene { circuit_failed: failed.clone(), failed, occupied, ..Scene::default() };
         let call = station.call;
         Office { railroad, id, call, layout, books, scene, now: Time::default(), wake_at: None }
     }
@@ -115,7 +125,10 @@ impl Office {
 
     pub fn step(&mut self, now: Time, input: Input, step: &mut Step) {
         self.now = now;
-        let overdue = self.wake_at.is_some_and(|wake| wake <= now);
+        if !self.scene.absences.is_empty() && !matches!(input, Input::Trouble { .. }) {
+            return self.stand_empty(input, step);
+        }
+        let (overdue, mark) = (self.wake_at.is_some_and(|wake| wake <= now), step.mark());
         let news = match input {
             Input::Wire(frame) => self.hear(frame, step),
             Input::Sight { at, sight, .. } => {
@@ -132,7 +145,10 @@ impl Office {
                 true
             }
             Input::Trouble { fault, trouble, on } => {
-                self.suffer(fault, trouble, on);
+                self.suffer(fault, trouble, on, step);
+                if !self.scene.absences.is_empty() {
+                    return self.wake_at = None;
+                }
                 true
             }
             Input::Tick => true,
@@ -145,6 +161,21 @@ impl Office {
         while self.speak(step) {
             self.work(step);
         }
+        self.speak_by_relay(mark, step);
+    }
+
+    /// With the signalman away, nothing is heard, seen or done.
+    fn stand_empty(&self, input: Input, step: &mut Step) {
+        match input {
+            Input::Sight { sight: Sight::Look { .. }, .. } => {
+                self.act(Act::Present { present: false }, step)
+            }
+            Input::Desk { ticket, .. } => {
+                let outcome = Err(Refusal::new("376", "the signalman is away from his post"));
+                step.send(Output::Desk { ticket, outcome });
+            }
+            _ => {}
+        }
     }
 
     /// Does everything that can be done now, and notes when there will be more.
@@ -155,6 +186,7 @@ impl Office {
             return;
         }
         self.tidy_pad(step);
+        self.show_order_signal(step);
         self.release_routes();
         self.make_mistakes(step);
         self.brief_crews(step);
@@ -180,8 +212,16 @@ impl Office {
         channels.chain([&self.books.dispatcher]).filter(|channel| channel.is_dead()).count()
     }
 
-    fn suffer(&mut self, fault: usize, trouble: Trouble, on: bool) {
+    fn suffer(&mut self, fault: usize, trouble: Trouble, on: bool, step: &mut Step) {
         match trouble {
+            Trouble::Absent { .. } => {
+                self.scene.absences.retain(|&each| each != fault);
+                self.scene.absences.extend(on.then_some(fault));
+                on.then(|| step.log(self.now, Happening::Fault { fault, id: None }));
+                self.lose_sight();
+                self.act(Act::Present { present: self.scene.absences.is_empty() }, step);
+            }
+            Trouble::ClockSkew { .. } if self.books.clock_set.contains(&fault) => {}
             Trouble::ClockSkew { seconds, .. } if on => {
                 (self.scene.skew, self.scene.skew_fault) = (seconds, Some(fault));
             }
@@ -208,6 +248,11 @@ impl Office {
         time + self.scene.skew
     }
 
+    /// Sets the office clock by the time signal (1).
+    pub fn set_clock(&mut self) {
+        self.books.clock_set.extend(self.scene.skew_fault.take());
+        self.scene.skew = Seconds(0);
+    }
     pub fn station(&self) -> &Station {
         &self.railroad[self.id]
     }
@@ -228,6 +273,14 @@ impl Office {
         self.block(page).away_from(self.id)
     }
 
+    /// The system by which a block is worked just now.
+    pub fn system(&self, page: usize) -> System {
+        match self.block(page).system {
+            System::Automatic if self.is_manual_by_order(page) => System::Manual,
+            system => system,
+        }
+    }
+
     /// The book by which a block is worked. Controlled manual is the B&O's on every railroad.
     pub fn rules(&self, page: usize) -> &'static RuleBook {
         match self.block(page).system {
@@ -238,7 +291,7 @@ impl Office {
 
     /// Whether the two ends report trains to each other, and keep a record of the block.
     pub fn keeps_record(&self, page: usize) -> bool {
-        matches!(self.block(page).system, System::Manual | System::ControlledManual)
+        matches!(self.system(page), System::Manual | System::ControlledManual)
     }
 
     pub fn wire(&self, page: usize) -> &Wire {

@@ -73,9 +73,13 @@ fn affects(clause: &Clause, train: Train) -> bool {
             trains.iter().chain(others).any(|named| named.is(train))
         }
         Clause::AgainstCurrent { track, .. } => track.current() == train.direction,
-        Clause::SingleTrack { .. } | Clause::AnnulSchedule { .. } | Clause::AnnulOrder { .. } => {
-            true
-        }
+        Clause::WorkExtra { engine, .. } => train.extra && train.engine != *engine,
+        Clause::SingleTrack { .. }
+        | Clause::AnnulSchedule { .. }
+        | Clause::AnnulOrder { .. }
+        | Clause::Register { .. }
+        | Clause::ManualBlock { .. }
+        | Clause::Slow { .. } => true,
         _ => false,
     }
 }
@@ -112,14 +116,14 @@ impl Office {
         })
     }
 
-    /// The Form T that a train has been given here.
+    /// The Form T, or PRR Form R, that a train has been given here.
     pub fn order_over_dead_wire(&self, train: Train) -> Option<OrderNumber> {
         let sheet = self.books.pad.iter().rev().find(|sheet| {
             let delivered = |copy: &Copy| {
                 copy.stage == CopyStage::Delivered
                     && copy.address.train().is_some_and(|each| each.id == train.id)
             };
-            is_form_t(sheet) && sheet.copies.iter().any(delivered)
+            admits_its_train(sheet) && sheet.copies.iter().any(delivered)
         });
         sheet.map(|sheet| sheet.number)
     }
@@ -168,6 +172,29 @@ impl Office {
         }
     }
 
+    /// Where a train may pass with nobody there, only the train order signal would hold it for an
+    /// order. So that is out for as long as anything is on the pad (221, 376).
+    pub fn show_order_signal(&mut self, step: &mut Step) {
+        let out = !self.books.pad.is_empty();
+        if self.scene.sighted && self.scene.order_signal.is_none_or(|(was, _)| was != out) {
+            self.scene.order_signal = Some((out, false));
+            if self.railroad.may_be_passed_unattended(self.id) {
+                self.act(Act::OrderSignal { out }, step);
+            }
+        }
+    }
+
+    /// Whether an order has put a block under manual block rules (PRR Form U).
+    pub fn is_manual_by_order(&self, page: usize) -> bool {
+        let toward = self.books.pages[page].side.toward;
+        let mut clauses = self
+            .books
+            .pad
+            .iter()
+            .filter(|sheet| sheet.is_at(CopyStage::Complete))
+            .flat_map(Sheet::clauses);
+        clauses.any(|clause| matches!(*clause, Clause::ManualBlock { from, to } if from == toward || to == toward))
+    }
     /// Whether every train called for can still be held here (219). None: he cannot yet see.
     pub fn can_hold(&self, sheet: &Sheet) -> Option<bool> {
         let can_hold = |copy: &Copy| match copy.address {
@@ -196,7 +223,9 @@ impl Office {
             Address::Operator => true,
         };
         let mut called = sheet.copies.iter().filter(|copy| copy.stage == CopyStage::Called);
-        self.scene.sighted.then(|| called.all(can_hold) && !self.is_opening())
+        let signal_seen = !self.railroad.may_be_passed_unattended(self.id)
+            || self.scene.order_signal == Some((true, true));
+        (self.scene.sighted && signal_seen).then(|| called.all(can_hold) && !self.is_opening())
     }
 
     /// Answers the call: SD for each copy, or that the order cannot be taken here.
@@ -226,8 +255,8 @@ impl Office {
     pub fn repeat(&mut self, index: usize, step: &mut Step) {
         self.send_reports(|unsent| unsent.to.is_none());
         let has_gone = |clause: &Clause| match *clause {
-            Clause::Hold { held: Held::Train(Named::Regular { number, .. }) } => {
-                self.visit(number).stage == VisitStage::Gone
+            Clause::Hold { held: Held::Train(named @ Named::Regular { .. }) } => {
+                named.regular().is_some_and(|train| self.visit(train).stage == VisitStage::Gone)
             }
             Clause::Hold { held: Held::Train(Named::Extra { engine, .. }) } => {
                 self.visit(TrainId::extra(engine)).stage == VisitStage::Gone
@@ -288,6 +317,12 @@ impl Office {
             while let Some(old) = self.books.pad.iter().position(ended) {
                 self.pass_on_annulment(old, sheet.number);
                 self.strike(old, Stage::Annulled, step);
+            }
+        }
+        // Where track circuits have taken over again, no report will come to close an entry.
+        for page in 0..self.books.pages.len() {
+            if !self.keeps_record(page) {
+                self.books.pages[page].entries.retain(|entry| entry.doubtful);
             }
         }
     }
@@ -400,16 +435,20 @@ impl Office {
     fn is_done_with(&self, sheet: &Sheet, copy: &Copy) -> bool {
         match copy.address {
             // A Form T is what admits its train, so it is kept until the train has gone.
-            Address::Train { .. } => copy.stage == CopyStage::Delivered && !is_form_t(sheet),
+            Address::Train { .. } => copy.stage == CopyStage::Delivered && !admits_its_train(sheet),
             Address::Protect { .. } => false,
             Address::Operator => {
                 let standing = |clause: &Clause| match clause {
                     Clause::Hold { .. } => true,
                     Clause::Meet { .. } => sheet.handed.is_empty() && sheet.copies.len() == 1,
-                    Clause::SingleTrack { times: Some((_, ends)), .. } => {
+                    Clause::SingleTrack { times: Some((_, ends)), .. }
+                    | Clause::WorkExtra { ends, .. } => {
                         self.now < ends.nearest_to(sheet.since + Seconds::hours(12))
                     }
-                    Clause::SingleTrack { times: None, .. } => true,
+                    Clause::Register { until, .. } => self.now < until.nearest_to(sheet.since),
+                    Clause::SingleTrack { times: None, .. }
+                    | Clause::ManualBlock { .. }
+                    | Clause::Slow { .. } => true,
                     Clause::AnnulSchedule { .. } => self.now - sheet.since < KEPT_FOR,
                     _ => false,
                 };
@@ -452,8 +491,10 @@ fn needs_signature(copy: &Copy) -> bool {
     copy.r#type == OrderType::ThirtyOne && copy.address.train().is_some()
 }
 
-fn is_form_t(sheet: &Sheet) -> bool {
-    sheet.clauses().iter().any(|clause| matches!(clause, Clause::OccupiedBlock { .. }))
+fn admits_its_train(sheet: &Sheet) -> bool {
+    sheet.clauses().iter().any(|clause| {
+        matches!(clause, Clause::OccupiedBlock { .. } | Clause::AgainstTraffic { .. })
+    })
 }
 
 fn releases(go: Held, clause: &Clause) -> bool {

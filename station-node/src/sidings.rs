@@ -93,7 +93,7 @@ impl Office {
     }
 
     /// The block station from which a train comes to this one.
-    fn neighbour_behind(&self, train: Train) -> Option<Call> {
+    pub fn neighbour_behind(&self, train: Train) -> Option<Call> {
         let run = &self.railroad[self.railroad.run_id(train.id)?];
         let leg = run.legs.iter().find(|leg| run.points[leg.to].station == self.id)?;
         Some(self.railroad[run.points[leg.from].station].call)

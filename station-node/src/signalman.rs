@@ -9,6 +9,7 @@ use crate::office::{InSight, Office};
 use crate::pad::is_standing;
 use crate::traffic::Request;
 use topology::System;
+use wire_protocol::clearance::Purpose;
 use wire_protocol::desk::{Command, CopyStage, Report};
 use wire_protocol::event::Happening;
 use wire_protocol::message::{Cause, Instruction};
@@ -67,7 +68,8 @@ impl Office {
     }
 
     pub fn next_task(&self) -> Option<Task> {
-        self.send_a_report()
+        self.attend_to_a_notice()
+            .or_else(|| self.send_a_report())
             .or_else(|| self.work_an_order())
             .or_else(|| self.take_back_what_is_unwanted())
             .or_else(|| self.answer_an_ask())
@@ -159,12 +161,21 @@ impl Office {
                 let locked = self.block(index).system == System::ControlledManual
                     && matches!(admission.means, Means::Signal(_))
                     && !granted;
+                let unseen = matches!(admission.means, Means::Signal(_)) && self.has_overrun(train);
+                let endangered = !self.books.notices.is_empty()
+                    && self.comer(train).is_some_and(|comer| {
+                        self.held_by_notice(&Comer { page: index, ..comer }).is_some()
+                    });
                 let wanted = admission.withdrawing
                     || (!locked
+                        && !unseen
+                        && !endangered
                         && !admission.overtaken
                         && (self.caller(train, index).is_some() || early(train)));
                 let why = if admission.overtaken {
                     "an opposing train is in the block: put the signal to Stop"
+                } else if endangered {
+                    "there is word of trouble on the road: put the signal to Stop"
                 } else {
                     "the train is not going to take the signal: put it back to Stop"
                 };
@@ -294,8 +305,12 @@ impl Office {
                 rule,
                 why: "the block is the train's: show it the signal",
             },
+            (Way::Set, Means::Card(Purpose::Hand { .. })) => Task {
+                command: Command::HandSignal { train },
+                rule: if self.station().plant.is_some() { "628" } else { "343" },
+                why: "the fixed signal will not serve: admit the train by hand signal",
+            },
             (Way::Set, Means::Card(purpose)) => {
-                use wire_protocol::clearance::Purpose;
                 let (rule, why) = match purpose {
                     Purpose::WireFailed { .. } | Purpose::ByOrder { .. } => (
                         self.railroad.book.cites.dead_wire,
@@ -303,6 +318,10 @@ impl Office {
                     ),
                     Purpose::SignalFailed { .. } => {
                         ("331", "the signal will not clear: admit the train by card")
+                    }
+                    Purpose::TrackCar { .. } => ("80", "a track car goes only by permission"),
+                    _ if self.has_overrun(train) => {
+                        ("338", "a train that has overrun the signal goes on a clearance")
                     }
                     Purpose::LeaveSiding { .. } => {
                         ("326", "a train leaves a siding on a clearance")

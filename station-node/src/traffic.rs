@@ -66,7 +66,7 @@ impl Office {
     /// Why traffic cannot be turned against this end just now.
     pub fn traffic_lock(&self, index: usize) -> Option<&'static str> {
         let page = &self.books.pages[index];
-        let circuit = self.block(index).system == System::Automatic;
+        let circuit = self.system(index) == System::Automatic;
         if page.admission.is_some() || page.ask.is_some() {
             Some("a train has been given the block")
         } else if !page.entries.is_empty()

@@ -4,7 +4,7 @@ use crate::books::{Means, Outcome, VisitStage};
 use crate::hours::Status;
 use crate::office::Office;
 use crate::signalman::Turn;
-use topology::System;
+
 use wire_protocol::desk::{
     Advice, ComingView, Command, CopyView, PadView, StationView, SwitchView, TrackView,
 };
@@ -43,6 +43,7 @@ impl Office {
                 .filter_map(|(&train, visit)| Some((train, visit.instruction?)))
                 .collect(),
             switches: self.switch_views(),
+            notices: self.notices().map(|known| known.notice).collect(),
             advice: self.advice(),
         }
     }
@@ -67,8 +68,7 @@ impl Office {
 
     fn track_view(&self, index: usize) -> TrackView {
         let page = &self.books.pages[index];
-        let circuit =
-            matches!(self.block(index).system, System::Automatic | System::ControlledManual);
+        let circuit = self.block(index).has_track_circuits();
         let given = |outcome| match outcome {
             Outcome::Waiting => None,
             Outcome::Granted(_) => Some(true),
@@ -138,6 +138,9 @@ fn train_of(command: &Command) -> Option<wire_protocol::TrainId> {
         | GiveBack { train }
         | Signal { train, .. }
         | Clearance { train }
+        | HandSignal { train }
+        | Warn { train }
+        | Permit { train }
         | Report { train, .. }
         | Sign { train, .. }
         | Deliver { train, .. }

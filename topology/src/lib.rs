@@ -17,8 +17,8 @@ pub use check::{Passage, Place, Warning, WarningKind};
 pub use load::{LoadError, RAILROADS, SCENARIOS};
 pub use plant::{Plant, Port, Route, Switch};
 pub use railroad::{
-    Block, BlockId, Dispatcher, Governed, Part, Railroad, Signals, Station, StationId, StationKind,
-    System,
+    Block, BlockId, Dispatcher, Governed, HandSwitch, Part, Railroad, Signals, Station, StationId,
+    StationKind, System, Working, YardEngine,
 };
 pub use run::{Leg, Point, Run, RunId};
 

@@ -2,9 +2,12 @@
 
 use crate::rulebook::RuleBook;
 use crate::{Plant, Run, RunId};
-use std::{collections::BTreeMap, ops::Index};
+use std::collections::BTreeMap;
+use std::ops::{Index, Range};
 use wire_protocol::wording::Names;
-use wire_protocol::{Book, Call, Circuit, Direction, Medium, Seconds, Time, Track, TrainId};
+use wire_protocol::{
+    Book, Call, Circuit, Direction, Engine, Medium, Seconds, Time, Track, Train, TrainId,
+};
 
 /// A place in [`Railroad::stations`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,8 +30,9 @@ pub struct Railroad {
     /// The main line in milepost order, then each branch in milepost order.
     pub stations: Vec<Station>,
     pub blocks: Vec<Block>,
-    /// Regular trains, then extras, each in the file's order.
+    /// Regular trains, then extras, then following sections, each in the file's order.
     pub runs: Vec<Run>,
+    pub yard_engines: Vec<YardEngine>,
     /// What a live day leaves to outside programs, by office. The file never names a program.
     pub outside: BTreeMap<Call, Part>,
     /// The text of its file.
@@ -84,12 +88,22 @@ pub struct Station {
     /// The blocks that end here, or for a siding or a stop the one that it lies in.
     pub blocks: Vec<BlockId>,
     /// The office whose signalman works it: itself for a block station or a tower; the named
-    /// office for a block-limit station; the one that works the lower end of its block otherwise.
+    /// office for a block-limit station or a remote tower; the one that works the lower end of its
+    /// block otherwise.
     pub worked_from: StationId,
     /// When it opens and closes each day, by the face of the clock. None: always open.
     pub hours: Option<(Time, Time)>,
     /// A tower's interlocking.
     pub plant: Option<Plant>,
+    pub working: Working,
+    /// Trains stop here to sign and read the register (83).
+    pub register: bool,
+    /// How far the yard limits reach on each side (93). Nothing where there are none.
+    pub yard_limit_feet: f64,
+    /// None where the signalman lines the siding switches.
+    pub siding_switch: Option<HandSwitch>,
+    /// The neighbour that relays for the dispatcher when his circuit fails (703, 704).
+    pub relay: Option<Call>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +115,37 @@ pub enum StationKind {
     Stop,
 }
 
+/// Who works a tower.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Working {
+    OnTheSpot,
+    /// Another office, over a wire (Reading 271).
+    Remote,
+    /// Nobody: trains work it as they come (Reading 672).
+    Automatic,
+}
+
+/// A siding switch that crews work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HandSwitch {
+    Plain,
+    /// A train trails out through it without stopping (Reading 800).
+    Spring,
+    /// It must first be unlocked (Reading 801).
+    ElectricLock,
+}
+
+/// An engine that switches on the main track, within the yard limits of a station (93, 377).
+#[derive(Clone, Debug)]
+pub struct YardEngine {
+    /// As it is named in notices. It has no run.
+    pub train: Train,
+    pub at: StationId,
+    pub block: BlockId,
+    pub track: Track,
+    pub hours: Range<Time>,
+}
+
 impl Station {
     /// Whether blocks end here.
     pub fn ends_blocks(&self) -> bool {
@@ -110,6 +155,7 @@ impl Station {
     /// Whether it has a signalman, and so a process, of its own.
     pub fn is_office(&self) -> bool {
         matches!(self.kind, StationKind::Block | StationKind::Tower)
+            && self.working != Working::Remote
     }
 }
 
@@ -129,6 +175,7 @@ pub struct Block {
     pub vision_feet: f64,
     /// How many signalled lengths automatic block divides it into. 1 under any other system.
     pub signal_lengths: u32,
+    pub cab_signals: bool,
     /// Its block wire.
     pub medium: Medium,
 }
@@ -154,6 +201,9 @@ pub enum Governed {
 }
 
 impl Block {
+    pub fn has_track_circuits(&self) -> bool {
+        matches!(self.system, System::Automatic | System::ControlledManual)
+    }
     /// The end at which a train going that way enters.
     pub fn entrance(&self, direction: Direction) -> StationId {
         self.ends[usize::from(direction == Direction::Down)]
@@ -204,24 +254,39 @@ impl Railroad {
         self[one].blocks.iter().find(joins).copied().filter(|_| one != other)
     }
 
-    /// Whether a station can be closed: a plain one in the middle of a line of like manual blocks.
+    /// Whether a train may ever pass a station with nobody there to ask (376, Reading 271).
+    pub fn may_be_passed_unattended(&self, id: StationId) -> bool {
+        let station = &self[id];
+        let manual = || station.blocks.iter().any(|&block| self[block].system == System::Manual);
+        let plain = station.kind == StationKind::Block;
+        station.working != Working::OnTheSpot
+            || (plain && self.book.passes_absent_signalman && manual())
+    }
+
+    /// Whether a station can be closed: one in the middle of a line of like manual blocks, or a
+    /// tower that has only crossovers (342, Reading 635).
     pub fn can_close(&self, id: StationId) -> bool {
         let station = &self[id];
         let [one, other] = station.blocks[..] else { return false };
         let (one, other) = (&self[one], &self[other]);
-        let alike = (one.tracks, one.permissive, one.governed)
-            == (other.tracks, other.permissive, other.governed);
+        let alike = (one.tracks, one.permissive, one.governed, one.system)
+            == (other.tracks, other.permissive, other.governed, other.system);
+        let tower = station.kind == StationKind::Tower && station.working == Working::OnTheSpot;
         let plain = [one, other].iter().all(|block| {
             let sidings = block.between.iter().any(|&(id, _)| self[id].sidings > 0);
-            block.system == System::Manual && block.governed != Governed::EitherWay && !sidings
+            let self_acting = tower && block.system == System::Automatic && block.tracks > 1;
+            (block.system == System::Manual || self_acting)
+                && block.governed != Governed::EitherWay
+                && !sidings
         });
         let ends_here =
             |run: &Run| [0, run.last_point()].iter().any(|&end| run.points[end].station == id);
-        let works_another = self
-            .stations
-            .iter()
-            .any(|other| other.kind == StationKind::BlockLimit && other.worked_from == id);
-        station.kind == StationKind::Block
+        let works_another = self.stations.iter().any(|other| {
+            other.relay == Some(station.call)
+                || (other.ends_blocks() && !other.is_office() && other.worked_from == id)
+        });
+        (station.kind == StationKind::Block || tower)
+            && station.yard_limit_feet == 0.0
             && station.sidings == 0
             && alike
             && plain
@@ -287,6 +352,10 @@ impl Names for Railroad {
         &self.dispatcher.initials
     }
 
+    fn other_engines(&self, train: TrainId) -> [Option<Engine>; 2] {
+        let Some(run) = self.run_id(train).map(|id| &self[id]) else { return [None; 2] };
+        [run.coupled, run.helper.map(|helper| self[helper].train.engine)]
+    }
     fn medium(&self, circuit: Circuit, from: Call, to: Call) -> Medium {
         let ends = self.station_id(from).zip(self.station_id(to));
         let block = ends.and_then(|(from, to)| self.block_between(from, to));

@@ -54,6 +54,16 @@ pub struct RuleBook {
     /// Whether an order can be acknowledged before it is repeated (212).
     pub has_x_response: bool,
     pub has_block_limit_stations: bool,
+    /// Whether a train may pass a block station whose signalman is absent (376).
+    pub passes_absent_signalman: bool,
+    /// Whether a towerman may pass a train by hand signal, where others need a card (628).
+    pub hand_signals_at_towers: bool,
+    /// Whether trains against the current are blocked by hand signal (Reading 335).
+    pub hand_signals_against_current: bool,
+    /// Classes up to this one keep their speed within yard limits (93).
+    pub free_of_yard_limits: u8,
+    /// Whether a better cab signal lets a train speed up between fixed signals (PRR 556; Reading 517).
+    pub cab_signal_releases: bool,
     pub cites: Citations,
 }
 
@@ -98,6 +108,7 @@ pub struct Citations {
     pub stop_signal: &'static str,
     pub extras: &'static str,
     pub against_current: &'static str,
+    pub hand_signals: &'static str,
 }
 
 impl RuleBook {
@@ -138,11 +149,17 @@ static BO_1917: RuleBook = RuleBook {
     restricting_order: Restricting::BySpecialInstruction,
     has_x_response: true,
     has_block_limit_stations: false,
+    passes_absent_signalman: true,
+    hand_signals_at_towers: true,
+    hand_signals_against_current: false,
+    free_of_yard_limits: 2,
+    cab_signal_releases: false,
     cites: Citations {
         dead_wire: "332",
         stop_signal: "362",
         extras: "97",
         against_current: "D-261",
+        hand_signals: "333",
     },
 };
 
@@ -170,11 +187,17 @@ static READING_1954: RuleBook = RuleBook {
     restricting_order: Restricting::InBlockTerritory,
     has_x_response: true,
     has_block_limit_stations: false,
+    passes_absent_signalman: false,
+    hand_signals_at_towers: true,
+    hand_signals_against_current: true,
+    free_of_yard_limits: 1,
+    cab_signal_releases: false,
     cites: Citations {
         dead_wire: "D-333",
         stop_signal: "362",
         extras: "S-97",
         against_current: "261",
+        hand_signals: "334",
     },
 };
 
@@ -202,10 +225,16 @@ static PRR_1956: RuleBook = RuleBook {
     restricting_order: Restricting::Always,
     has_x_response: false,
     has_block_limit_stations: true,
+    passes_absent_signalman: false,
+    hand_signals_at_towers: false,
+    hand_signals_against_current: false,
+    free_of_yard_limits: 1,
+    cab_signal_releases: true,
     cites: Citations {
         dead_wire: "333",
         stop_signal: "362",
         extras: "S-97",
         against_current: "261",
+        hand_signals: "334",
     },
 };

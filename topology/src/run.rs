@@ -2,7 +2,8 @@
 
 use crate::{BlockId, StationId};
 use serde::{Deserialize, Serialize};
-use wire_protocol::{Time, Train};
+use std::ops::Range;
+use wire_protocol::{Engine, Seconds, Time, Train};
 
 /// A place in [`crate::Railroad::runs`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -26,6 +27,19 @@ pub struct Run {
     pub points: Vec<Point>,
     /// Every block on its path, in order.
     pub legs: Vec<Leg>,
+    /// The stretches over which it must be ready to stop, being within yard limits (93).
+    pub yard_limits: Vec<Range<f64>>,
+    /// The section that it follows (95).
+    pub section_ahead: Option<RunId>,
+    /// A second engine at its head.
+    pub coupled: Option<Engine>,
+    /// The extra whose engine assists it, as far as the station where that extra begins (364).
+    pub helper: Option<RunId>,
+    /// The train that its engine must first assist.
+    pub helps: Option<RunId>,
+    /// How long a work extra has to work on the main track (Form H).
+    pub work: Option<Seconds>,
+    pub track_car: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

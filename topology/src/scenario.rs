@@ -1,6 +1,6 @@
 //! A scenario, checked against its railroad: the faults of a day, and orders to be tried.
 
-use crate::{Railroad, rulebook::SCHEDULE_LIFE};
+use crate::{Railroad, Working, rulebook::SCHEDULE_LIFE};
 use wire_protocol::order::{Order, OrderType};
 use wire_protocol::{Call, Circuit, Seconds, Time, Trouble};
 
@@ -82,6 +82,50 @@ pub enum Victims {
     },
 }
 
+/// The only circuit on which a code is spoken.
+pub fn circuit_of_code(code: &str) -> Circuit {
+    match code.trim().to_ascii_uppercase().as_str() {
+        "OS" | "31" | "19" | "X" | "SD" => Circuit::Dispatcher,
+        _ => Circuit::Block,
+    }
+}
+
+impl Railroad {
+    /// What the place or the train that a trouble names would need, and does not have.
+    pub fn lacks_for(&self, trouble: Trouble) -> Option<&'static str> {
+        let station = trouble.office().and_then(|call| self.station_id(call)).map(|id| &self[id]);
+        let ends = trouble.between().map(|ends| ends.map(|call| self.station_id(call)));
+        let block =
+            ends.and_then(|[one, other]| self.block_between(one?, other?)).map(|id| &self[id]);
+        let (has, what) = match trouble {
+            Trouble::Obstruction { .. } | Trouble::CircuitFailure { .. } if block.is_none() => {
+                (false, "two neighbouring block stations")
+            }
+            Trouble::CircuitFailure { .. } => {
+                (block?.has_track_circuits(), "a block with track circuits")
+            }
+            Trouble::SwitchFailure { .. } => (
+                station?.plant.as_ref().is_some_and(|plant| !plant.switches.is_empty()),
+                "a tower with switches",
+            ),
+            Trouble::ControlFailure { .. } => {
+                (station?.working == Working::Remote, "a remote tower")
+            }
+            Trouble::Absent { .. } => {
+                (station?.working == Working::OnTheSpot, "a station with a signalman")
+            }
+            Trouble::CabSignalFailure { train } => {
+                let legs = &self[self.run_id(train)?].legs;
+                (
+                    legs.iter().any(|leg| self[leg.block].cab_signals),
+                    "a train that runs under cab signals",
+                )
+            }
+            _ => return None,
+        };
+        (!has).then_some(what)
+    }
+}
 impl Scenario {
     /// When a day with trains still out is given up as stuck: long enough after the last advance,
     /// repair and departure for a schedule to die (82) and the dispatcher to act on that.
@@ -117,6 +161,17 @@ impl Fault {
             Effect::Trouble(Trouble::Stall { .. }) => "stall",
             Effect::Trouble(Trouble::PassStop { .. }) => "pass-stop",
             Effect::Trouble(Trouble::OverlookMeet { .. }) => "overlook-meet",
+            Effect::Trouble(Trouble::Absent { .. }) => "absent",
+            Effect::Trouble(Trouble::NoMarkers { .. }) => "no-markers",
+            Effect::Trouble(Trouble::Parted { .. }) => "parted",
+            Effect::Trouble(Trouble::Defect { .. }) => "defect",
+            Effect::Trouble(Trouble::Derailment { .. }) => "derailment",
+            Effect::Trouble(Trouble::Overrun { .. }) => "overrun",
+            Effect::Trouble(Trouble::CabSignalFailure { .. }) => "cab-signal-failure",
+            Effect::Trouble(Trouble::Obstruction { .. }) => "obstruction",
+            Effect::Trouble(Trouble::CircuitFailure { .. }) => "circuit-failure",
+            Effect::Trouble(Trouble::SwitchFailure { .. }) => "switch-failure",
+            Effect::Trouble(Trouble::ControlFailure { .. }) => "control-failure",
         }
     }
 }

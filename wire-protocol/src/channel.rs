@@ -77,6 +77,10 @@ impl Channel {
         self.dead
     }
 
+    /// Whether a call has had to be made again.
+    pub fn is_in_doubt(&self) -> bool {
+        self.unanswered > 1 || self.dead
+    }
     /// The messages that the other end is not yet known to have, oldest first.
     pub fn unsent(&self) -> impl Iterator<Item = &Message> {
         self.outbox.iter()
@@ -193,7 +197,7 @@ impl Channel {
                 self.hear_acknowledgement(now, serial, Some(&message), step);
             }
             Body::Heard { serial } => self.hear_acknowledgement(now, serial, None, step),
-            Body::Correct | Body::Bid { .. } | Body::Wait | Body::GoAhead => {}
+            Body::Correct | Body::Bid { .. } | Body::Wait | Body::GoAhead | Body::Relay { .. } => {}
         }
         accepted.into_iter().flatten()
     }

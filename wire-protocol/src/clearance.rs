@@ -2,7 +2,7 @@
 //! meet order; in this code the card is always a clearance.
 
 use crate::order::OrderNumber;
-use crate::{Call, Time, Train};
+use crate::{Call, Time, Track, Train};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +37,10 @@ pub enum Purpose {
     ByOrder { order: OrderNumber },
     /// Passes a block-limit station. PRR Form K.
     BlockLimit { block: Condition },
+    /// No paper, but a hand signal where no fixed signal can be used (333, 343, 628).
+    Hand { block: Condition },
+    /// Lets a track car use the track as far as `to` (80). Reading Form D-TC-1.
+    TrackCar { to: Call, track: Track, clear_by: Time, block: Condition },
 }
 
 /// What a signalman says of the block ahead.
@@ -61,6 +65,8 @@ impl Purpose {
             Purpose::Proceed { block }
             | Purpose::LeaveSiding { block, .. }
             | Purpose::SignalFailed { block }
+            | Purpose::Hand { block }
+            | Purpose::TrackCar { block, .. }
             | Purpose::BlockLimit { block } => block == Condition::Occupied,
             Purpose::Meet { .. } | Purpose::WireFailed { .. } | Purpose::ByOrder { .. } => true,
             Purpose::Orders => false,

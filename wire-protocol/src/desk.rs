@@ -2,6 +2,7 @@
 //! browser and someone's script all give these commands.
 
 use crate::message::{Asking, Cause, Instruction, Position};
+use crate::notice::Notice;
 use crate::order::{Address, Order, OrderNumber, OrderType};
 use crate::sight::{Aspect, Seen, Side};
 use crate::{Call, Direction, Time, Track, Train, TrainId};
@@ -39,6 +40,20 @@ pub enum Command {
     },
     /// Admits a train by clearance, on the part that fits the case.
     Clearance {
+        train: TrainId,
+    },
+    /// Admits a train by hand signal (333).
+    HandSignal {
+        train: TrainId,
+    },
+    /// Passes on all word of trouble that is waiting to go (322–325, 338, 339).
+    Notify,
+    /// Tells a crew what is wrong with its train.
+    Warn {
+        train: TrainId,
+    },
+    /// Lets a yard engine onto the main track (377).
+    Permit {
         train: TrainId,
     },
     /// Sends a report that is waiting to go.
@@ -112,6 +127,8 @@ pub enum Command {
         train: TrainId,
         instruction: Instruction,
     },
+    /// For the dispatcher: sends the time to every office (1).
+    TimeSignal,
     /// Has a station close or open (341).
     Office {
         office: Call,
@@ -199,6 +216,9 @@ pub struct StationView {
     pub orders: Vec<PadView>,
     pub instructions: Vec<(TrainId, Instruction)>,
     pub switches: Vec<SwitchView>,
+    /// Trouble on the road that he knows of.
+    #[serde(default)]
+    pub notices: Vec<Notice>,
     /// The next thing to do comes first, if there is one.
     pub advice: Vec<Advice>,
 }
@@ -293,6 +313,9 @@ pub struct DispatcherView {
     pub orders: Vec<PadView>,
     pub dead_wires: Vec<Call>,
     pub closed: Vec<Call>,
+    /// Trouble on the road, each with the office that reported it.
+    #[serde(default)]
+    pub notices: Vec<(Call, Notice)>,
     pub advice: Vec<Advice>,
 }
 

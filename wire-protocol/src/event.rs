@@ -4,8 +4,9 @@
 //! [`Event::word`] fills them in when the log is written, so a campaign that writes no log pays
 //! nothing for wording.
 
-use crate::clearance::Clearance;
+use crate::clearance::{Clearance, Condition};
 use crate::message::{Message, Position};
+use crate::notice::Notice;
 use crate::order::{Order, OrderNumber, OrderType};
 use crate::sight::{Aspect, Side};
 use crate::{Call, Circuit, Direction, Time, Track, TrainId};
@@ -75,6 +76,15 @@ pub enum Happening {
     Backs { train: TrainId },
     /// From the field: a train is more than twelve hours late, and has lost its schedule (82).
     ScheduleLost { train: TrainId },
+    /// From the field: the crew does something at or near a station.
+    Crew { train: TrainId, near: Call, did: Deed },
+    /// An office comes to know of trouble on the road, or that it is over: from the next station if
+    /// `heard`, and otherwise from the window or from a crew.
+    Notice { office: Call, notice: Notice, heard: bool, on: bool },
+    /// A signalman admits a train by hand.
+    HandSignal { office: Call, train: TrainId, block: Condition },
+    /// An office passes on what one end of the dispatcher's circuit says to the other (703, 704).
+    Relay { office: Call, from: Call, to: Call },
     /// A clearance is handed up.
     Form(Box<FormEntry>),
     /// A copy of a train order reaches a stage. The office logs `repeated`, `signed`, `complete`,
@@ -183,6 +193,64 @@ pub enum Authority {
     Closed,
     Timetable,
     None,
+    /// A hand signal, from the signalman or from one of the crew.
+    Hand,
+}
+
+/// What a crew does, beside running its train.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Deed {
+    SentFlagman,
+    PlacedTorpedoes,
+    /// He leaves a lighted fusee, and starts back.
+    RecalledFlagman,
+    FlagmanReturned,
+    FlaggedOtherTracks,
+    ExplodedTorpedoes,
+    PutOutFusee,
+    Examined,
+    Recoupled,
+    BeganWork,
+    EndedWork,
+    Registered,
+    CutOffHelper,
+    UnlockedSwitch,
+    OpenedSwitch,
+    ClosedSwitch,
+    SetSpringSwitch,
+    /// At an interlocking with nobody to work it (Reading 271, 672).
+    SecuredRoute,
+    CabSignalFell,
+    CabSignalRose,
+}
+
+impl Deed {
+    /// What is to be said of it, after the train's name.
+    pub fn words(self) -> &'static str {
+        match self {
+            Deed::SentFlagman => "sends its flagman back",
+            Deed::PlacedTorpedoes => "has two torpedoes placed behind it",
+            Deed::RecalledFlagman => "recalls its flagman, who leaves a fusee",
+            Deed::FlagmanReturned => "has its flagman aboard",
+            Deed::FlaggedOtherTracks => "flags the other tracks",
+            Deed::ExplodedTorpedoes => "explodes two torpedoes, and slows",
+            Deed::PutOutFusee => "stops for a fusee, and puts it out",
+            Deed::Examined => "is examined and put right",
+            Deed::Recoupled => "is coupled up again",
+            Deed::BeganWork => "begins work on the main track",
+            Deed::EndedWork => "ends its work",
+            Deed::Registered => "signs and reads the register",
+            Deed::CutOffHelper => "cuts off its helper",
+            Deed::UnlockedSwitch => "has the electric lock released",
+            Deed::OpenedSwitch => "opens a hand switch",
+            Deed::ClosedSwitch => "closes the switch",
+            Deed::SetSpringSwitch => "sets the spring switch by hand",
+            Deed::SecuredRoute => "waits out the plant, and makes sure of its route",
+            Deed::CabSignalFell => "slows for its cab signal",
+            Deed::CabSignalRose => "has a better cab signal",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

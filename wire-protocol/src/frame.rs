@@ -42,6 +42,8 @@ pub enum Body {
     Wait,
     /// The office has the line for one message.
     GoAhead,
+    /// A frame of the dispatcher's circuit, on its way through a relaying office (703, 704).
+    Relay { relayed: Box<Frame> },
 }
 
 /// Who gets the dispatcher's circuit first (829). The least goes first.
@@ -57,10 +59,27 @@ pub enum Precedence {
 }
 
 impl Frame {
+    /// This frame, wrapped for one wire of its way round by a relaying office.
+    pub fn relayed(&self, from: Call, to: Call, circuit: Circuit) -> Frame {
+        Frame {
+            from,
+            to,
+            circuit,
+            confirmed: 0,
+            body: Body::Relay { relayed: Box::new(self.clone()) },
+        }
+    }
+
+    /// Whether it is said on the dispatcher's circuit from one of these to the other.
+    pub fn is_on_circuit(&self, from: Call, to: Call) -> bool {
+        (self.from, self.to, self.circuit) == (from, to, Circuit::Dispatcher)
+            && !matches!(self.body, Body::Relay { .. })
+    }
     /// The message that it speaks or reads back, if any. Only these frames appear in the event log.
     pub fn message(&self) -> Option<&Message> {
         match &self.body {
             Body::Say { message, .. } | Body::ReadBack { message, .. } => Some(message),
+            Body::Relay { relayed } => relayed.message(),
             _ => None,
         }
     }
@@ -70,6 +89,7 @@ impl Frame {
     pub fn garble(&mut self, choice: u32) -> bool {
         match &mut self.body {
             Body::Say { message, .. } | Body::ReadBack { message, .. } => message.garble(choice),
+            Body::Relay { relayed } => relayed.garble(choice),
             _ => false,
         }
     }

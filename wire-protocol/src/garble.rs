@@ -53,7 +53,13 @@ fn clause(clause: &mut Clause, choice: u32) -> bool {
             waits.first_mut().is_some_and(|wait| time(&mut wait.until, choice))
         }
         Clause::RunExtra { engine, .. } if first => name(engine, choice),
-        Clause::RunExtra { to, .. } | Clause::SingleTrack { to, .. } => call(to, choice),
+        Clause::RunExtra { to, .. }
+        | Clause::SingleTrack { to, .. }
+        | Clause::RunAsSection { to, .. }
+        | Clause::WorkExtra { to, .. }
+        | Clause::ManualBlock { to, .. }
+        | Clause::Slow { to, .. } => call(to, choice),
+        Clause::Register { until, .. } => time(until, choice),
         Clause::RightOver { to, .. } | Clause::AgainstCurrent { to, .. } if first => {
             call(to, choice)
         }
@@ -65,6 +71,8 @@ fn clause(clause: &mut Clause, choice: u32) -> bool {
         | Clause::AnnulSchedule { train, .. }
         | Clause::AgainstCurrent { train, .. }
         | Clause::GetsOrderAt { train, .. }
+        | Clause::AgainstTraffic { train, .. }
+        | Clause::CareOf { train, .. }
         | Clause::OccupiedBlock { ahead: Some(train) } => named(train, choice),
         Clause::AnnulPart { part, .. } => self::clause(part, choice),
         Clause::Hold { .. }

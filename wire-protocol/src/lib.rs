@@ -19,11 +19,14 @@ mod garble;
 mod machine;
 pub mod message;
 mod names;
+pub mod notice;
 pub mod order;
 pub mod sight;
 mod time;
 pub mod wording;
 
 pub use machine::{Input, Machine, Output, Step, Trouble};
-pub use names::{Book, Call, Circuit, Direction, Engine, Medium, NameError, Track, Train, TrainId};
+pub use names::{
+    Book, Call, Circuit, Direction, Engine, Medium, NameError, Section, Track, Train, TrainId,
+};
 pub use time::{Seconds, Time};

@@ -62,14 +62,78 @@ pub enum Trouble {
     PassStop { train: TrainId },
     /// For the field: the crew forgets the last train that it has to meet.
     OverlookMeet { train: TrainId },
+    /// For that office: its signalman is away, and nobody answers or works the signals.
+    Absent { office: Call },
+    /// For the field: the train has lost its markers.
+    NoMarkers { train: TrainId },
+    /// For the field: the train breaks in two.
+    Parted { train: TrainId },
+    /// For the field: the train has a defect that can be seen as it passes.
+    Defect { train: TrainId },
+    /// For the field: the train leaves the rails, and fouls the tracks beside it.
+    Derailment { train: TrainId },
+    /// For the field: the train slides past the next signal that it stops for.
+    Overrun { train: TrainId },
+    /// For the field: the engine's cab signal is dead.
+    CabSignalFailure { train: TrainId },
+    /// For the field: something lies across the tracks, midway between two block stations.
+    Obstruction { between: [Call; 2] },
+    /// For the field: a track circuit of that block shows a train where there is none.
+    CircuitFailure { between: [Call; 2] },
+    /// For the field: the tower's switches do not answer their levers.
+    SwitchFailure { office: Call },
+    /// For the field: the wire by which a remote tower is worked is dead.
+    ControlFailure { office: Call },
 }
 
 impl Trouble {
     /// The machine that must be told: an office, or [`Call::FIELD`].
     pub fn concerns(self) -> Call {
         match self {
-            Trouble::ClockSkew { office, .. } | Trouble::FalseClear { office, .. } => office,
+            Trouble::ClockSkew { office, .. }
+            | Trouble::FalseClear { office, .. }
+            | Trouble::Absent { office } => office,
             _ => Call::FIELD,
+        }
+    }
+
+    /// The train that it befalls.
+    pub fn train(self) -> Option<TrainId> {
+        use Trouble::*;
+        match self {
+            FalseClear { train, .. }
+            | Stall { train }
+            | PassStop { train }
+            | OverlookMeet { train }
+            | NoMarkers { train }
+            | Parted { train }
+            | Defect { train }
+            | Derailment { train }
+            | Overrun { train }
+            | CabSignalFailure { train } => Some(train),
+            _ => None,
+        }
+    }
+
+    /// The station at which it lies.
+    pub fn office(self) -> Option<Call> {
+        use Trouble::*;
+        match self {
+            ClockSkew { office, .. }
+            | FalseClear { office, .. }
+            | SignalFailure { office }
+            | Absent { office }
+            | SwitchFailure { office }
+            | ControlFailure { office } => Some(office),
+            _ => None,
+        }
+    }
+
+    /// The two ends of the block in which it lies.
+    pub fn between(self) -> Option<[Call; 2]> {
+        match self {
+            Trouble::Obstruction { between } | Trouble::CircuitFailure { between } => Some(between),
+            _ => None,
         }
     }
 }
@@ -106,6 +170,19 @@ impl Step {
         self.outputs.push(output);
     }
 
+    /// How many outputs it holds, for [`Step::echo`].
+    pub fn mark(&self) -> usize {
+        self.outputs.len()
+    }
+
+    /// Sends a second frame for each one since `mark` that `echo` gives one for.
+    pub fn echo(&mut self, mark: usize, echo: impl Fn(&Frame) -> Option<Frame>) {
+        for index in mark..self.outputs.len() {
+            if let Output::Wire(frame) = &self.outputs[index] {
+                self.outputs.extend(echo(frame).map(Output::Wire));
+            }
+        }
+    }
     /// Has `write` store the events, with the machine's record, and then gives up the outputs. If
     /// it fails they are thrown away, and the machine must be started again from what was stored.
     pub fn commit<E>(

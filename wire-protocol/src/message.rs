@@ -1,6 +1,7 @@
 //! What offices say to each other.
 
 use crate::frame::Precedence;
+use crate::notice::Notice;
 use crate::order::{Address, Order, OrderNumber, OrderType};
 use crate::{Call, Time, Track, Train, TrainId};
 use schemars::JsonSchema;
@@ -178,6 +179,16 @@ pub enum Message {
     OfficeIs {
         open: bool,
     },
+    /// Word of trouble on the road, to the next station or the dispatcher, or that it is `over`.
+    /// Its `side` is as the speaker sees it.
+    Notice {
+        notice: Notice,
+        over: bool,
+    },
+    /// The time signal (1).
+    TimeSignal {
+        time: Time,
+    },
 }
 
 /// The manner of an ask.
@@ -250,6 +261,10 @@ pub enum Cause {
     Instructions,
     WireFailed,
     SignalFailed,
+    /// A track circuit has failed, and only an order can show that no opposing train is there.
+    CircuitFailed,
+    /// It is a section, and has no order to run as one (95).
+    Section,
     /// It cannot move.
     Disabled,
     /// Nothing that the dispatcher can mend.
@@ -293,6 +308,7 @@ impl Message {
                 | Signed { .. }
                 | Complete { .. }
                 | Instruct { .. }
+                | Notice { .. }
         )
     }
 
@@ -319,6 +335,7 @@ impl Message {
             | Copy { address: Address::Train { train } | Address::Protect { train, .. }, .. }
             | Signed { train, .. }
             | Instruct { train, .. } => Some(train),
+            Notice { notice, .. } => notice.train.as_mut(),
             _ => None,
         }
     }

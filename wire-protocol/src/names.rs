@@ -125,6 +125,10 @@ impl TrainId {
         format!("X{engine}").parse().expect("an engine number leaves room for the X")
     }
 
+    /// The identity of one section of this schedule. None if the number leaves no room for it.
+    pub fn section(self, place: u8) -> Option<TrainId> {
+        if place > 1 { format!("{self}-{place}").parse().ok() } else { Some(self) }
+    }
     /// As a railroader would say it: "No 71" or "Extra 1504".
     pub fn spoken(self) -> String {
         match self.as_str().strip_prefix('X') {
@@ -185,6 +189,29 @@ pub struct Train {
     pub passenger: bool,
     /// It carries white signals. A regular train that lost its schedule does, and keeps its `id`.
     pub extra: bool,
+    /// Which section it is, of a schedule that is run in sections (95).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub section: Option<Section>,
+}
+
+/// One of the trains that run on one schedule.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
+pub struct Section {
+    /// From 1. The first section's `id` is the schedule's number, and the second's is `71-2`.
+    pub place: u8,
+    /// It displays green signals, because another follows (20).
+    pub green: bool,
+}
+
+impl Train {
+    /// The number of the schedule on which it runs.
+    pub fn number(self) -> TrainId {
+        let later = self.section.is_some_and(|section| section.place > 1);
+        let number = later.then(|| self.id.as_str().rsplit_once('-')).flatten();
+        number.and_then(|(number, _)| number.parse().ok()).unwrap_or(self.id)
+    }
 }
 
 /// The two sets of wires.

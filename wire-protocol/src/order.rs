@@ -49,10 +49,21 @@ pub enum Named {
 }
 
 impl Named {
+    /// The identity of the regular train that it names.
+    pub fn regular(self) -> Option<TrainId> {
+        match self {
+            Named::Regular { number, section, .. } => number.section(section.unwrap_or(1)),
+            Named::Extra { .. } => None,
+        }
+    }
     /// Whether this name means that train.
     pub fn is(self, train: Train) -> bool {
         match self {
-            Named::Regular { number, .. } => !train.extra && train.id == number,
+            // A number with no section means every section (218).
+            Named::Regular { number, section, .. } => {
+                let place = train.section.map(|section| section.place);
+                !train.extra && train.number() == number && (section.is_none() || section == place)
+            }
             Named::Extra { engine, direction } => {
                 train.extra && train.engine == engine && train.direction == direction
             }
@@ -65,7 +76,8 @@ impl From<Train> for Named {
         if train.extra {
             Named::Extra { engine: train.engine, direction: train.direction }
         } else {
-            Named::Regular { number: train.id, section: None, engine: Some(train.engine) }
+            let section = train.section.map(|section| section.place);
+            Named::Regular { number: train.number(), section, engine: Some(train.engine) }
         }
     }
 }
@@ -165,6 +177,34 @@ pub enum Clause {
     OccupiedBlock { ahead: Option<Named> },
     /// The warning of Rule 208, when a train is restricted at the place where it gets the order.
     GetsOrderAt { train: Named, at: Call },
+    /// Form F. With `signals`, it displays them for a section that follows.
+    RunAsSection {
+        engine: Engine,
+        signals: bool,
+        number: TrainId,
+        section: u8,
+        from: Call,
+        to: Call,
+    },
+    /// Form H, or with a track Form D-H.
+    WorkExtra {
+        engine: Engine,
+        track: Option<Track>,
+        begins: Time,
+        ends: Time,
+        from: Call,
+        to: Call,
+    },
+    /// The B&O's Form U, which saves trains a stop at a register.
+    Register { at: Call, until: Time, except: Vec<Named> },
+    /// The PRR's Form R.
+    AgainstTraffic { train: Named, track: Track, from: Call, to: Call },
+    /// The PRR's Form U: manual block takes the place of automatic.
+    ManualBlock { from: Call, to: Call },
+    /// The PRR's Form V.
+    Slow { mph: u16, from: Call, to: Call },
+    /// The address of an order that one train carries to another (217).
+    CareOf { train: Named, at: Call, carrier: Named },
 }
 
 /// The body of an order, which is the same for everyone addressed (202).

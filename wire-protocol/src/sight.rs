@@ -3,8 +3,9 @@
 
 use crate::clearance::Clearance;
 use crate::message::{Cause, Passage, Room};
+use crate::notice::Notice;
 use crate::order::{Order, OrderNumber, OrderType};
-use crate::{Call, Track, Train, TrainId};
+use crate::{Call, Time, Track, Train, TrainId};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -70,6 +71,14 @@ pub struct Seen {
     pub meets: Option<(Train, Call, OrderNumber)>,
 }
 
+/// What a conductor leaves at a station that he has passed with nobody there (376).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+pub struct Slip {
+    pub train: Train,
+    pub side: Side,
+    pub passage: Passage,
+    pub time: Time,
+}
 /// From the field to an office.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "see", rename_all = "kebab-case")]
@@ -79,6 +88,20 @@ pub enum Sight {
     Look {
         trains: Vec<Seen>,
         register: Vec<(Train, Passage)>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        slips: Vec<Slip>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        notices: Vec<Notice>,
+    },
+    /// The wire to a remote tower is dead. Nothing more is seen there until the next look.
+    Dark,
+    /// All that is out of the ordinary here, sent whenever any of it changes.
+    Notices {
+        notices: Vec<Notice>,
+    },
+    /// The answer to [`Act::OrderSignal`].
+    OrderSignal {
+        out: bool,
     },
     Train {
         seen: Seen,
@@ -134,6 +157,9 @@ pub enum Sight {
     Circuit {
         side: Side,
         occupied: bool,
+        /// The maintainer has found that it cannot be believed.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        failed: bool,
     },
 }
 
@@ -197,5 +223,21 @@ pub enum Act {
     /// Closes the station, securing its signals at Clear, or opens it (340, 342).
     Office {
         open: bool,
+    },
+    /// Puts out the train order signal, which stays out if the office dies, or takes it in (221).
+    OrderSignal {
+        out: bool,
+    },
+    /// Tells a crew what is wrong with its train, or gives it the train-parted signal (322–324).
+    Warn {
+        train: TrainId,
+    },
+    /// Lets a yard engine onto the main track (377).
+    Permit {
+        train: TrainId,
+    },
+    /// The signalman leaves his post, or comes back to it and looks out afresh.
+    Present {
+        present: bool,
     },
 }

@@ -66,6 +66,11 @@ pub fn write(railroad: &Railroad, view: &View, command: &Command) -> Option<Stri
         Command::Signal { train, aspect: Aspect::Permissive } => format!("show permissive {train}"),
         Command::Signal { train, aspect: Aspect::Clear } => format!("show clear {train}"),
         Command::Clearance { train } => format!("card {train}"),
+        Command::HandSignal { train } => format!("hand signal {train}"),
+        Command::Notify => "notify".to_owned(),
+        Command::Warn { train } => format!("warn {train}"),
+        Command::Permit { .. } => "permit".to_owned(),
+        Command::TimeSignal => "time".to_owned(),
         Command::Report { train, report: Report::Entered } => {
             format!("{} {train}", entered_code(railroad, train).unwrap_or("entered"))
         }

@@ -2,10 +2,10 @@
 
 use super::scanner::{Read, Scanner};
 use super::{ask_code, entered_code};
-use crate::words;
 use topology::Railroad;
 use wire_protocol::desk::{Command, CopyStage, DispatcherView, PadView, Report, StationView, View};
 use wire_protocol::message::Instruction;
+use wire_protocol::notice::Matter;
 use wire_protocol::sight::{Aspect, Side};
 use wire_protocol::{Call, Track, TrainId};
 
@@ -18,6 +18,10 @@ enum Verb {
     GiveBack,
     Show(Aspect),
     Card,
+    Hand,
+    Notify,
+    Warn,
+    Permit,
     Entered(Option<&'static str>),
     Cleared,
     Os,
@@ -44,6 +48,7 @@ const VERBS: &[(&str, Verb)] = &[
     ("show clear", Verb::Show(Aspect::Clear)), ("show permissive", Verb::Show(Aspect::Permissive)),
     ("show stop", Verb::Show(Aspect::Stop)),
     ("card", Verb::Card), ("clearance", Verb::Card), ("form a", Verb::Card),
+    ("hand signal", Verb::Hand), ("notify", Verb::Notify), ("warn", Verb::Warn), ("permit", Verb::Permit),
     ("4", Verb::Entered(Some("4"))), ("46", Verb::Entered(Some("46"))),
     ("entered", Verb::Entered(None)), ("cleared", Verb::Cleared), ("clear of", Verb::Cleared),
     ("os", Verb::Os), ("13", Verb::Understood), ("test", Verb::Test), ("wire test", Verb::Test),
@@ -57,10 +62,11 @@ const VERBS: &[(&str, Verb)] = &[
 ];
 
 const SIGNALMANS_WORDS: &str = "a code (1, 2, 3, 36, 4, 46, 5, 56, 17, OS, SD), a train and \
-    \"clear\", or show, card, test, repeat, sign, deliver, unlock, give back, want traffic, give \
+    \"clear\", or show, card, hand signal, notify, warn, permit, \
+    test, repeat, sign, deliver, unlock, give back, want traffic, give \
     traffic, hold traffic, reverse or normal";
 const DISPATCHERS_WORDS: &str =
-    "send, complete, void, run, hold, siding, pass, timetable, open or close";
+    "send, complete, void, run, hold, siding, pass, timetable, time, open or close";
 
 /// The command that a line means at that desk. The error says what was expected. Whether the
 /// command is lawful, or even possible, is the office's to say.
@@ -126,7 +132,7 @@ fn side(scanner: &mut Scanner, likely: &[Side]) -> Read<Side> {
 fn check_code(typed: Option<&str>, right: Option<&str>, train: TrainId) -> Read<()> {
     match typed.zip(right) {
         Some((typed, right)) if typed != right => {
-            Err(format!("expected {right} for {}, not {typed}", words::train(train)))
+            Err(format!("expected {right} for {}, not {typed}", train.spoken()))
         }
         _ => Ok(()),
     }
@@ -158,6 +164,18 @@ fn at_a_station(scanner: &mut Scanner, view: &StationView) -> Read<Command> {
         }
         Verb::Show(aspect) => Command::Signal { train: train(scanner, coming)?, aspect },
         Verb::Card => Command::Clearance { train: train(scanner, coming)? },
+        Verb::Hand => Command::HandSignal { train: train(scanner, coming)? },
+        Verb::Notify => Command::Notify,
+        Verb::Warn => {
+            Command::Warn { train: train(scanner, view.trains.iter().map(|seen| seen.train.id))? }
+        }
+        Verb::Permit => {
+            let mut waiting =
+                view.notices.iter().filter(|notice| notice.matter == Matter::YardEngineReady);
+            let engine =
+                waiting.find_map(|notice| notice.train).ok_or("no yard engine is waiting")?;
+            Command::Permit { train: engine.id }
+        }
         Verb::Entered(code) => report(scanner, view, Report::Entered, code)?,
         Verb::Cleared => report(scanner, view, Report::Cleared, None)?,
         Verb::Os => report(scanner, view, Report::Os, None)?,
@@ -235,6 +253,9 @@ fn at_the_dispatchers(scanner: &mut Scanner, view: &DispatcherView) -> Read<Comm
     if scanner.take("send") {
         let ready = |stage| stage == CopyStage::StopDisplayed;
         return Ok(Command::Transmit { number: order(scanner, &view.orders, ready)? });
+    }
+    if scanner.take("time") {
+        return Ok(Command::TimeSignal);
     }
     if scanner.take("complete") {
         return Ok(Command::Complete { number: order(scanner, &view.orders, unfinished)? });

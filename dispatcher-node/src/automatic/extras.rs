@@ -8,12 +8,14 @@ use super::Proposal;
 use crate::Dispatcher;
 use std::ops::Range;
 use topology::{Governed, RunId};
-use wire_protocol::Seconds;
 use wire_protocol::message::{Cause, Position};
 use wire_protocol::order::{Clause, Meeting, Named, Order};
+use wire_protocol::{Seconds, Time};
 
 /// How long before an extra is ready he sends its first order.
 const AHEAD_OF_READY: Seconds = Seconds::minutes(4);
+/// What a work extra is given beyond its work, for running and for keeping clear of other trains.
+const WORK_SLACK: Seconds = Seconds::hours(3);
 
 impl Dispatcher {
     fn needs_order_from(&self, run: RunId, point: usize) -> bool {
@@ -22,7 +24,7 @@ impl Dispatcher {
         let needs = block.tracks == 1
             || self.railroad.book.extras_need_orders_on_double_track
             || lost_schedule;
-        needs && block.governed == Governed::Timetable
+        (needs && block.governed == Governed::Timetable) || self.railroad[run].work.is_some()
     }
 
     /// The stretch for which a train needs its next running order, if that is soon.
@@ -111,15 +113,21 @@ impl Dispatcher {
         })
     }
 
+    /// Form G, or for a work extra Form H.
     fn form_g(&self, run: RunId, over: Range<usize>) -> Clause {
         let (from, to) = (self.call_at(run, over.start), self.call_at(run, over.end));
-        Clause::RunExtra {
-            after: None,
-            engine: self.railroad[run].train.engine,
-            from,
-            to,
-            return_to: None,
-        }
+        let engine = self.railroad[run].train.engine;
+        let Some(work) = self.railroad[run].work else {
+            return Clause::RunExtra { after: None, engine, from, to, return_to: None };
+        };
+        // No order gives a time on the even hour (206).
+        let past_the_hour =
+            |time: Time| Time(time.0 / 60 * 60 + if time.0 / 60 % 60 == 0 { 60 } else { 0 });
+        let (begins, ends) = (past_the_hour(self.now), past_the_hour(self.now + work + WORK_SLACK));
+        let block = self.block_from(run, over.start);
+        let track = (block.tracks > 1)
+            .then(|| block.usual_track(self.railroad[run].train.direction, false));
+        Clause::WorkExtra { engine, track, begins, ends, from, to }
     }
 
     fn running_order_with_meet(

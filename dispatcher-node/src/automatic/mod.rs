@@ -3,6 +3,7 @@
 
 mod detours;
 mod extras;
+mod guards;
 mod meets;
 mod routing;
 mod sidings;
@@ -33,6 +34,8 @@ pub(crate) struct Plans {
     sidings: sidings::Bookings,
     legs: Vec<routing::Leg>,
     detours: Vec<detours::Detour>,
+    #[serde(default)]
+    guards: Vec<guards::Guard>,
     /// Offices that could not hold a train, and when they said so.
     cleared: Vec<(RunId, Call, Time)>,
     /// The last instruction given for a train where it stands, so that it is given once.
@@ -156,6 +159,7 @@ impl Dispatcher {
         }
         self.take_back_form_t(run)
             .or_else(|| self.form_t(run))
+            .or_else(|| self.form_f(run))
             .or_else(|| self.running_order(run))
             .or_else(|| self.move_a_stuck_meet(run))
             .or_else(|| self.meet_order(run))
@@ -168,20 +172,44 @@ impl Dispatcher {
     }
 
     fn form_t(&self, run: RunId) -> Option<Proposal> {
-        (self.line(run).cause() == Some(Cause::WireFailed)).then(|| Proposal {
+        self.line(run).needs_form_t().then(|| Proposal {
             run,
             order: Order::new([Clause::OccupiedBlock { ahead: self.train_ahead_of(run) }]),
             needs: Vec::new(),
             rule: self.railroad.book.cites.dead_wire,
-            why: "a train is held by a dead block wire, and only an order can move it",
+            why: "a train is held by a failed wire or track circuit, and only an order can move it",
         })
     }
 
+    fn form_f(&self, run: RunId) -> Option<Proposal> {
+        let (line, last) = (self.line(run), self.railroad[run].last_point());
+        let section = line.train.section.filter(|_| line.cause() == Some(Cause::Section))?;
+        let has_it = |entry: &crate::book::Entry| {
+            entry.is_for(line.train.id)
+                && matches!(entry.order.clauses(), [Clause::RunAsSection { .. }, ..])
+        };
+        let (from, to) = (self.call_at(run, 0), self.call_at(run, last));
+        let (engine, number) = (line.train.engine, line.train.number());
+        (!self.books.book.entries.iter().any(has_it)).then(|| Proposal {
+            run,
+            order: Order::new([Clause::RunAsSection {
+                engine,
+                signals: section.green,
+                number,
+                section: section.place,
+                from,
+                to,
+            }]),
+            needs: Vec::new(),
+            rule: "95",
+            why: "a section runs only by order",
+        })
+    }
     fn take_back_form_t(&self, run: RunId) -> Option<Proposal> {
         let line = self.line(run);
         let unused = |term: &Term| matches!(term, Term::DeadWire { run: holder, over } if *holder == run && self.whereabouts(run).end <= over.start);
         let entry = self.books.book.entries.iter().find(|entry| entry.terms.iter().any(unused))?;
-        let not_going = !matches!(line.cause(), None | Some(Cause::WireFailed | Cause::Other));
+        let not_going = !matches!(line.cause(), None | Some(Cause::Other)) && !line.needs_form_t();
         (not_going || self.now - entry.begun > FORM_T_KEPT).then(|| Proposal {
             run,
             order: Order::new([Clause::AnnulOrder { number: entry.number.number }]),
@@ -219,6 +247,7 @@ impl Dispatcher {
         self.books.plans.told = told;
         self.route_single_track();
         self.plan_detours();
+        self.guard_caught_trains();
         let failed =
             self.on_the_road().filter(|(_, line)| line.cause() == Some(Cause::SignalFailed));
         for run in failed.map(|(run, _)| run).collect::<Vec<_>>() {

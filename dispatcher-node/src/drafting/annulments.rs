@@ -58,10 +58,8 @@ impl Dispatcher {
             "220",
             || format!("order No {number} annuls a schedule, which cannot be restored"),
         )?;
-        if let Some(Term::SingleTrack { from, to, .. }) =
-            entry.terms.iter().find(|term| matches!(term, Term::SingleTrack { .. }))
-        {
-            let inside = self.train_between(*from, *to);
+        if let Some((from, to)) = entry.terms.iter().find_map(Term::drains) {
+            let inside = self.train_between(from, to);
             require(inside.is_none(), "220", || {
                 format!("a train is still running on order No {number}")
             })?;
@@ -72,6 +70,16 @@ impl Dispatcher {
     }
 
     pub(super) fn address_holders(&self, entry: &Entry, reading: &mut Reading) -> Checked {
+        require(
+            !entry.order.clauses().iter().any(|clause| matches!(clause, Clause::CareOf { .. })),
+            "217",
+            || {
+                format!(
+                    "order No {} went in care of another train, and cannot be called back",
+                    entry.number
+                )
+            },
+        )?;
         for copy in &entry.copies {
             let Some(train) = copy.address.train() else {
                 let reminder = copy.address == Address::Operator

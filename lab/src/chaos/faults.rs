@@ -25,9 +25,20 @@ pub enum Kind {
     FalseClear,
     PassStop,
     OverlookMeet,
+    Absent,
+    NoMarkers,
+    Parted,
+    Defect,
+    Derailment,
+    Overrun,
+    CabSignalFailure,
+    Obstruction,
+    CircuitFailure,
+    SwitchFailure,
+    ControlFailure,
 }
 
-const NAMES: [(Kind, &str); 15] = [
+const NAMES: [(Kind, &str); 26] = [
     (Kind::Cut, "cut"),
     (Kind::Drop, "drop"),
     (Kind::Duplicate, "duplicate"),
@@ -43,6 +54,17 @@ const NAMES: [(Kind, &str); 15] = [
     (Kind::FalseClear, "false-clear"),
     (Kind::PassStop, "pass-stop"),
     (Kind::OverlookMeet, "overlook-meet"),
+    (Kind::Absent, "absent"),
+    (Kind::NoMarkers, "no-markers"),
+    (Kind::Parted, "parted"),
+    (Kind::Defect, "defect"),
+    (Kind::Derailment, "derailment"),
+    (Kind::Overrun, "overrun"),
+    (Kind::CabSignalFailure, "cab-signal-failure"),
+    (Kind::Obstruction, "obstruction"),
+    (Kind::CircuitFailure, "circuit-failure"),
+    (Kind::SwitchFailure, "switch-failure"),
+    (Kind::ControlFailure, "control-failure"),
 ];
 
 /// The last time that a scenario file can hold.
@@ -50,9 +72,48 @@ const LAST_TIME: Time = Time::at(71, 59);
 const MOST_FAULTS: u32 = 12;
 
 impl Kind {
-    /// Every fault of wires, processes and equipment. Human mistakes must be asked for.
-    pub fn usual() -> Vec<Kind> {
-        NAMES.iter().map(|each| each.0).filter(|kind| !kind.is_mistake()).collect()
+    /// Every fault of wires, processes and equipment that can befall this railroad. Human mistakes
+    /// must be asked for.
+    pub fn usual(railroad: &Railroad) -> Vec<Kind> {
+        let kinds = NAMES.iter().map(|each| each.0).filter(|kind| !kind.is_mistake());
+        kinds.filter(|kind| kind.targets(railroad).next().is_some()).collect()
+    }
+
+    /// The trouble of this kind for a train's passage through one block, if it takes no figures.
+    fn trouble(self, railroad: &Railroad, run: &Run, leg: usize) -> Option<Trouble> {
+        let between = [run.legs[leg].from, run.legs[leg].to]
+            .map(|point| railroad[run.points[point].station].call);
+        let (train, office, station) = (run.train.id, railroad.host(between[0]), between[0]);
+        Some(match self {
+            Kind::SignalFailure => Trouble::SignalFailure { office },
+            Kind::Stall => Trouble::Stall { train },
+            Kind::FalseClear => Trouble::FalseClear { office, train },
+            Kind::PassStop => Trouble::PassStop { train },
+            Kind::OverlookMeet => Trouble::OverlookMeet { train },
+            Kind::Absent => Trouble::Absent { office },
+            Kind::NoMarkers => Trouble::NoMarkers { train },
+            Kind::Parted => Trouble::Parted { train },
+            Kind::Defect => Trouble::Defect { train },
+            Kind::Derailment => Trouble::Derailment { train },
+            Kind::Overrun => Trouble::Overrun { train },
+            Kind::CabSignalFailure => Trouble::CabSignalFailure { train },
+            Kind::Obstruction => Trouble::Obstruction { between },
+            Kind::CircuitFailure => Trouble::CircuitFailure { between },
+            Kind::SwitchFailure => Trouble::SwitchFailure { office: station },
+            Kind::ControlFailure => Trouble::ControlFailure { office: station },
+            _ => return None,
+        })
+    }
+
+    /// Whether the railroad has what a fault of this kind needs, on that passage.
+    fn suits(self, railroad: &Railroad, run: &Run, leg: usize) -> bool {
+        self.trouble(railroad, run, leg).is_none_or(|trouble| railroad.lacks_for(trouble).is_none())
+    }
+
+    fn targets(self, railroad: &Railroad) -> impl Iterator<Item = (&Run, usize)> {
+        let passages =
+            railroad.runs.iter().flat_map(|run| (0..run.legs.len()).map(move |leg| (run, leg)));
+        passages.filter(move |&(run, leg)| self.suits(railroad, run, leg))
     }
 
     pub fn is_mistake(self) -> bool {
@@ -92,7 +153,13 @@ pub(super) fn generate(railroad: &Railroad, kinds: &[Kind], seed: u64) -> Scenar
             target = run.map(|run| (run, random.random_range(0..run.legs.len())));
         }
         let (Some((run, leg)), Some(&kind)) = (target, kinds.choose(&mut random)) else { break };
-        faults.push(Aim { railroad, run, leg, random: &mut random }.fault(kind));
+        let aim = match kind.suits(railroad, run, leg) {
+            true => Some((run, leg)),
+            false => kind.targets(railroad).collect::<Vec<_>>().choose(&mut random).copied(),
+        };
+        faults.extend(
+            aim.map(|(run, leg)| Aim { railroad, run, leg, random: &mut random }.fault(kind)),
+        );
     }
     faults.sort_by_key(|fault| fault.at);
     Scenario { faults, orders: Vec::new() }
@@ -117,7 +184,7 @@ impl Aim<'_> {
     }
 
     fn effect(&mut self, kind: Kind) -> Effect {
-        let (train, office) = (self.run.train.id, self.railroad.host(self.entrance(self.leg)));
+        let office = self.railroad.host(self.entrance(self.leg));
         let harm = match kind {
             Kind::Cut => Harm::Cut,
             Kind::Drop => Harm::Drop(self.victims()),
@@ -139,16 +206,15 @@ impl Aim<'_> {
                 let seconds = Seconds(self.pick(&[-1, 1]) * self.random.random_range(30..=900));
                 return Effect::Trouble(Trouble::ClockSkew { office, seconds });
             }
-            Kind::SignalFailure => return Effect::Trouble(Trouble::SignalFailure { office }),
-            Kind::Stall => return Effect::Trouble(Trouble::Stall { train }),
-            Kind::FalseClear => return Effect::Trouble(Trouble::FalseClear { office, train }),
-            Kind::PassStop => return Effect::Trouble(Trouble::PassStop { train }),
-            Kind::OverlookMeet => return Effect::Trouble(Trouble::OverlookMeet { train }),
+            _ => {
+                let trouble = kind.trouble(self.railroad, self.run, self.leg);
+                return Effect::Trouble(trouble.expect("every other kind is a plain trouble"));
+            }
         };
         let mut between = [self.entrance(self.leg), self.exit(self.leg)];
         between.rotate_left(self.pick(&[0, 1]));
         let circuit = self.pick(&[Some(Circuit::Block), Some(Circuit::Dispatcher), None]);
-        let circuit = circuit_of_code(&harm).or(circuit);
+        let circuit = circuit_needed(&harm).or(circuit);
         let one_way = kind == Kind::Cut && self.random.random_bool(0.3);
         Effect::Wire { span: Span { between, circuit, one_way }, harm }
     }
@@ -181,7 +247,7 @@ impl Aim<'_> {
 }
 
 /// A fault that is aimed at one code must lie on the circuit where that code is spoken.
-fn circuit_of_code(harm: &Harm) -> Option<Circuit> {
+fn circuit_needed(harm: &Harm) -> Option<Circuit> {
     let (Harm::Drop(victims)
     | Harm::Duplicate(victims)
     | Harm::Reorder(victims)
@@ -190,5 +256,5 @@ fn circuit_of_code(harm: &Harm) -> Option<Circuit> {
         return None;
     };
     let Victims::Next { code: Some(code), .. } = victims else { return None };
-    Some(if code == "OS" { Circuit::Dispatcher } else { Circuit::Block })
+    Some(topology::scenario::circuit_of_code(code))
 }

@@ -83,6 +83,10 @@ fn without_trains(trial: &Trial, part: Part) -> Option<Trial> {
     let book = trial.railroad.book.name;
     file.insert("rulebook".into(), book.as_str().into());
     let smaller = Trial::parse(&file.to_string(), "the shrunk railroad", Some(book)).ok()?;
+    // Following sections have no table of their own, and go only with their first.
+    if smaller.railroad.runs.len() == trial.railroad.runs.len() {
+        return None;
+    }
     let scenario = trial.scenario.to_toml(&trial.railroad);
     let scenario = Scenario::parse(&scenario, "the shrunk scenario", &smaller.railroad).ok()?;
     Some(Trial { scenario, seed: trial.seed, ..smaller })

@@ -3,6 +3,7 @@
 
 use super::book::{self, BlockRules, Interval};
 use super::movement::Due;
+use super::terms::Term;
 use super::trains::Entry;
 use super::{Check, Inspector};
 use topology::{BlockId, Governed, RunId, StationKind, System};
@@ -56,7 +57,11 @@ impl Inspector<'_> {
             self.find(Check::StopPassed, rule, entry.at, None, lacking);
             Told::Nothing
         });
-        match (block.system, told) {
+        let by_hand = self.trains[entry.at.run.0]
+            .papers
+            .terms()
+            .any(|term| *term == Term::ManualBlock(Some(entry.block)));
+        match (if by_hand { System::Manual } else { block.system }, told) {
             (_, Told::Nothing) => {}
             (System::None, _) => self.judge_spacing(entry, self.rules.unblocked_interval, "91"),
             (_, Told::Unknown { by_order }) => {
@@ -93,6 +98,8 @@ impl Inspector<'_> {
             Authority::Flag => Ok(Told::Nothing),
             Authority::Clear => Ok(Told::Clear),
             Authority::Permissive | Authority::Signal => Ok(by_caution),
+            Authority::Hand if self.may_go_by_hand(entry) => Ok(by_caution),
+            Authority::Hand => Err("went on a hand signal where the fixed signal governs"),
             Authority::Absent if self.rules.may_pass_absent_signalman => Ok(Told::Nothing),
             Authority::Absent => Err("passed a station whose signalman was absent"),
             Authority::Closed if !closed => Err("passed an open station as if it were closed"),
@@ -112,12 +119,23 @@ impl Inspector<'_> {
                     Purpose::Proceed { block }
                     | Purpose::LeaveSiding { block, .. }
                     | Purpose::SignalFailed { block }
+                    | Purpose::Hand { block }
+                    | Purpose::TrackCar { block, .. }
                     | Purpose::BlockLimit { block },
                 ) => Ok(if block == Condition::Clear { Told::Clear } else { Told::Occupied }),
             },
         }
     }
 
+    /// At an interlocking (628), at a station that has opened (343), or on the Reading against the
+    /// current (335).
+    fn may_go_by_hand(&self, entry: &Entry) -> bool {
+        let against =
+            self.railroad[entry.block].tracks > 1 && entry.track.current() != entry.heading;
+        self.railroad[entry.from].kind == StationKind::Tower
+            || self.stations[entry.from.0].last_opened.is_some()
+            || (against && self.rules.hand_signals_against_current)
+    }
     fn judge_manual(&mut self, entry: &Entry, told: Told, rules: &BlockRules) {
         let railroad = self.railroad;
         let mut others = self.others_in_block(entry);
@@ -217,6 +235,7 @@ impl Inspector<'_> {
         }
         let trip = &mut self.trains[entry.at.run.0];
         (trip.on_main, trip.started) = (Some((entry.block, track, self.now)), true);
+        (trip.from_the_start, trip.admitted) = (!entry.from_inner_siding && !entry.backing, None);
         // A card or an order for an extended block holds good past its closed stations.
         if entry.authority != Authority::Closed {
             let papers = &mut trip.papers;

@@ -94,6 +94,16 @@ pub struct Rules {
     /// Running both ways by signal: on one track, and on more.
     pub by_signal: [&'static str; 2],
     pub interlocking_stop: &'static str,
+    /// Holding trains for a defect, for a parted train, and for an obstruction.
+    pub trouble: [&'static str; 3],
+    pub overrun: &'static str,
+    pub track_car: &'static str,
+    pub separation: &'static str,
+    pub register: &'static str,
+    pub dead_cab: &'static str,
+    /// Classes up to this one need not slow within yard limits (93).
+    pub free_of_yard_limits: u8,
+    pub hand_signals_against_current: bool,
 }
 
 pub fn rules(book: Book) -> Rules {
@@ -109,6 +119,14 @@ pub fn rules(book: Book) -> Rules {
         automatic_block: "505",
         by_signal: ["261", "261"],
         interlocking_stop: "663",
+        trouble: ["322", "325", "325"],
+        overrun: "362",
+        track_car: "80",
+        separation: "364",
+        register: "S-83",
+        dead_cab: "516",
+        free_of_yard_limits: 1,
+        hand_signals_against_current: true,
     };
     match book {
         Book::Bo1917 => Rules {
@@ -123,12 +141,22 @@ pub fn rules(book: Book) -> Rules {
             automatic_block: "505",
             by_signal: ["130", "D-261"],
             interlocking_stop: "662",
+            trouble: ["322", "324", "325"],
+            overrun: "338",
+            track_car: "362",
+            separation: "364",
+            register: "83",
+            dead_cab: "505",
+            free_of_yard_limits: 2,
+            hand_signals_against_current: false,
         },
         Book::Reading1954 => reading,
         Book::Prr1956 => Rules {
             may_leave_early_by_signal: true,
             keep_right: "D-151",
             automatic_block: "501",
+            dead_cab: "563",
+            hand_signals_against_current: false,
             ..reading
         },
     }

@@ -11,6 +11,8 @@ mod book;
 mod movement;
 mod orders;
 mod plant;
+mod road;
+mod speed;
 mod summary;
 mod terms;
 #[cfg(test)]
@@ -22,7 +24,9 @@ pub use summary::{Check, FaultCount, Summary, Verdict, Violation};
 use topology::scenario::Scenario;
 use topology::{BlockId, Railroad, RunId, StationId};
 use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Event, Happening, Stage};
+use wire_protocol::event::{Event, Happening, RecordEntry, Spoken, Stage};
+use wire_protocol::message::Message;
+use wire_protocol::notice::Matter;
 use wire_protocol::{Call, Time, TrainId};
 
 /// Gives the verdict on a day. The events need not have been worded. One that names a train or a
@@ -41,6 +45,7 @@ pub fn inspect(railroad: &Railroad, scenario: &Scenario, events: &[Event]) -> Su
 
 struct Inspector<'a> {
     railroad: &'a Railroad,
+    scenario: &'a Scenario,
     rules: book::Rules,
     now: Time,
     /// By [`RunId`].
@@ -63,6 +68,9 @@ struct Station {
     closed: bool,
     last_opened: Option<Time>,
     plant: plant::PlantState,
+    known: Vec<road::Known>,
+    /// When it heard the time signal.
+    clock_set: Option<Time>,
 }
 
 /// The train that a finding is about, and the station at which it went wrong.
@@ -73,10 +81,11 @@ struct Place {
 }
 
 impl<'a> Inspector<'a> {
-    fn new(railroad: &'a Railroad, scenario: &Scenario) -> Inspector<'a> {
+    fn new(railroad: &'a Railroad, scenario: &'a Scenario) -> Inspector<'a> {
         let kinds = scenario.faults.iter().map(|fault| fault.kind().to_owned());
         let mut inspector = Inspector {
             railroad,
+            scenario,
             rules: book::rules(railroad.book.name),
             now: Time(i32::MIN),
             trains: railroad.runs.iter().map(trains::Trip::new).collect(),
@@ -99,9 +108,15 @@ impl<'a> Inspector<'a> {
             Happening::Heard(spoken) => self.note_spoken(spoken, true),
             Happening::Order(entry) if entry.stage == Stage::Repeated => self.read_order(entry),
             Happening::Form(entry) if entry.clearance.purpose != Purpose::Orders => {
-                if let Some(run) = self.railroad.run_id(entry.train) {
-                    self.trains[run.0].card = Some(entry.clearance.purpose);
-                }
+                self.admit(entry.train, Some(entry.clearance.purpose));
+            }
+            &Happening::HandSignal { train, block, .. } => {
+                self.admit(train, Some(Purpose::Hand { block }))
+            }
+            &Happening::Notice { office, notice, heard, on: false }
+                if notice.matter != Matter::Overran =>
+            {
+                self.note_notice(office, notice, heard, false);
             }
             &Happening::Flag { train, front: true, on: true } => self.set_flag(train, true),
             _ => {}
@@ -113,6 +128,8 @@ impl<'a> Inspector<'a> {
             Happening::Enter { .. } => {
                 if let Some(entry) = self.entry(what) {
                     self.judge_block(&entry);
+                    self.judge_known_trouble(&entry);
+                    self.judge_kind_of_train(&entry);
                     self.judge_entry(&entry);
                     self.enter_plant(&entry);
                     self.occupy(&entry);
@@ -140,6 +157,7 @@ impl<'a> Inspector<'a> {
                 self.railroad.run_id(train).into_iter().for_each(|run| self.lose_schedule(run));
             }
             Happening::Signal { office, side, aspect, train, .. } => {
+                train.into_iter().for_each(|train| self.admit(train, None));
                 self.see_signal(office, side, aspect, train);
             }
             Happening::Switch { office, switch, reversed } => {
@@ -163,11 +181,32 @@ impl<'a> Inspector<'a> {
             }
             Happening::Fault { fault, .. } => {
                 self.faults.get_mut(fault).into_iter().for_each(|count| count.fired += 1);
+                self.note_dead_cab(fault);
             }
+            Happening::Notice { office, notice, heard, on } => {
+                self.note_notice(office, notice, heard, on)
+            }
+            Happening::Record { office, train, entry: RecordEntry::ClearedHere, .. } => {
+                self.judge_report_clear(office, train)
+            }
+            Happening::Crew { train, near, did } => {
+                self.place(train, near).into_iter().for_each(|at| self.judge_deed(at, did))
+            }
+            Happening::Heard(Spoken { id, message: Message::TimeSignal { .. }, .. }) => {
+                self.hear_time_signal(id.to)
+            }
+            Happening::Form(ref entry) => self.judge_clock(&entry.clearance),
             _ => {}
         }
     }
 
+    /// A train is shown a signal, or given a card or a hand signal.
+    fn admit(&mut self, train: TrainId, card: Option<Purpose>) {
+        if let Some(run) = self.railroad.run_id(train) {
+            let trip = &mut self.trains[run.0];
+            (trip.admitted, trip.card) = (Some(self.now), card.or(trip.card));
+        }
+    }
     fn place(&self, train: TrainId, station: Call) -> Option<Place> {
         Some(Place {
             run: self.railroad.run_id(train)?,

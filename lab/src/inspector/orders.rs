@@ -4,7 +4,7 @@ use super::terms::Term;
 use super::{Check, Inspector, Place};
 use topology::{BlockId, Governed, RunId, StationId};
 use wire_protocol::event::{OrderEntry, Stage};
-use wire_protocol::order::{Clause, Named, OrderNumber};
+use wire_protocol::order::{Clause, OrderNumber};
 
 /// A train's orders.
 #[derive(Default)]
@@ -44,10 +44,13 @@ impl Papers {
                 other != run
             }
             Term::Late { train, .. } | Term::Wait { train, .. } => train != run,
-            Term::RunExtra { .. } | Term::UseTrack { .. } => true,
+            _ => true,
         });
     }
 
+    pub fn void_meets(&mut self) {
+        self.terms.retain(|(_, term)| !matches!(term, Term::Meet { .. }));
+    }
     pub fn give_up_running_orders(&mut self) {
         self.terms.retain(|(_, term)| !matches!(term, Term::RunExtra { .. }));
     }
@@ -110,9 +113,8 @@ impl Inspector<'_> {
     }
 
     fn annul_schedule(&mut self, clause: &Clause) {
-        if let Clause::AnnulSchedule { train: Named::Regular { number, .. }, from, to, .. } =
-            *clause
-            && let Some(run) = self.railroad.run_id(number)
+        if let Clause::AnnulSchedule { train, from, to, .. } = *clause
+            && let Some(run) = train.regular().and_then(|id| self.railroad.run_id(id))
         {
             let span = self.span(run, from, to);
             self.trains[run.0].annulled.push(span);
@@ -121,7 +123,7 @@ impl Inspector<'_> {
 
     fn deliver(&mut self, at: Place, number: OrderNumber, clauses: &[Clause]) {
         let engine = self.railroad[at.run].train.engine;
-        let runs_extra = |clause: &Clause| matches!(clause, Clause::RunExtra { engine: each, .. } if *each == engine);
+        let runs_extra = |clause: &Clause| matches!(clause, Clause::RunExtra { engine: each, .. } | Clause::WorkExtra { engine: each, .. } if *each == engine);
         if clauses.iter().any(runs_extra) {
             self.lose_schedule(at.run);
         }
@@ -137,7 +139,7 @@ impl Inspector<'_> {
                     papers.far_end_holds = false;
                 }
                 Clause::AnnulPart { number, .. } => papers.annul(number, Some(&terms)),
-                Clause::OccupiedBlock { .. } => {
+                Clause::OccupiedBlock { .. } | Clause::AgainstTraffic { .. } => {
                     (papers.form_t, papers.far_end_holds) =
                         (true, self.repeated_by_operator.contains(&number));
                 }

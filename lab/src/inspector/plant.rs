@@ -83,7 +83,11 @@ impl<'a> Inspector<'a> {
             return;
         };
         // A crew under flag lines the switches by hand, and sees that the way is clear.
-        if entry.backing || entry.authority == Authority::Flag {
+        // A closed tower has no routes that conflict.
+        if entry.backing
+            || entry.authority == Authority::Flag
+            || self.stations[entry.at.station.0].closed
+        {
             return;
         }
         self.begin(entry.at, new);

@@ -93,6 +93,20 @@ pub enum Check {
     Collision,
     Standoff,
     Breach,
+    /// A train was admitted although the signalman knew of trouble in the block.
+    TroubleIgnored,
+    /// A train without markers was reported clear.
+    ClearedUnseen,
+    /// A crew left its flagman behind.
+    FlagmanLeft,
+    /// A hand switch was opened without leave.
+    SwitchOpened,
+    RegisterMissed,
+    /// A helper ran by itself before it was cut off.
+    HelperAstray,
+    TooFast,
+    /// An office clock was wrong after the time signal.
+    ClockNotSet,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

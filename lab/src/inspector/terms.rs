@@ -2,7 +2,7 @@
 
 use super::Inspector;
 use std::ops::Range;
-use topology::{RunId, StationId};
+use topology::{BlockId, RunId, StationId};
 use wire_protocol::order::{After, Clause, Named};
 use wire_protocol::{Call, Seconds, Time, Track};
 
@@ -49,14 +49,34 @@ pub enum Term {
         other: RunId,
         at: StationId,
     },
+    /// Form F.
+    Section,
+    /// Form H.
+    Work,
+    /// It need not stop for that register.
+    Register {
+        at: StationId,
+        until: Time,
+    },
+    /// That block is worked by hand.
+    ManualBlock(Option<BlockId>),
+    /// A speed order, and when the train got it.
+    Slow {
+        span: Range<usize>,
+        mph: u16,
+        since: Time,
+    },
 }
 
 impl Inspector<'_> {
     /// The train that an order means. An engine may haul several trains in a day.
     fn run_named(&self, named: Named) -> Option<RunId> {
         let (engine, direction) = match named {
-            Named::Regular { number, .. } => {
-                return self.railroad.run_id(number).filter(|run| !self.trains[run.0].extra);
+            Named::Regular { .. } => {
+                return self
+                    .railroad
+                    .run_id(named.regular()?)
+                    .filter(|run| !self.trains[run.0].extra);
             }
             Named::Extra { engine, direction } => (engine, direction),
         };
@@ -74,6 +94,13 @@ impl Inspector<'_> {
         point(from).unwrap_or(0)..point(to).unwrap_or(self.railroad[run].last_point())
     }
 
+    /// The points of a train that lie on the way between two stations, whichever it comes to first.
+    fn span_either_way(&self, run: RunId, one: Call, other: Call) -> Range<usize> {
+        let ends = self.railroad.station_id(one).zip(self.railroad.station_id(other));
+        let way = ends.map_or(Vec::new(), |(one, other)| self.railroad.way(one, other));
+        let points = || way.iter().filter_map(|&station| self.point_of(run, station));
+        points().min().unwrap_or(0)..points().max().unwrap_or(0)
+    }
     pub(super) fn terms_of(&self, clause: &Clause, holder: RunId) -> Vec<Term> {
         let station = |call| self.railroad.station_id(call);
         let is_holder = |&named: &Named| self.run_named(named) == Some(holder);
@@ -144,6 +171,30 @@ impl Inspector<'_> {
                 terms.extend(
                     after(until, &span).into_iter().chain([Term::UseTrack { track, span }]),
                 );
+            }
+            Clause::RunAsSection { engine, .. } if engine == self.railroad[holder].train.engine => {
+                terms.push(Term::Section)
+            }
+            Clause::WorkExtra { engine, from, to, .. }
+                if engine == self.railroad[holder].train.engine =>
+            {
+                terms.extend([
+                    Term::Work,
+                    Term::RunExtra { span: self.span_either_way(holder, from, to) },
+                ]);
+            }
+            Clause::Register { at, until, .. } => {
+                terms.extend(
+                    station(at).map(|at| Term::Register { at, until: until.nearest_to(self.now) }),
+                );
+            }
+            Clause::ManualBlock { from, to } => terms.push(Term::ManualBlock(self.block(from, to))),
+            Clause::Slow { mph, from, to } => {
+                terms.push(Term::Slow {
+                    span: self.span_either_way(holder, from, to),
+                    mph,
+                    since: self.now,
+                });
             }
             Clause::SingleTrack { track, from, to, .. } => {
                 let spans = [self.span(holder, from, to), self.span(holder, to, from)];

@@ -30,7 +30,15 @@ pub struct Trip {
     pub giving_way: bool,
     /// The clearance that it holds for the next block.
     pub card: Option<Purpose>,
+    /// When it was last given a signal or a clearance for that block.
+    pub admitted: Option<Time>,
     pub papers: Papers,
+    /// It came into its block at the end, and going forward.
+    pub from_the_start: bool,
+    pub flagman_out: bool,
+    pub helper_off: bool,
+    /// When its cab signal is out of order.
+    pub dead_cab: Range<Time>,
 }
 
 impl Trip {
@@ -86,7 +94,7 @@ impl Inspector<'_> {
         let train = self.railroad[run].train;
         match self.trains[run.0].extra {
             true => format!("Extra {}", train.engine),
-            false => format!("No {}", train.id),
+            false => crate::prose::train(self.railroad, train.id),
         }
     }
 
@@ -117,6 +125,13 @@ impl Inspector<'_> {
 
     pub(super) fn reach(&mut self, at: Place, movement: Movement) {
         let Some(point) = self.point_of(at.run, at.station) else { return };
+        let comes = point > self.trains[at.run.0].point;
+        if comes {
+            self.judge_speed(at, point);
+        }
+        if movement == Movement::Departed {
+            self.judge_duties(at, !comes);
+        }
         let trip = &mut self.trains[at.run.0];
         let advancing = point > trip.point || (point == trip.point && !trip.departed);
         (trip.point, trip.departed) = (point, movement == Movement::Departed);
@@ -148,6 +163,7 @@ impl Inspector<'_> {
     pub(super) fn lose_schedule(&mut self, run: RunId) {
         if !std::mem::replace(&mut self.trains[run.0].extra, true) {
             self.trains.iter_mut().for_each(|trip| trip.papers.void_for(run));
+            self.trains[run.0].papers.void_meets();
         }
     }
 }

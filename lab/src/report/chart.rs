@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use std::ops::Range;
 use topology::scenario::{Effect, Fault};
 use topology::{RunId, StationId};
-use wire_protocol::{Call, Seconds, Time, TrainId, Trouble};
+use wire_protocol::{Call, Seconds, Time, TrainId};
 
 const WIDTH: f64 = 1040.0;
 const LEFT: f64 = 176.0;
@@ -246,22 +246,12 @@ impl<'a> Strip<'a> {
                 // A junction alone is not this line's wire.
                 (on_line.len() > 1 || way.len() == 1).then_some(on_line)?
             }
-            Effect::Crash { office }
-            | Effect::Pause { office }
-            | Effect::Trouble(
-                Trouble::ClockSkew { office, .. }
-                | Trouble::SignalFailure { office }
-                | Trouble::FalseClear { office, .. },
-            ) => {
-                vec![self.y_of(office)?]
-            }
-            Effect::Trouble(
-                Trouble::Stall { train }
-                | Trouble::PassStop { train }
-                | Trouble::OverlookMeet { train },
-            ) => {
-                vec![self.y_of_train(train, fault.at)?]
-            }
+            Effect::Crash { office } | Effect::Pause { office } => vec![self.y_of(office)?],
+            Effect::Trouble(trouble) => match (trouble.office(), trouble.between()) {
+                (Some(office), _) => vec![self.y_of(office)?],
+                (None, Some([one, other])) => vec![self.y_of(one)?, self.y_of(other)?],
+                (None, None) => vec![self.y_of_train(trouble.train()?, fault.at)?],
+            },
         };
         let (top, bottom) =
             (heights.iter().copied().reduce(f64::min)?, heights.iter().copied().reduce(f64::max)?);

@@ -180,10 +180,10 @@ impl Spells {
 fn reported(cause: Detention) -> Option<Cause> {
     Some(match cause {
         Detention::Train(_) => Cause::OtherTrain,
-        Detention::Orders | Detention::Instructions => Cause::Orders,
+        Detention::Orders | Detention::Instructions | Detention::Section => Cause::Orders,
         Detention::NoRoom => Cause::NoRoom,
         Detention::WireFailed => Cause::WireFailed,
-        Detention::SignalFailed => Cause::SignalFailed,
+        Detention::SignalFailed | Detention::CircuitFailed => Cause::SignalFailed,
         Detention::Disabled => Cause::Disabled,
         Detention::Other => return None,
     })

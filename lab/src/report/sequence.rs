@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use topology::scenario::Effect;
 use wire_protocol::event::{Event, Happening, Spoken, SpokenId, Stage};
-use wire_protocol::{Call, Circuit, Seconds, Time, Trouble, sight::Aspect};
+use wire_protocol::{Call, Circuit, Seconds, Time, sight::Aspect};
 
 /// A diagram keeps this many rows, those nearest to its moment.
 const MOST_ROWS: usize = 48;
@@ -81,35 +81,25 @@ impl<'a> Wires<'a> {
             Happening::Fault { fault, id } if fault == number => Some((event.t, id)),
             _ => None,
         })?;
-        let offices =
-            match (&self.day.scenario.faults[number].effect, id) {
-                (_, Some(id)) => vec![id.from, id.to],
-                (Effect::Wire { span, .. } | Effect::Storm { span }, None) => span.between.to_vec(),
-                (&(Effect::Crash { office } | Effect::Pause { office }), None) => vec![office],
-                (
-                    &Effect::Trouble(
-                        Trouble::ClockSkew { office, .. }
-                        | Trouble::SignalFailure { office }
-                        | Trouble::FalseClear { office, .. },
-                    ),
-                    None,
-                ) => vec![office],
-                (
-                    &Effect::Trouble(
-                        Trouble::Stall { train: wanted }
-                        | Trouble::PassStop { train: wanted }
-                        | Trouble::OverlookMeet { train: wanted },
-                    ),
-                    None,
-                ) => self.between(Time(i32::MIN)..=time).iter().rev().find_map(
+        let offices = match (&self.day.scenario.faults[number].effect, id) {
+            (_, Some(id)) => vec![id.from, id.to],
+            (Effect::Wire { span, .. } | Effect::Storm { span }, None) => span.between.to_vec(),
+            (&(Effect::Crash { office } | Effect::Pause { office }), None) => vec![office],
+            (&Effect::Trouble(trouble), None) => match (trouble.office(), trouble.between()) {
+                (Some(office), _) => vec![office],
+                (None, Some(ends)) => ends.to_vec(),
+                (None, None) => self.between(Time(i32::MIN)..=time).iter().rev().find_map(
                     |event| match event.what {
-                        Happening::Enter { train, from, to, .. } if train == wanted => {
+                        Happening::Enter { train, from, to, .. }
+                            if Some(train) == trouble.train() =>
+                        {
                             Some(vec![from, to])
                         }
                         _ => None,
                     },
                 )?,
-            };
+            },
+        };
         let offices = self.lanes(offices);
         let from = |time: Time, before: Seconds, after: Seconds| {
             let rows = self.rows(&offices, time - before..=time + after);

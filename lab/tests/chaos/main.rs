@@ -12,7 +12,7 @@ fn built_in(name: &str) -> Trial {
 
 fn campaign(plain: &Trial, days: u64, threads: usize) -> Vec<(u64, Outcome)> {
     let mut outcomes = Vec::new();
-    let work = |seed| plain.with_faults(&Kind::usual(), seed).simulate();
+    let work = |seed| plain.with_faults(&Kind::usual(&plain.railroad), seed).simulate();
     let Ok(()) = each_seed(1..=days, NonZeroUsize::new(threads).unwrap(), work, |seed, outcome| {
         outcomes.push((seed, outcome));
         Ok::<(), std::convert::Infallible>(())
@@ -23,7 +23,7 @@ fn campaign(plain: &Trial, days: u64, threads: usize) -> Vec<(u64, Outcome)> {
 #[test]
 fn generated_faults_all_end_and_read_back_from_their_file() {
     let mistakes = [Kind::FalseClear, Kind::PassStop, Kind::OverlookMeet];
-    let kinds = [&Kind::usual()[..], &mistakes].concat();
+    let kinds = [&Kind::usual(&plain.railroad)[..], &mistakes].concat();
     for (name, _) in topology::RAILROADS {
         let plain = built_in(name);
         for seed in 1..=40 {
@@ -37,7 +37,7 @@ fn generated_faults_all_end_and_read_back_from_their_file() {
 
 #[test]
 fn every_usual_kind_fires_and_no_mistake_is_made_unasked() {
-    let mut tally = Tally::new(&Kind::usual());
+    let mut tally = Tally::new(&Kind::usual(&plain.railroad));
     assert_eq!(tally.never_fired().count(), 12);
     campaign(&built_in("doylestown"), 24, 2).iter().for_each(|day| tally.add(&day.1));
     assert_eq!(tally.never_fired().collect::<Vec<_>>(), [""; 0]);

@@ -192,7 +192,7 @@ fn a_sample_of_chaos_days_ends_safe() {
     ] {
         let plain = Trial::parse(&Railroad::text(name).unwrap(), name, Some(book)).unwrap();
         for seed in seeds {
-            let outcome = plain.with_faults(&Kind::usual(), seed).simulate();
+            let outcome = plain.with_faults(&Kind::usual(&plain.railroad), seed).simulate();
             assert!(outcome.is_safe(), "{name}, seed {seed}: {}", outcome.cause());
         }
     }

@@ -153,9 +153,11 @@ fn a_restarted_office_still_has_the_train_in_its_record() {
 }
 
 #[test]
-fn trains_wait_at_a_dead_office() {
-    let day = no_1_and_71(BO, "").crash("B", "08:05-09:00").safe();
-    assert!(day.entry("1", "B").t >= at("09:00"));
+fn trains_wait_at_a_dead_office_under_the_books_that_have_no_rule_376() {
+    for book in [READING, PRR] {
+        let day = no_1_and_71(book, "").crash("B", "08:05-09:00").safe();
+        assert!(day.entry("1", "B").t >= at("09:00"), "{book}");
+    }
 }
 
 #[test]

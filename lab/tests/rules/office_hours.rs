@@ -66,7 +66,7 @@ fn rule_293_prr_a_block_limit_station_is_worked_from_another_office_with_form_k(
 }
 
 #[test]
-fn rule_343_the_dispatcher_opens_a_station_and_a_train_that_does_not_expect_it_is_given_a_clearance()
+fn rule_343_the_dispatcher_opens_a_station_and_a_train_that_does_not_expect_it_is_given_a_hand_signal()
  {
     let (railroad, scenario) = closing_at_night(BO).load();
     let mut simulation = blockwire_lab::Simulation::new(&railroad, &scenario, 1);
@@ -78,6 +78,6 @@ fn rule_343_the_dispatcher_opens_a_station_and_a_train_that_does_not_expect_it_i
     day.assert_safe("");
     assert_eq!(
         (day.entry("1", "B").authority, day.entry("3", "B").authority),
-        (Authority::Form, Authority::Clear)
+        (Authority::Hand, Authority::Clear)
     );
 }

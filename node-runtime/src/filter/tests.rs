@@ -83,7 +83,14 @@ fn frame(wire: &str, body: Body) -> Frame {
 
 fn say(wire: &str, message: impl Fn(Train) -> Message) -> Frame {
     let (id, engine) = ("1".parse().unwrap(), "2410".parse().unwrap());
-    let train = Train { id, engine, direction: Direction::Up, passenger: true, extra: false };
+    let train = Train {
+        id,
+        engine,
+        direction: Direction::Up,
+        passenger: true,
+        extra: false,
+        section: None,
+    };
     frame(
         wire,
         Body::Say {

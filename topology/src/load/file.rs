@@ -31,6 +31,8 @@ pub(super) struct RailroadFile {
     pub train: Vec<TrainTable>,
     #[serde(default)]
     pub extra: Vec<ExtraTable>,
+    #[serde(default)]
+    pub yard_engine: Vec<YardEngineTable>,
 }
 
 #[derive(Deserialize)]
@@ -68,6 +70,13 @@ pub(super) struct StationTable {
     pub sidings: Option<Spanned<i64>>,
     pub hours: Option<Word>,
     pub worked_from: Option<Word>,
+    #[serde(default)]
+    pub automatic: bool,
+    #[serde(default)]
+    pub register: bool,
+    pub yard_limit_miles: Option<Spanned<f64>>,
+    pub siding_switch: Option<Word>,
+    pub relay: Option<Word>,
     pub outside: Option<Word>,
 }
 
@@ -83,6 +92,8 @@ pub(super) struct SectionTable {
     pub speed_mph: Spanned<f64>,
     pub vision_feet: Option<Spanned<f64>>,
     pub signal_spacing_miles: Option<Spanned<f64>>,
+    #[serde(default)]
+    pub cab_signals: bool,
     pub medium: Option<Word>,
 }
 
@@ -111,6 +122,10 @@ pub(super) struct TrainTable {
     pub class: Spanned<i64>,
     pub passenger: bool,
     pub times: Spanned<BTreeMap<Word, Word>>,
+    /// The engines of the sections that follow the first.
+    #[serde(default)]
+    pub sections: Vec<Word>,
+    pub coupled: Option<Word>,
     pub length_feet: Option<Spanned<f64>>,
     pub speed_mph: Option<Spanned<f64>>,
 }
@@ -122,8 +137,22 @@ pub(super) struct ExtraTable {
     pub from: Word,
     pub to: Word,
     pub ready: Word,
+    pub coupled: Option<Word>,
+    pub helps: Option<Word>,
+    pub work_minutes: Option<Spanned<i64>>,
+    #[serde(default)]
+    pub track_car: bool,
     #[serde(default)]
     pub passenger: bool,
     pub length_feet: Option<Spanned<f64>>,
     pub speed_mph: Option<Spanned<f64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct YardEngineTable {
+    pub engine: Word,
+    pub at: Word,
+    pub toward: Word,
+    pub hours: Word,
 }

@@ -1,7 +1,9 @@
 //! Reading railroad and scenario files, and saying just what is wrong with a bad one.
 
 mod built_in;
+mod consists;
 mod file;
+mod fittings;
 mod lenient;
 mod network;
 mod orders;
@@ -101,6 +103,7 @@ impl Railroad {
             stations: network.stations.clone(),
             blocks: network.blocks.clone(),
             runs: Vec::new(),
+            yard_engines: Vec::new(),
             outside: outside::resolve(&source, &file, &network, call)?,
             station_ids: network.ids.clone(),
             run_ids: Default::default(),
@@ -108,7 +111,9 @@ impl Railroad {
             source: text.into(),
         };
         plants::resolve(&source, &file, &network, &mut railroad)?;
+        fittings::resolve(&source, &file, &network, &mut railroad)?;
         timetable::resolve(&source, &file, &network, &mut railroad)?;
+        consists::resolve(&source, &file, &mut railroad)?;
         network.check_hours(&source, &railroad)?;
         Ok(railroad)
     }

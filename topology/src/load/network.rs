@@ -3,7 +3,7 @@
 use super::file::{MEDIA, RailroadFile, SectionTable, StationTable, Word};
 use super::source::{Loaded, Source, suggest};
 use crate::rulebook::{FEET_PER_MILE, MPH, RuleBook};
-use crate::{Block, BlockId, Governed, Railroad, Station, StationId, StationKind, System};
+use crate::{Block, BlockId, Governed, Railroad, Station, StationId, StationKind, System, Working};
 use std::collections::BTreeMap;
 use wire_protocol::{Book, Call, Medium};
 
@@ -310,6 +310,15 @@ impl<'a> Network<'a> {
             worked_from: id,
             hours: hours.transpose()?,
             plant: None,
+            working: match kind {
+                StationKind::Tower if table.worked_from.is_some() => Working::Remote,
+                StationKind::Tower if table.automatic => Working::Automatic,
+                _ => Working::OnTheSpot,
+            },
+            register: table.register,
+            yard_limit_feet: 0.0,
+            siding_switch: None,
+            relay: None,
         });
         self.tables.push(table);
         Ok(id)
@@ -388,13 +397,16 @@ impl<'a> Network<'a> {
     }
 
     fn assign_offices(&mut self, source: &Source) -> Loaded<()> {
+        let manned =
+            |station: &Station| station.is_office() && station.working == Working::OnTheSpot;
         for (index, table) in self.tables.clone().into_iter().enumerate() {
             let station = &self.stations[index];
-            if station.kind != StationKind::BlockLimit {
+            let remote = station.working == Working::Remote;
+            if station.kind != StationKind::BlockLimit && !remote {
                 let Some(word) = &table.worked_from else { continue };
                 return Err(source.error(
                     word,
-                    "only a block-limit station is worked from another",
+                    "only a block-limit station or a tower is worked from another",
                     "remove the key",
                 ));
             }
@@ -419,9 +431,11 @@ impl<'a> Network<'a> {
             let manual =
                 station.blocks.iter().all(|block| self.blocks[block.0].system == System::Manual);
             self.stations[index].worked_from =
-                office.filter(|id| self.stations[id.0].is_office() && manual).ok_or_else(|| {
-                    let cause =
-                        "a block-limit station must be in manual block, and worked from an office";
+                office.filter(|id| manned(&self.stations[id.0]) && (manual || remote)).ok_or_else(|| {
+                    let cause = match remote {
+                        true => "a remote tower must be worked from an office with a signalman",
+                        false => "a block-limit station must be in manual block, and worked from an office",
+                    };
                     source.error(
                         &table.call,
                         cause,
@@ -443,7 +457,7 @@ impl<'a> Network<'a> {
             .enumerate()
             .filter_map(|(id, table)| Some((StationId(id), table.hours.as_ref()?)));
         with_hours.find(|&(id, _)| !railroad.can_close(id)).map_or(Ok(()), |(id, word)| {
-            let hint = "only a plain block station can close: one with no siding, between two like manual blocks, where no train begins or ends";
+            let hint = "a station can close only if it has no siding, no yard and no trains that begin or end there, and stands between two like manual blocks; a tower may also be in automatic block on two or more tracks";
             Err(source.error(word, format!("{} cannot be closed", railroad[id].call), hint))
         })
     }
@@ -481,6 +495,10 @@ fn block(
         (Governed::Timetable, _) if system == System::ControlledManual => Governed::WithCurrent,
         (governed, _) => governed,
     };
+    if section.cab_signals && system != System::Automatic {
+        let hint = "make it `system = \"automatic\"`, or remove `cab_signals`";
+        return Err(source.error(&section.system, "cab signals need automatic block", hint));
+    }
     let spacing = source
         .optional_figure(&section.signal_spacing_miles, "signal_spacing_miles", 0.25, 50.0)?
         .unwrap_or(1.5);
@@ -501,6 +519,7 @@ fn block(
         } else {
             1
         },
+        cab_signals: section.cab_signals,
         medium: source.optional_choice(&section.medium, "medium", MEDIA)?.unwrap_or(medium),
     })
 }

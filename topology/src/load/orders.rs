@@ -62,14 +62,17 @@ fn trains_named(clause: &Clause) -> Vec<Named> {
         Clause::Wait { trains, for_train, .. } => trains.iter().chain(for_train).copied().collect(),
         Clause::Pass { train, other, .. }
         | Clause::RunAhead { train, other, .. }
+        | Clause::CareOf { train, carrier: other, .. }
         | Clause::RightOver { train, other, .. } => vec![*train, *other],
         Clause::TakeSiding { train, .. }
         | Clause::RunLate { train, .. }
         | Clause::AnnulSchedule { train, .. }
         | Clause::AgainstCurrent { train, .. }
         | Clause::GetsOrderAt { train, .. }
+        | Clause::AgainstTraffic { train, .. }
         | Clause::Hold { held: Held::Train(train) }
         | Clause::MayGo { held: Held::Train(train) } => vec![*train],
+        Clause::Register { except, .. } => except.clone(),
         Clause::AnnulPart { part, .. } => trains_named(part),
         _ => Vec::new(),
     }

@@ -4,9 +4,9 @@ use super::SCENARIOS;
 use super::file::Word;
 use super::orders::{OrderTable, scripted_order};
 use super::source::{self, LoadError, Loaded, Source, suggest};
-use crate::Railroad;
-use crate::scenario::{Effect, Fault, Harm, Scenario, Span, Victims};
+use crate::scenario::{Effect, Fault, Harm, Scenario, Span, Victims, circuit_of_code};
 use crate::text::clock;
+use crate::{Railroad, Working};
 use serde::Deserialize;
 use toml::Spanned;
 use wire_protocol::wording::order_text;
@@ -31,6 +31,17 @@ const KINDS: &[(&str, &[&str])] = &[
     ("false-clear", &["office", "train"]),
     ("pass-stop", &["train"]),
     ("overlook-meet", &["train"]),
+    ("absent", &["office"]),
+    ("no-markers", &["train"]),
+    ("parted", &["train"]),
+    ("defect", &["train"]),
+    ("derailment", &["train"]),
+    ("overrun", &["train"]),
+    ("cab-signal-failure", &["train"]),
+    ("obstruction", &["between"]),
+    ("circuit-failure", &["between"]),
+    ("switch-failure", &["office"]),
+    ("control-failure", &["office"]),
 ];
 const CODES: &[&str] = &[
     "1", "2", "3", "36", "4", "46", "5", "56", "8", "9", "10", "13", "17", "OS", "31", "19", "SD",
@@ -112,17 +123,14 @@ impl Scenario {
 }
 
 fn keys_of(effect: &Effect) -> Vec<String> {
+    let between = |[one, other]: [Call; 2]| format!("between = [\"{one}\", \"{other}\"]");
     let span_keys = |span: &Span| {
         let circuit =
             CIRCUITS.iter().find(|each| each.1 == span.circuit).map_or("all", |each| each.0);
-        let keys = [
-            format!("between = [\"{}\", \"{}\"]", span.between[0], span.between[1]),
-            format!("circuit = \"{circuit}\""),
-        ];
+        let keys = [between(span.between), format!("circuit = \"{circuit}\"")];
         keys.into_iter().chain(span.one_way.then(|| "one_way = true".to_owned()))
     };
-    let (office, train) =
-        (|call: &Call| format!("office = \"{call}\""), |id: &TrainId| format!("train = \"{id}\""));
+    let office = |call: Call| format!("office = \"{call}\"");
     match effect {
         Effect::Storm { span } | Effect::Wire { span, harm: Harm::Cut } => {
             span_keys(span).collect()
@@ -149,20 +157,18 @@ fn keys_of(effect: &Effect) -> Vec<String> {
             };
             span_keys(span).chain(keys.into_iter().flatten()).collect()
         }
-        Effect::Crash { office: call }
-        | Effect::Pause { office: call }
-        | Effect::Trouble(Trouble::SignalFailure { office: call }) => vec![office(call)],
-        Effect::Trouble(Trouble::ClockSkew { office: call, seconds }) => {
-            vec![office(call), format!("seconds = {}", seconds.0)]
+        Effect::Crash { office: call } | Effect::Pause { office: call } => vec![office(*call)],
+        Effect::Trouble(trouble) => {
+            let seconds = match trouble {
+                Trouble::ClockSkew { seconds, .. } => Some(format!("seconds = {}", seconds.0)),
+                _ => None,
+            };
+            let train = trouble.train().map(|id| format!("train = \"{id}\""));
+            [trouble.office().map(office), trouble.between().map(between), train, seconds]
+                .into_iter()
+                .flatten()
+                .collect()
         }
-        Effect::Trouble(Trouble::FalseClear { office: call, train: id }) => {
-            vec![office(call), train(id)]
-        }
-        Effect::Trouble(
-            Trouble::Stall { train: id }
-            | Trouble::PassStop { train: id }
-            | Trouble::OverlookMeet { train: id },
-        ) => vec![train(id)],
     }
 }
 
@@ -239,7 +245,7 @@ impl Reader<'_> {
                     .round() as i32,
             ))
         };
-        Ok(Effect::Trouble(match kind {
+        let trouble = match kind {
             "cut" => return wire(Harm::Cut),
             "drop" => return wire(Harm::Drop(self.victims()?)),
             "duplicate" => return wire(Harm::Duplicate(self.victims()?)),
@@ -263,12 +269,40 @@ impl Reader<'_> {
             "clock-skew" => {
                 Trouble::ClockSkew { office: self.office(false)?, seconds: seconds(-DAY_SECONDS)? }
             }
-            "signal-failure" => Trouble::SignalFailure { office: self.office(false)? },
+            "signal-failure" => Trouble::SignalFailure { office: self.signalled()? },
+            "switch-failure" => Trouble::SwitchFailure { office: self.signalled()? },
+            "control-failure" => Trouble::ControlFailure { office: self.signalled()? },
+            "absent" => Trouble::Absent { office: self.office(false)? },
+            "obstruction" => Trouble::Obstruction { between: self.span(None)?.between },
+            "circuit-failure" => Trouble::CircuitFailure { between: self.span(None)?.between },
+            "no-markers" => Trouble::NoMarkers { train: self.train()? },
+            "parted" => Trouble::Parted { train: self.train()? },
+            "defect" => Trouble::Defect { train: self.train()? },
+            "derailment" => Trouble::Derailment { train: self.train()? },
+            "overrun" => Trouble::Overrun { train: self.train()? },
+            "cab-signal-failure" => Trouble::CabSignalFailure { train: self.train()? },
             "false-clear" => self.false_clear()?,
             "stall" => Trouble::Stall { train: self.train()? },
             "pass-stop" => Trouble::PassStop { train: self.train()? },
             _ => Trouble::OverlookMeet { train: self.train()? },
-        }))
+        };
+        match self.railroad.lacks_for(trouble) {
+            None => Ok(Effect::Trouble(trouble)),
+            Some(what) => Err(self.source.error(
+                &self.table.kind,
+                format!("this fault needs {what}, and does not name that"),
+                "name another place or train; `blockwire check` describes the railroad",
+            )),
+        }
+    }
+
+    /// An office, or a tower that is worked from one.
+    fn signalled(&self) -> Loaded<Call> {
+        let stations = self.railroad.stations.iter();
+        let worked =
+            stations.filter(|station| station.is_office() || station.working == Working::Remote);
+        let word = self.needed(&self.table.office, "office")?;
+        self.one_of(word, "signalman's office", worked.map(|station| station.call).collect())
     }
 
     fn false_clear(&self) -> Loaded<Trouble> {
@@ -290,10 +324,7 @@ impl Reader<'_> {
 
     /// The only circuit on which the fault's code is spoken, if it names one.
     fn circuit_of_code(&self) -> Option<Circuit> {
-        match self.table.code.as_ref()?.get_ref().trim().to_ascii_uppercase().as_str() {
-            "OS" | "31" | "19" | "X" | "SD" => Some(Circuit::Dispatcher),
-            _ => Some(Circuit::Block),
-        }
+        self.table.code.as_ref().map(|code| circuit_of_code(code.get_ref()))
     }
 
     fn one_of(&self, word: &Word, what: &str, calls: Vec<Call>) -> Loaded<Call> {

@@ -4,7 +4,7 @@ use super::file::{ExtraTable, RailroadFile, TrainTable, Word};
 use super::network::Network;
 use super::source::{Loaded, Source};
 use crate::rulebook::MPH;
-use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId};
+use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId, Working};
 use toml::Spanned;
 use wire_protocol::{Direction, Seconds, Time, Train, TrainId};
 
@@ -108,6 +108,7 @@ impl Loader<'_> {
             direction: Direction::Up,
             passenger: table.passenger,
             extra: false,
+            section: None,
         };
         let mut run =
             self.run(train, ends, &table.number, [&table.length_feet, &table.speed_mph])?;
@@ -154,7 +155,7 @@ impl Loader<'_> {
     /// A train needs a signalman to start it, and to report it in.
     fn terminal(&self, word: &Word, what: &str) -> Loaded<StationId> {
         let id = self.network.block_station(self.source, word, what)?;
-        if !self.railroad[id].is_office() {
+        if !self.railroad[id].is_office() || self.railroad[id].working == Working::Automatic {
             let cause = format!("{what} at {}, which has no signalman", word.get_ref());
             return Err(self.source.error(word, cause, "choose a block station or a tower"));
         }
@@ -198,6 +199,7 @@ impl Loader<'_> {
             direction: Direction::Up,
             passenger: table.passenger,
             extra: true,
+            section: None,
         };
         let run = self.run(train, ends, &table.to, [&table.length_feet, &table.speed_mph])?;
         Ok(Run { begins: source.time(&table.ready)?, ..run })
@@ -264,6 +266,13 @@ impl Loader<'_> {
             braking: usual.3,
             points: Vec::new(),
             legs: Vec::new(),
+            yard_limits: Vec::new(),
+            section_ahead: None,
+            coupled: None,
+            helper: None,
+            helps: None,
+            work: None,
+            track_car: false,
         };
         self.lay_path(&mut run, ends[0], &blocks);
         Ok(run)

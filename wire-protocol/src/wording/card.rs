@@ -3,7 +3,7 @@
 use super::Names;
 use super::pen::{Care, Pen};
 use crate::clearance::{Clearance, Condition, Purpose};
-use crate::{Book, Call, Time, Train};
+use crate::{Book, Call, Time, Track, Train};
 use serde::Serialize;
 
 /// What stands in a blank that is not filled in.
@@ -12,7 +12,7 @@ const BLANK: &str = "_____";
 /// A clearance as a sheet of paper.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Card {
-    /// `A`, `C`, `K` or `C.T. 1250`.
+    /// `A`, `C`, `K`, `C.T. 1250`, `D-TC-1`, or `verbal` for leave that is only spoken.
     pub form: &'static str,
     /// The part, line or paragraph that the card is given for. Empty where the form has only one.
     pub part: &'static str,
@@ -47,6 +47,7 @@ pub fn card(clearance: &Clearance, names: &dyn Names) -> Card {
     let clerk = Clerk { clearance, names };
     match (names.book(), clearance.purpose) {
         (Book::Bo1917, _) => clerk.bo_form_a(),
+        (_, Purpose::TrackCar { to, track, clear_by, .. }) => clerk.track_car(to, track, clear_by),
         (Book::Reading1954, _) => clerk.reading_form_a(),
         (Book::Prr1956, Purpose::Orders | Purpose::ByOrder { .. }) => clerk.prr_message(),
         (Book::Prr1956, Purpose::BlockLimit { .. }) => clerk.prr_form_k(),
@@ -136,7 +137,10 @@ impl Clerk<'_> {
         let mut part = "A";
         match self.clearance.purpose {
             Purpose::Orders => {}
-            Purpose::Proceed { block } | Purpose::BlockLimit { block } => proceed = Some(block),
+            Purpose::Proceed { block }
+            | Purpose::BlockLimit { block }
+            | Purpose::Hand { block }
+            | Purpose::TrackCar { block, .. } => proceed = Some(block),
             Purpose::ByOrder { .. } => proceed = Some(Condition::Occupied),
             Purpose::Meet { other, at, order } => {
                 (part, meet) =
@@ -202,6 +206,8 @@ impl Clerk<'_> {
             Purpose::ByOrder { .. } => ("2", Some(Condition::Occupied), None),
             Purpose::Proceed { block }
             | Purpose::LeaveSiding { block, .. }
+            | Purpose::Hand { block }
+            | Purpose::TrackCar { block, .. }
             | Purpose::BlockLimit { block } => ("3", Some(block), None),
             Purpose::Meet { other, at, .. } => {
                 let meet = format!("meet with {} at {}", self.train(other), self.station(at));
@@ -234,6 +240,29 @@ impl Clerk<'_> {
         }
     }
 
+    /// The Reading writes a track car's permission down. On the PRR it is spoken (80).
+    fn track_car(&self, to: Call, track: Track, clear_by: Time) -> Card {
+        let Clearance { station, train, time, .. } = *self.clearance;
+        let (from, to) = (self.station(station), self.station(to));
+        let lines = vec![
+            line(
+                "",
+                "You may use No {} track from {} to {}.",
+                Some([&track.to_string(), &from, &to]),
+            ),
+            line(
+                "",
+                "Be clear of the main track, and report so, by {}.",
+                Some([&self.time(clear_by)]),
+            ),
+        ];
+        let (form, title) = match self.names.book() {
+            Book::Reading1954 => ("D-TC-1", "Form D-TC-1"),
+            _ => ("verbal", "Track Car Permission"),
+        };
+        let heading = format!("{from} Station, {}. Track car {}.", self.time(time), train.engine);
+        Card { form, part: "", title, heading, lines }
+    }
     /// The block signal that a PRR card stands in for.
     fn as_though(&self) -> &'static str {
         if self.clearance.purpose.with_caution() { "Permissive" } else { "Clear" }

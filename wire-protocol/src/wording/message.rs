@@ -4,8 +4,9 @@ use super::Names;
 use super::order::write_order;
 use super::pen::{Care, Pen};
 use crate::message::{Answer, Asking, Cause, Instruction, Message, Position, Room};
+use crate::notice::Notice;
 use crate::order::{Address, OrderNumber, OrderType};
-use crate::{Book, Call, Medium, Time, Track, Train, TrainId};
+use crate::{Book, Call, Medium, Time, Track, Train};
 
 /// The signal of Rule 316 or 223 that opens a message, where the book has one for it.
 pub fn code(message: &Message, read_back: bool, book: Book) -> Option<&'static str> {
@@ -59,6 +60,7 @@ fn is_block_report(message: &Message) -> bool {
             | Room { .. }
             | FreeRoom { .. }
             | InBlock { .. }
+            | Notice { .. }
     )
 }
 
@@ -170,6 +172,8 @@ impl<'a> Voice<'a> {
             Message::Office { open: false } => self.pen.say("you may close your block station"),
             Message::OfficeIs { open: true } => self.pen.say("block station is open"),
             Message::OfficeIs { open: false } => self.pen.say("block station is closed"),
+            Message::Notice { notice, over } => self.notice(notice, over),
+            Message::TimeSignal { time } => self.pen.say("standard time is").time(time),
         }
     }
 
@@ -195,18 +199,21 @@ impl<'a> Voice<'a> {
         &mut self.pen
     }
 
-    /// A train of which only the identity is known.
-    fn known_as(&mut self, train: TrainId) -> &mut Pen<'a> {
-        match train.as_str().strip_prefix('X') {
-            Some(engine) => self.pen.say("Extra").say(engine),
-            None => self.pen.say("No").say(train),
-        }
-    }
-
     fn order(&mut self, number: OrderNumber) -> &mut Pen<'a> {
         self.pen.say("order No").say(number)
     }
 
+    fn notice(&mut self, Notice { matter, train, side }: Notice, over: bool) -> &mut Pen<'a> {
+        match train {
+            Some(train) if matter.is_of_a_yard_engine() => {
+                self.pen.say("yard engine").say(train.engine)
+            }
+            Some(train) => self.pen.train(train),
+            None => &mut self.pen,
+        };
+        self.pen.say(matter.words(over)).mark(',');
+        self.say("toward").place(side.toward)
+    }
     /// Turns to the wording of an order's body.
     fn take_care(&mut self) -> &mut Pen<'a> {
         self.pen.care = match self.medium {
@@ -221,7 +228,7 @@ impl<'a> Voice<'a> {
         match asking {
             Asking::Following if self.code.is_none() => self.pen.mark(',').say("to follow"),
             Asking::ToMeet { other, order } => {
-                self.say("to meet").known_as(other).say("per order No").say(order)
+                self.pen.say("to meet").say(other.spoken()).say("per order No").say(order)
             }
             _ => &mut self.pen,
         }
@@ -248,7 +255,9 @@ impl<'a> Voice<'a> {
             Room::Held => {}
             Room::Full { there } => {
                 for (place, &other) in there.iter().enumerate() {
-                    self.say(if place == 0 { "on account of" } else { "and" }).known_as(other);
+                    self.pen
+                        .say(if place == 0 { "on account of" } else { "and" })
+                        .say(other.spoken());
                 }
             }
             Room::Unknown { beyond } => {
@@ -282,7 +291,10 @@ impl<'a> Voice<'a> {
         if let Some(time) = departed {
             self.pen.say(if arrived.is_some() { "departed" } else { "by" }).time(time);
             // Only the B&O reports classification signals (347, 710).
+            let green = train.section.is_some_and(|section| section.green);
             match (self.pen.book, self.medium, train.extra) {
+                (Book::Bo1917, Medium::Telegraph, false) if green => self.say("GS"),
+                (Book::Bo1917, Medium::Telephone, false) if green => self.say("Green Signals"),
                 (Book::Bo1917, Medium::Telegraph, false) => self.say("NS"),
                 (Book::Bo1917, Medium::Telegraph, true) => self.say("WS"),
                 (Book::Bo1917, Medium::Telephone, false) => self.say("No Signals"),
@@ -305,12 +317,14 @@ impl<'a> Voice<'a> {
         self.pen.train(train);
         self.say("held at").place(at);
         match cause {
-            Cause::Train(other) => self.say("for").known_as(other),
+            Cause::Train(other) => self.pen.say("for").say(other.spoken()),
             Cause::Orders => self.pen.say("for orders"),
             Cause::NoRoom => self.pen.say("for room in a siding"),
             Cause::Instructions => self.pen.say("for instructions"),
             Cause::WireFailed => self.pen.mark(',').say("block wire failed"),
             Cause::SignalFailed => self.pen.mark(',').say("signal inoperative"),
+            Cause::CircuitFailed => self.pen.mark(',').say("track circuit failed"),
+            Cause::Section => self.pen.say("for orders to run as a section"),
             Cause::Disabled => self.pen.mark(',').say("disabled"),
             Cause::Other => &mut self.pen,
         }

@@ -15,7 +15,7 @@ pub use parse::parse_order;
 pub use reader::OrderError;
 
 use crate::event::{Event, Happening, Words};
-use crate::{Book, Call, Circuit, Direction, Medium};
+use crate::{Book, Call, Circuit, Direction, Engine, Medium, TrainId};
 
 /// What wording needs to know of the railroad.
 pub trait Names {
@@ -28,6 +28,11 @@ pub trait Names {
     fn direction_name(&self, direction: Direction) -> &str;
     fn dispatcher_initials(&self) -> &str;
     fn medium(&self, circuit: Circuit, from: Call, to: Call) -> Medium;
+
+    /// A train's engines beside its first: the one coupled to that, and the one assisting (Form V).
+    fn other_engines(&self, _train: TrainId) -> [Option<Engine>; 2] {
+        [None; 2]
+    }
 }
 
 impl Event {

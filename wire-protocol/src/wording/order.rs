@@ -3,7 +3,7 @@
 use super::Names;
 use super::pen::{Care, Pen};
 use crate::order::{After, Clause, Held, Lateness, Meeting, Named, Order, Waiting};
-use crate::{Book, Call};
+use crate::{Book, Call, TrainId};
 
 /// The body of an order, as it stands on paper.
 pub fn order_text(order: &Order, names: &dyn Names) -> String {
@@ -14,14 +14,18 @@ pub fn order_text(order: &Order, names: &dyn Names) -> String {
 
 /// The letter of an order's form. An order that combines forms goes by its first.
 pub fn order_form(order: &Order) -> &'static str {
-    let is_added =
-        |clause: &&Clause| matches!(clause, Clause::TakeSiding { .. } | Clause::GetsOrderAt { .. });
+    let is_added = |clause: &&Clause| {
+        matches!(
+            clause,
+            Clause::TakeSiding { .. } | Clause::GetsOrderAt { .. } | Clause::CareOf { .. }
+        )
+    };
     let first = order.clauses().iter().find(|clause| !is_added(clause));
     first.map_or("A", clause_form)
 }
 
-/// The letter of one clause's form. The two sentences that are only ever added to a form count as
-/// part of a meet.
+/// The letter of one clause's form. The sentences that are only ever added to a form count as part
+/// of a meet.
 pub fn clause_form(clause: &Clause) -> &'static str {
     match clause {
         Clause::Meet { meetings, .. } if meetings.iter().any(|meet| meet.instead_of.is_some()) => {
@@ -29,7 +33,10 @@ pub fn clause_form(clause: &Clause) -> &'static str {
         }
         Clause::Pass { instead_of: Some(_), .. }
         | Clause::RightOver { instead_of: Some(_), .. } => "P",
-        Clause::Meet { .. } | Clause::TakeSiding { .. } | Clause::GetsOrderAt { .. } => "A",
+        Clause::Meet { .. }
+        | Clause::TakeSiding { .. }
+        | Clause::GetsOrderAt { .. }
+        | Clause::CareOf { .. } => "A",
         Clause::Pass { .. } | Clause::RunAhead { .. } => "B",
         Clause::RightOver { .. } => "C",
         Clause::RunLate { .. } | Clause::Wait { .. } => "E",
@@ -41,16 +48,26 @@ pub fn clause_form(clause: &Clause) -> &'static str {
         Clause::AgainstCurrent { .. } => "D-R",
         Clause::SingleTrack { .. } => "D-S",
         Clause::OccupiedBlock { .. } => "T",
+        Clause::RunAsSection { .. } => "F",
+        Clause::WorkExtra { track: None, .. } => "H",
+        Clause::WorkExtra { .. } => "D-H",
+        Clause::AgainstTraffic { .. } => "R",
+        Clause::Register { .. } | Clause::ManualBlock { .. } => "U",
+        Clause::Slow { .. } => "V",
     }
 }
 
-/// Whether a book provides for this clause. By our ruling every book has Form T, and may add
+/// Whether a book provides for this clause. By our ruling every book has Forms F, H and T, and may add
 /// "after ... arrives" and "instead of" to a form that it has.
 pub fn book_has_form(book: Book, clause: &Clause) -> bool {
     match clause {
         Clause::Pass { at: None, .. }
         | Clause::RunAhead { to: None, .. }
+        | Clause::Register { .. }
         | Clause::SingleTrack { .. } => book == Book::Bo1917,
+        Clause::AgainstTraffic { .. } | Clause::ManualBlock { .. } | Clause::Slow { .. } => {
+            book == Book::Prr1956
+        }
         Clause::Pass { .. } => book != Book::Prr1956,
         Clause::Wait { .. } => book != Book::Reading1954,
         Clause::AnnulPart { part, .. } => book_has_form(book, part),
@@ -96,7 +113,7 @@ fn write_clause<'p, 'n>(pen: &'p mut Pen<'n>, clause: &Clause) -> &'p mut Pen<'n
             wait(pen.trains(trains), waits, for_train)
         }
         Clause::RunExtra { after, engine, from, to, return_to } => {
-            put_off(pen, after).say("Eng").figures(engine.as_str());
+            put_off(pen, after).engines(TrainId::extra(engine), engine);
             pen.say("run extra").stretch(from, to);
             return_to.into_iter().fold(pen, |pen, back| pen.say("and return to").station(back))
         }
@@ -116,8 +133,7 @@ fn write_clause<'p, 'n>(pen: &'p mut Pen<'n>, clause: &Clause) -> &'p mut Pen<'n
             pen.track(track).stretch(from, to)
         }
         Clause::SingleTrack { track, from, to, times } => {
-            pen.track(track).say("will be used as single track between");
-            pen.station(from).say("and").station(to);
+            between(pen.track(track).say("will be used as single track"), from, to);
             times
                 .into_iter()
                 .fold(pen, |pen, (begins, ends)| pen.say("from").time(begins).say("to").time(ends))
@@ -129,6 +145,36 @@ fn write_clause<'p, 'n>(pen: &'p mut Pen<'n>, clause: &Clause) -> &'p mut Pen<'n
             pen.say("Block has not been reported clear. Proceed with caution")
         }
         Clause::GetsOrderAt { train, at } => pen.named(train).say("gets this order at").station(at),
+        Clause::RunAsSection { engine, signals, number, section, from, to } => {
+            pen.say("Eng").figures(engine.as_str());
+            pen.say(if signals { "display signals and run as" } else { "run as" });
+            pen.named(Named::Regular { number, section: Some(section), engine: None })
+                .stretch(from, to)
+        }
+        Clause::WorkExtra { engine, track, begins, ends, from, to } => {
+            pen.engines(TrainId::extra(engine), engine).say("works extra");
+            let pen =
+                track.into_iter().fold(pen, |pen, track| pen.say("on").track(track).mark(','));
+            between(pen.time(begins).say("until").time(ends), from, to)
+        }
+        Clause::Register { at, until, ref except } => {
+            pen.say("Trains due at").station(at).say("up to").time(until).say("have arrived");
+            if except.is_empty() { pen } else { pen.mark(',').say("except").trains(except) }
+        }
+        Clause::AgainstTraffic { train, track, from, to } => pen
+            .named(train)
+            .say("run against the direction of traffic on")
+            .track(track)
+            .stretch(from, to),
+        Clause::ManualBlock { from, to } => {
+            between(pen.say("Manual block rules replace automatic block rules"), from, to)
+        }
+        Clause::Slow { mph, from, to } => {
+            between(pen.say("Do not exceed").number(mph.into()).say("miles per hour"), from, to)
+        }
+        Clause::CareOf { train, at, carrier } => {
+            pen.named(train).say("at").station(at).mark(',').say("care of").named(carrier)
+        }
     }
 }
 
@@ -189,6 +235,9 @@ fn wait<'p, 'n>(
     for_train.into_iter().fold(pen, |pen, train| pen.say("for").named(train))
 }
 
+fn between<'p, 'n>(pen: &'p mut Pen<'n>, from: Call, to: Call) -> &'p mut Pen<'n> {
+    pen.say("between").station(from).say("and").station(to)
+}
 fn supersede<'p, 'n>(pen: &'p mut Pen<'n>, instead_of: Option<Call>) -> &'p mut Pen<'n> {
     instead_of.into_iter().fold(pen, |pen, old| pen.say("instead of").station(old))
 }

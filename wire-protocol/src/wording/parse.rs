@@ -2,6 +2,7 @@
 
 use super::Names;
 use super::reader::{OrderError, Read, Reader};
+use crate::Engine;
 use crate::order::{After, Clause, Held, Lateness, Meeting, Named, Order, Waiting};
 
 /// Far more than a pad holds. It bounds the work that any text can cause.
@@ -69,12 +70,27 @@ fn clause(reader: &mut Reader) -> Read<Clause> {
             .expect("proceed with caution")
             .map(|_| Clause::OccupiedBlock { ahead: None });
     }
+    if reader.take("trains due at") {
+        let (at, until) = (reader.station()?, reader.expect("up to")?.time()?);
+        reader.expect("have arrived|left")?.take("or left");
+        let except = reader.after("except", Reader::trains)?.unwrap_or_default();
+        return Ok(Clause::Register { at, until, except });
+    }
+    if reader.take("manual block rules") {
+        let (from, to) = reader.expect("replace automatic block rules")?.between()?;
+        return Ok(Clause::ManualBlock { from, to });
+    }
+    if reader.take("do not exceed") {
+        let mph = reader.number("a speed")?;
+        let (from, to) =
+            if reader.take("mph") { reader } else { reader.expect("miles per hour")? }.between()?;
+        return Ok(Clause::Slow { mph, from, to });
+    }
     if let Some(held) = reader.attempt(many_held) {
         return reader.expect("may go").map(|_| Clause::MayGo { held });
     }
     if let Some(track) = reader.attempt(Reader::track) {
-        let from = reader.expect("will be used as single track between")?.station()?;
-        let to = reader.expect("and")?.station()?;
+        let (from, to) = reader.expect("will be used as single track")?.between()?;
         let times =
             reader.after("from", |reader| Ok((reader.time()?, reader.expect("to")?.time()?)))?;
         return Ok(Clause::SingleTrack { track, from, to, times });
@@ -82,8 +98,15 @@ fn clause(reader: &mut Reader) -> Read<Clause> {
     let after = reader.after("after", |reader| {
         Ok(After { train: reader.train()?, at: reader.expect("arrives at")?.station()? })
     })?;
-    if reader.take("eng|engine") {
-        let engine = reader.engine()?;
+    if reader.take("eng|engine|engs") {
+        let engine = reader.engines(None)?;
+        if after.is_none() && reader.take("works|work extra") {
+            return work_extra(reader, engine);
+        }
+        let signals = after.is_none() && reader.take("display signals and run as");
+        if signals || (after.is_none() && reader.take("run as")) {
+            return run_as_section(reader, engine, signals);
+        }
         let (from, to) = reader.expect("run|runs extra")?.stretch()?;
         let return_to = reader.after("and return to", Reader::station)?;
         return Ok(Clause::RunExtra { after, engine, from, to, return_to });
@@ -100,6 +123,21 @@ fn clause(reader: &mut Reader) -> Read<Clause> {
     }
 }
 
+fn work_extra(reader: &mut Reader, engine: Engine) -> Read<Clause> {
+    let track = reader.after("on", Reader::track)?;
+    let (begins, ends) = (reader.time()?, reader.expect("until")?.time()?);
+    let (from, to) = reader.between()?;
+    Ok(Clause::WorkExtra { engine, track, begins, ends, from, to })
+}
+
+fn run_as_section(reader: &mut Reader, engine: Engine, signals: bool) -> Read<Clause> {
+    let start = reader.next;
+    let Named::Regular { number, section: Some(section), .. } = reader.train()? else {
+        return Err(reader.refuse(start, "is not a section, such as \"Second 1\""));
+    };
+    let (from, to) = reader.stretch()?;
+    Ok(Clause::RunAsSection { engine, signals, number, section, from, to })
+}
 /// `all trains`, `eastward trains` or `all eastward trains`.
 fn many_held(reader: &mut Reader) -> Read<Held> {
     if reader.take("all trains") {
@@ -133,6 +171,14 @@ fn movement(reader: &mut Reader, trains: Vec<Named>) -> Read<Clause> {
         })
     } else if reader.take("run|runs ahead of") {
         run_ahead(reader, train)
+    } else if reader.take("run|runs against the direction of traffic") {
+        let (track, (from, to)) = (reader.expect("on")?.track()?, reader.stretch()?);
+        Ok(Clause::AgainstTraffic { train, track, from, to })
+    } else if let Some(at) = reader.attempt(|reader| {
+        let at = reader.expect("at")?.station()?;
+        reader.expect("care of").map(|_| at)
+    }) {
+        Ok(Clause::CareOf { train, at, carrier: reader.train()? })
     } else if reader.take("run|runs") {
         run_late(reader, train)
     } else if reader.take("has right over opposing trains") {
@@ -155,7 +201,10 @@ fn movement(reader: &mut Reader, trains: Vec<Named>) -> Read<Clause> {
     } else if reader.take("gets this order") {
         Ok(Clause::GetsOrderAt { train, at: reader.expect("at")?.station()? })
     } else if reader.take("display|displays signals") {
-        Err(reader.refuse(reader.next - 2, "is Form F, and Blockwire runs no sections"))
+        Err(reader.refuse(
+            reader.next - 2,
+            "is not taken in this form: write \"Eng 20 display signals and run as First 1 A to Z\"",
+        ))
     } else {
         Err(reader.expected(VERBS))
     }

@@ -2,7 +2,7 @@
 
 use super::{Names, numbers};
 use crate::order::{Date, Named};
-use crate::{Book, Call, Direction, Time, Track, Train};
+use crate::{Book, Call, Direction, Engine, Time, Track, Train, TrainId};
 use std::fmt::{Display, Write};
 
 /// How much care a text takes against being misread.
@@ -165,12 +165,27 @@ impl<'a> Pen<'a> {
                     Some(number) if self.duplicates() => self.capital().number(number),
                     _ => self.figures(number.as_str()),
                 };
-                if let Some(engine) = engine {
-                    self.say("Eng").figures(engine.as_str());
+                match engine {
+                    Some(engine) => self.engines(named.regular().unwrap_or(number), engine),
+                    None => self,
                 }
-                self
             }
         }
+    }
+
+    /// `Eng 25`. A B&O order names every engine of the train (Form V).
+    pub fn engines(&mut self, train: TrainId, first: Engine) -> &mut Self {
+        let in_full = self.book == Book::Bo1917 && self.care != Care::Plain;
+        let [coupled, assisting] =
+            if in_full { self.names.other_engines(train) } else { [None; 2] };
+        self.say(if coupled.is_some() { "Engs" } else { "Eng" }).figures(first.as_str());
+        if let Some(engine) = coupled {
+            self.say("and").figures(engine.as_str()).say("coupled");
+        }
+        if let Some(engine) = assisting {
+            self.say("Eng").figures(engine.as_str()).say("assisting");
+        }
+        self
     }
 
     /// Several trains. The B&O gathers whole schedules under one `Nos`.

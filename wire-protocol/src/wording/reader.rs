@@ -2,7 +2,7 @@
 
 use super::{Names, numbers};
 use crate::order::{Date, Named};
-use crate::{Call, Direction, Engine, Time, Track};
+use crate::{Call, Direction, Engine, Time, Track, TrainId};
 use std::{ops::Range, str::FromStr};
 
 /// How much of the text an error quotes.
@@ -255,6 +255,28 @@ impl<'a> Reader<'a> {
         self.name("an engine number")
     }
 
+    /// What follows `Eng` or `Engs`: a train's first engine, and any others that it has (Form V).
+    /// With no `train`, it is the extra that they haul.
+    pub fn engines(&mut self, train: Option<TrainId>) -> Read<Engine> {
+        let (start, first) = (self.next, self.engine()?);
+        let mut other = |before: &str, after: &str| {
+            self.attempt(|reader| {
+                let engine = reader.expect(before)?.engine()?;
+                reader.expect(after).map(|_| engine)
+            })
+        };
+        let said: [Option<Engine>; 2] = [other("and", "coupled"), other("eng|engine", "assisting")];
+        let has = self.names.other_engines(train.unwrap_or(TrainId::extra(first)));
+        match said.into_iter().zip(has).all(|(said, has)| said.is_none() || said == has) {
+            true => Ok(first),
+            false => Err(self.refuse(start, "names an engine that the train does not have")),
+        }
+    }
+
+    /// `between A and B`.
+    pub fn between(&mut self) -> Read<(Call, Call)> {
+        Ok((self.expect("between")?.station()?, self.expect("and")?.station()?))
+    }
     pub fn train(&mut self) -> Read<Named> {
         if self.take("extra") || self.take("psgr|passenger extra") {
             return Ok(Named::Extra { engine: self.engine()?, direction: self.direction()? });
@@ -279,8 +301,10 @@ impl<'a> Reader<'a> {
         };
         // In "Hold No 2. Eng 99 run extra ..." the engine is not the train's.
         let start = self.next;
-        let engine = self.after("eng|engine", Self::engine)?;
-        if self.peek(0) == "run" && self.peek(1) == "extra" {
+        let train = TrainId::section(number, section.unwrap_or(1));
+        let engine = self.take("eng|engine|engs").then(|| self.engines(train)).transpose()?;
+        let of_an_engine = ["run extra|as", "works extra", "display signals and"];
+        if engine.is_some() && of_an_engine.iter().any(|words| self.take(words)) {
             self.next = start;
             return Ok(Named::Regular { number, section, engine: None });
         }

@@ -75,7 +75,7 @@ fn name<T: std::str::FromStr<Err: std::fmt::Debug>>(text: &str) -> T {
 
 fn passenger() -> Train {
     let (id, engine) = (name("2500"), name("306"));
-    Train { id, engine, direction: Direction::Up, passenger: true, extra: false }
+    Train { id, engine, direction: Direction::Up, passenger: true, extra: false, section: None }
 }
 
 fn freight() -> Train {
@@ -84,7 +84,7 @@ fn freight() -> Train {
 
 fn extra() -> Train {
     let (id, engine) = (name("X4020"), name("4020"));
-    Train { id, engine, direction: Direction::Down, passenger: false, extra: true }
+    Train { id, engine, direction: Direction::Down, passenger: false, extra: true, section: None }
 }
 
 const ORDER_5: OrderNumber = OrderNumber { day: 0, number: 5 };

@@ -294,7 +294,7 @@ impl Ground {
             let occupied = self.trains_on(railroad, id, track).next().is_some();
             for end in block.ends {
                 let side = Side { toward: railroad[block.other_end(end)].call, track };
-                sights.push((end, Sight::Circuit { side, occupied }));
+                sights.push((end, Sight::Circuit { side, occupied, failed: false }));
             }
         }
     }
@@ -324,7 +324,10 @@ impl Ground {
             .filter(|trip| trip.mover.phase == Phase::Ended && trip.station(trip.legs()) == station)
             .map(|trip| (trip.train(), trip.legs() as u32))
             .collect();
-        let mut sights = vec![(station, Sight::Look { trains, register })];
+        let mut sights = vec![(
+            station,
+            Sight::Look { trains, register, slips: Vec::new(), notices: Vec::new() },
+        )];
         for &block in &railroad[station].blocks {
             for track in 1..=railroad[block].tracks {
                 self.show_circuits(railroad, block, Track(track), &mut sights);
@@ -366,6 +369,7 @@ impl Ground {
                 self.unlocked.extend(train.map(|train| (far, side, train)));
                 self.unlocked.sort();
             }
+            Act::OrderSignal { out } => return Some(Sight::OrderSignal { out }),
             Act::Sign { train, number } => return Some(Sight::Signed { train, number }),
             Act::Deliver { train, number, .. } => {
                 self.trains[run(train).0].has_order = true;

@@ -79,9 +79,15 @@ impl Machine for Toy {
             Input::Act { station, .. } => {
                 step.send(sight(station, Sight::Gone { train: "1".parse().unwrap() }))
             }
-            Input::Link { office, up: true } => {
-                step.send(sight(office, Sight::Look { trains: Vec::new(), register: Vec::new() }))
-            }
+            Input::Link { office, up: true } => step.send(sight(
+                office,
+                Sight::Look {
+                    trains: Vec::new(),
+                    register: Vec::new(),
+                    slips: Vec::new(),
+                    notices: Vec::new(),
+                },
+            )),
             Input::Desk { ticket, .. } => {
                 step.send(Output::Desk { ticket, outcome: Err(Refusal::new("0", "no")) })
             }

@@ -1,0 +1,96 @@
+//! What is out of the ordinary at each station, from when its signalman sees it or is told of it
+//! until it is over. He is shown the whole list each time, so he loses nothing by a crash.
+
+use crate::Field;
+use crate::train::Mover;
+use topology::{RunId, StationId};
+
+use wire_protocol::notice::{Matter, Notice};
+use wire_protocol::sight::{Side, Sight};
+use wire_protocol::{Call, Step};
+
+/// A train that ran past a signal is no longer a runaway once it has stood this long.
+const STOPPED_SECONDS: f64 = 120.0;
+
+impl Field {
+    pub(crate) fn notices_at(&self, station: StationId) -> Vec<Notice> {
+        let office = self.railroad[station].call;
+        self.notices.iter().filter(|each| each.0 == office).map(|each| each.1).collect()
+    }
+
+    pub(crate) fn post_notice(&mut self, station: StationId, notice: Notice, step: &mut Step) {
+        let office = self.railroad[station].call;
+        if !self.notices.contains(&(office, notice)) && !self.posts[station.0].closed {
+            self.notices.push((office, notice));
+            self.announce(office, step);
+        }
+    }
+
+    /// Posts something about a train.
+    pub(crate) fn post_of(
+        &mut self,
+        id: RunId,
+        matter: Matter,
+        station: StationId,
+        side: Side,
+        step: &mut Step,
+    ) {
+        self.post_notice(
+            station,
+            Notice { matter, train: Some(self.trains[id.0].train), side },
+            step,
+        );
+    }
+
+    pub(crate) fn withdraw_notices(
+        &mut self,
+        over: impl Fn(&Field, Call, &Notice) -> bool,
+        step: &mut Step,
+    ) {
+        while let Some(place) =
+            self.notices.iter().position(|(office, notice)| over(self, *office, notice))
+        {
+            let (office, _) = self.notices.remove(place);
+            self.announce(office, step);
+        }
+    }
+
+    fn announce(&self, office: Call, step: &mut Step) {
+        if let Some(station) = self.railroad.station_id(office) {
+            self.tell(station, Sight::Notices { notices: self.notices_at(station) }, step);
+        }
+    }
+
+    /// Withdraws what is no longer true of a train.
+    pub(crate) fn review_notices(&mut self, id: RunId, step: &mut Step) {
+        let over = |field: &Field, office, notice: &Notice| {
+            let train = &field.trains[id.0];
+            notice.is_about(train.train.id) && !field.still_holds(train, office, notice)
+        };
+        self.withdraw_notices(over, step);
+    }
+
+    fn still_holds(&self, train: &Mover, office: Call, notice: &Notice) -> bool {
+        let block = self
+            .railroad
+            .station_id(office)
+            .and_then(|station| self.block_on(station, notice.side));
+        let in_block = train
+            .spans
+            .iter()
+            .any(|span| Some(self.railroad[train.run].legs[span.leg].block) == block);
+        match notice.matter {
+            Matter::NoMarkers | Matter::Parted | Matter::Defect => {
+                in_block && train.crew.suffers(notice.matter)
+            }
+            Matter::Derailment | Matter::CabSignalFailed => train.crew.suffers(notice.matter),
+            Matter::Overran => train.crew.overran,
+            Matter::Disregarded => {
+                in_block
+                    && train.standing_since.is_none_or(|since| self.clock - since < STOPPED_SECONDS)
+            }
+            Matter::TrackCar => in_block,
+            Matter::Obstruction | Matter::YardEngineReady | Matter::YardEngine => true,
+        }
+    }
+}
