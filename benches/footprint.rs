@@ -1,5 +1,8 @@
 //! A station's resident memory after a day's work, and its CPU when idle. Linux only.
 
+mod memory;
+
+use memory::Memory;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use node_runtime::client::Client;
@@ -49,15 +52,15 @@ async fn measure(folder: &Path) -> Outcome<bool> {
         offices.iter().map(|office| cpu_seconds(&office["pid"])).collect::<Outcome<Vec<_>>>()?;
     tokio::time::sleep(IDLE).await;
 
-    println!("{:<8} {:>16} {:>16}", "process", "peak resident", "idle, of a core");
+    println!("process  peak RSS, MB     PSS    heap  idle, of a core");
     let mut within = true;
     for (place, (office, before)) in offices.iter().zip(before).enumerate() {
         let percent = 100.0 * (cpu_seconds(&office["pid"])? - before) / IDLE.as_secs_f64();
-        let megabytes = peak_megabytes(&office["pid"])?;
+        let Memory { peak, proportional, anonymous } = Memory::of(&office["pid"])?;
         let call = office["call"].as_str().unwrap_or_default();
-        println!("{call:<8} {megabytes:>13.1} MB {percent:>15.3}%");
+        println!("{call:<8} {peak:>12.1} {proportional:>7.1} {anonymous:>7.1} {percent:>15.3}%");
         // The field and the dispatcher come first, and are shown for comparison.
-        within &= place < 2 || (megabytes <= MOST_MEGABYTES && percent <= MOST_IDLE_PERCENT);
+        within &= place < 2 || (peak <= MOST_MEGABYTES && percent <= MOST_IDLE_PERCENT);
     }
     Ok(within)
 }
@@ -66,10 +69,4 @@ async fn measure(folder: &Path) -> Outcome<bool> {
 fn cpu_seconds(pid: &serde_json::Value) -> Outcome<f64> {
     let statistics = fs::read_to_string(format!("/proc/{pid}/schedstat"))?;
     Ok(statistics.split(' ').next().unwrap_or_default().parse::<f64>()? / 1e9)
-}
-
-fn peak_megabytes(pid: &serde_json::Value) -> Outcome<f64> {
-    let status = fs::read_to_string(format!("/proc/{pid}/status"))?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).ok_or("no VmHWM")?;
-    Ok(line.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0 / 1e6)
 }

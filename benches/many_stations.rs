@@ -1,9 +1,12 @@
-//! Two hundred station processes on one machine. Linux only.
+//! Two hundred station processes on one machine, and a railroad week. Linux only.
 //!
-//! It runs some hours at 60 times real time, and hurries through the rest of three days, which is
-//! the longest time-table that a railroad file can hold. For a shorter trial, give the number of
-//! stations, the minutes at 60 times, and the hours in all: `-- 50 30 12`.
+//! A week at 60 times real time takes 168 minutes, so by default the two are tried apart: all the
+//! stations at that rate for five minutes, and then a week on one stretch, as fast as it will go.
+//! `-- whole` tries them together. `-- 50 48` hurries 50 stations through 48 hours.
 
+mod memory;
+
+use memory::Memory;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use node_runtime::client::Client;
@@ -12,111 +15,151 @@ use node_runtime::protocol::{Control, Hello, Packet, Role};
 use serde_json::Value;
 use std::error::Error;
 use std::fmt::Write;
-use std::fs;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use wire_protocol::{Call, Seconds, Time};
 
+const STATIONS: i32 = 200;
+const WEEK_HOURS: i32 = 7 * 24;
 const RATE: f64 = 60.0;
 /// The share of that rate that must be kept up.
 const KEPT_UP: f64 = 0.95;
 const MOST_MEGABYTES: f64 = 15.0;
-/// Over the last third of the run. By then SQLite's cache, of half a megabyte, may still be filling.
-const MOST_GROWTH_MEGABYTES: f64 = 0.75;
-/// Each train runs this many blocks, and one starts on each such stretch every other hour.
+/// Of any one station's heap, from the end of the second day, when its caches are full.
+const MOST_GROWTH_MEGABYTES: f64 = 0.2;
+const WARM_DAYS: usize = 2;
+/// Each train runs this many blocks, which takes it about an hour. One starts on each such stretch
+/// every hour, east and west by turns.
 const STRETCH: i32 = 20;
-const BLOCK_MINUTES: i32 = 4;
+/// The first trains are out by then.
+const BEGINS: Time = Time::at(1, 15);
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
-struct Size {
+struct Trial {
     stations: i32,
-    paced_minutes: i32,
     hours: i32,
+    /// At [`RATE`]. Otherwise it is hurried.
+    is_paced: bool,
 }
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Outcome<ExitCode> {
-    let given: Vec<i32> = std::env::args().filter_map(|word| word.parse().ok()).collect();
-    let size = |place, usual| given.get(place).copied().unwrap_or(usual);
-    let size = Size { stations: size(0, 200), paced_minutes: size(1, 240), hours: size(2, 70) };
-    let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let (file, out) = (scratch.path().join("line.toml"), scratch.path().join("day"));
-    fs::write(&file, railroad(&size)?)?;
-    let mut command = Command::new(env!("CARGO_BIN_EXE_blockwire"));
-    command.arg("run").arg(file).args(["--rate=0.001", "--json", "--out"]).arg(&out);
-    let mut run = command.stdout(Stdio::null()).spawn()?;
-    let within = measure(&size, &out).await;
-    if within.is_err() {
-        kill(Pid::from_raw(run.id().cast_signed()), Signal::SIGTERM)?;
+    let given: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let trials = match &given[..] {
+        [] => vec![
+            Trial { stations: STATIONS, hours: 5, is_paced: true },
+            Trial { stations: STRETCH + 1, hours: WEEK_HOURS, is_paced: false },
+        ],
+        [word] if word == "whole" => {
+            vec![Trial { stations: STATIONS, hours: WEEK_HOURS, is_paced: true }]
+        }
+        [stations, hours] => {
+            vec![Trial { stations: stations.parse()?, hours: hours.parse()?, is_paced: false }]
+        }
+        _ => return Err("give nothing, `whole`, or a number of stations and of hours".into()),
+    };
+    let mut misses = Vec::new();
+    for trial in trials {
+        misses.extend(trial.run().await?);
     }
-    let (is_safe, within) = (run.wait()?.success(), within?);
-    let log = fs::read_to_string(out.join("events.jsonl"))?;
-    let dead = log.lines().filter(|line| line.contains(r#""kind":"wire""#)).count();
-    println!("{} events, {dead} of dead wires, safe: {is_safe}", log.lines().count());
-    Ok(if within && is_safe && dead == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    misses.iter().for_each(|miss| println!("FAILED: {miss}"));
+    Ok(if misses.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn railroad(&Size { stations, hours, .. }: &Size) -> Outcome<String> {
-    let last = stations - 1;
-    let mut text = format!(
-        "format = 1\nname = 'Long Line'\nrulebook = 'bo-1917'\ndirections = ['east', 'west']\n\
-         superior_direction = 'east'\ndispatcher = {{call = 'DS', at = 'S0'}}\n\
-         [[section]]\nfrom = 'S0'\nto = 'S{last}'\ntracks = 2\nsystem = 'manual'\nspeed_mph = 50\n"
-    );
-    for at in 0..stations {
-        writeln!(text, "[[station]]\ncall = 'S{at}'\nname = 'Mile {0}'\nmilepost = {0}.0", at * 2)?;
-    }
-    let firsts = (0..last).step_by(STRETCH as usize);
-    let runs =
-        (1..hours).step_by(2).flat_map(|hour| firsts.clone().map(move |first| (hour, first)));
-    for (number, (hour, first)) in (1..).zip(runs) {
-        let (end, leaves) = ((first + STRETCH).min(last), hour * 60 + first / STRETCH);
-        let [from, to] = if hour % 4 == 1 { [first, end] } else { [end, first] };
-        let [leaves, arrives] = [leaves, leaves + (end - first) * BLOCK_MINUTES]
-            .map(|minutes| format!("'{:02}:{:02}'", minutes / 60, minutes % 60));
-        writeln!(
-            text,
-            "[[train]]\nnumber = '{number}'\nengine = '{number}'\nclass = 1\npassenger = true"
-        )?;
-        writeln!(text, "times = {{S{from} = {leaves}, S{to} = {arrives}}}")?;
-    }
-    Ok(text)
-}
+impl Trial {
+    /// Returns the limits that were not kept.
+    async fn run(&self) -> Outcome<Vec<String>> {
+        let pace = if self.is_paced { format!("at {RATE} times") } else { "hurried".into() };
+        println!("\n{} stations, {} hours, {pace}", self.stations, self.hours);
+        let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
+        let (file, out) = (scratch.path().join("line.toml"), scratch.path().join("day"));
+        fs::write(&file, self.railroad()?)?;
+        let mut command = Command::new(env!("CARGO_BIN_EXE_blockwire"));
+        command.arg("run").arg(file).args(["--rate=0.001", "--quiet", "--out"]).arg(&out);
+        let mut run = command.stdin(Stdio::null()).spawn()?;
+        let misses = self.measure(&out).await;
+        if misses.is_err() {
+            kill(Pid::from_raw(run.id().cast_signed()), Signal::SIGTERM)?;
+        }
+        let (is_safe, mut misses) = (run.wait()?.success(), misses?);
 
-/// Says whether the pace and the memory were within their limits, and leaves the day to finish.
-async fn measure(size: &Size, out: &Path) -> Outcome<bool> {
-    let (directory, hello) = (Directory::in_folder(out), Hello::new(Role::Control));
-    let reaching = Client::reach(&directory, Call::FIELD, hello);
-    let mut field = tokio::time::timeout(std::time::Duration::from_secs(300), reaching).await?;
-    let first_train = Time::at(1, 0);
-    skip_to(&mut field, first_train).await?;
-    field.control(Control::Rate { rate: RATE }).await??;
-    let (began, paced) = (Instant::now(), Seconds::minutes(size.paced_minutes));
-    reach(&mut field, first_train + paced).await?;
-    let rate = f64::from(paced.0) / began.elapsed().as_secs_f64();
-    println!("{} stations kept up {rate:.1} times real time", size.stations);
+        let (mut events, mut dead, mut restarts) = (0, 0, 0);
+        for line in BufReader::new(File::open(out.join("events.jsonl"))?).lines() {
+            let event: Value = serde_json::from_str(&line?)?;
+            events += 1;
+            dead += usize::from(event["kind"] == "wire" && event["working"] == false);
+            restarts += usize::from(event["kind"] == "restart");
+        }
+        println!("{events} events, {dead} wires given up for dead, {restarts} restarts");
+        misses.extend((dead > 0).then(|| "a wire was given up for dead".into()));
+        misses.extend((restarts > 0).then(|| "a process died".into()));
+        misses.extend((!is_safe).then(|| "the verdict is not `safe`".into()));
+        Ok(misses)
+    }
 
-    let mut largest = Vec::new();
-    for third in 1..=3 {
-        let time = Time(size.hours * 3600 * third / 3 - 3600);
-        skip_to(&mut field, time).await?;
-        largest.push(largest_station_megabytes(out)?);
-        println!(
-            "hour {:>2}: the largest station holds {:.2} MB",
-            time.0 / 3600,
-            largest[largest.len() - 1]
+    /// The trains are extras, because a time-table ends at 71:59.
+    fn railroad(&self) -> Outcome<String> {
+        let last = self.stations - 1;
+        let mut text = format!(
+            "format = 1\nname = 'Long Line'\nrulebook = 'bo-1917'\ndirections = ['east', 'west']\n\
+             superior_direction = 'east'\ndispatcher = {{call = 'DS', at = 'S0'}}\n\
+             [[section]]\nfrom = 'S0'\nto = 'S{last}'\ntracks = 2\nsystem = 'manual'\nspeed_mph = 50\n"
         );
+        for at in 0..self.stations {
+            let mile = at * 2;
+            writeln!(
+                text,
+                "[[station]]\ncall = 'S{at}'\nname = 'Mile {mile}'\nmilepost = {mile}.0"
+            )?;
+        }
+        let firsts = (0..last).step_by(STRETCH as usize);
+        // One round more than the hours, so that the day is not over at the last reading.
+        let runs = (1..=self.hours + 1).flat_map(|hour| firsts.clone().map(move |at| (hour, at)));
+        for (engine, (hour, first)) in (1..).zip(runs) {
+            let (end, minute) = ((first + STRETCH).min(last), first / STRETCH % 60);
+            let [from, to] = if hour % 2 == 1 { [first, end] } else { [end, first] };
+            writeln!(text, "[[extra]]\nengine = '{engine}'\nfrom = 'S{from}'\nto = 'S{to}'")?;
+            writeln!(text, "ready = '{hour:02}:{minute:02}'")?;
+        }
+        Ok(text)
     }
-    field.control(Control::Rate { rate: 1e6 }).await??;
-    let is_flat = largest[2] - largest[1] <= MOST_GROWTH_MEGABYTES;
-    Ok(rate >= RATE * KEPT_UP && largest[2] <= MOST_MEGABYTES && is_flat)
-}
 
-async fn skip_to(field: &mut Client, to: Time) -> Outcome<()> {
-    field.control(Control::Skip { to }).await??;
-    reach(field, to).await
+    /// Reads every process's memory at the end of each day, and then leaves the run to finish.
+    async fn measure(&self, out: &Path) -> Outcome<Vec<String>> {
+        let (directory, hello) = (Directory::in_folder(out), Hello::new(Role::Control));
+        let reaching = Client::reach(&directory, Call::FIELD, hello);
+        let mut field = tokio::time::timeout(Duration::from_secs(300), reaching).await?;
+        field.control(Control::Skip { to: BEGINS }).await??;
+        reach(&mut field, BEGINS).await?;
+        if self.is_paced {
+            field.control(Control::Rate { rate: RATE }).await??;
+        }
+        println!("                   largest station, MB        heap, MB");
+        println!("hour     rate   peak RSS    PSS   heap   field  dispatcher   load");
+        let (mut misses, mut readings) = (Vec::new(), Vec::new());
+        for from in (0..self.hours).step_by(24) {
+            let (began, hour) = (Instant::now(), (from + 24).min(self.hours));
+            let to = BEGINS + Seconds::hours(hour);
+            if !self.is_paced {
+                field.control(Control::Skip { to }).await??;
+            }
+            reach(&mut field, to).await?;
+            let rate = f64::from(Seconds::hours(hour - from).0) / began.elapsed().as_secs_f64();
+            if self.is_paced && rate < RATE * KEPT_UP {
+                misses.push(format!("up to hour {hour}, the clock kept only {rate:.1} times"));
+            }
+            let reading = Reading::take(out)?;
+            println!("{hour:>4} {rate:>8.1} {}", reading.row()?);
+            readings.push(reading);
+        }
+        field.control(Control::Rate { rate: 1e6 }).await??;
+        misses.extend(judge_memory(&readings)?);
+        Ok(misses)
+    }
 }
 
 async fn reach(field: &mut Client, time: Time) -> Outcome<()> {
@@ -124,15 +167,54 @@ async fn reach(field: &mut Client, time: Time) -> Outcome<()> {
     Ok(())
 }
 
-/// Peak resident memory.
-fn largest_station_megabytes(out: &Path) -> Outcome<f64> {
-    let roll: Value = serde_json::from_str(&fs::read_to_string(out.join("run.json"))?)?;
-    let mut largest = 0.0_f64;
-    // The field and the dispatcher come first.
-    for office in roll["offices"].as_array().ok_or("run.json lists no offices")?.iter().skip(2) {
-        let status = fs::read_to_string(format!("/proc/{}/status", office["pid"]))?;
-        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).ok_or("no VmHWM")?;
-        largest = largest.max(line.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0 / 1e6);
+fn judge_memory(days: &[Reading]) -> Outcome<Vec<String>> {
+    let last = days.last().ok_or("there must be an hour at least")?;
+    let (mut misses, peak) = (Vec::new(), last.largest(|memory| memory.peak));
+    if peak > MOST_MEGABYTES {
+        misses.push(format!("a station held {peak:.2} MB"));
     }
-    Ok(largest)
+    if days.len() > WARM_DAYS {
+        let pairs = days[WARM_DAYS - 1].stations.iter().zip(&last.stations);
+        let growth = pairs.map(|(then, now)| now.anonymous - then.anonymous).fold(0.0, f64::max);
+        println!("after day {WARM_DAYS}, no station's heap grew by more than {growth:.3} MB");
+        if growth > MOST_GROWTH_MEGABYTES {
+            misses.push(format!("a station grew by {growth:.3} MB"));
+        }
+    }
+    Ok(misses)
+}
+
+/// The field and the dispatcher are shown for comparison.
+struct Reading {
+    field: Memory,
+    dispatcher: Memory,
+    stations: Vec<Memory>,
+}
+
+impl Reading {
+    fn take(out: &Path) -> Outcome<Reading> {
+        let roll: Value = serde_json::from_str(&fs::read_to_string(out.join("run.json"))?)?;
+        let offices = roll["offices"].as_array().ok_or("run.json lists no offices")?;
+        let all = offices.iter().map(|office| Memory::of(&office["pid"]));
+        let [field, dispatcher, ref stations @ ..] = all.collect::<Outcome<Vec<_>>>()?[..] else {
+            return Err("run.json lists too few offices".into());
+        };
+        Ok(Reading { field, dispatcher, stations: stations.to_vec() })
+    }
+
+    fn largest(&self, figure: fn(&Memory) -> f64) -> f64 {
+        self.stations.iter().map(figure).fold(0.0, f64::max)
+    }
+
+    fn row(&self) -> Outcome<String> {
+        Ok(format!(
+            "{:>10.2} {:>6.2} {:>6.2} {:>7.2} {:>11.2} {:>6}",
+            self.largest(|memory| memory.peak),
+            self.largest(|memory| memory.proportional),
+            self.largest(|memory| memory.anonymous),
+            self.field.anonymous,
+            self.dispatcher.anonymous,
+            fs::read_to_string("/proc/loadavg")?.split(' ').next().unwrap_or_default(),
+        ))
+    }
 }

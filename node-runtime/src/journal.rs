@@ -94,7 +94,7 @@ impl SqliteJournal {
         {
             return Ok(Some(cause));
         }
-        self.connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -512;")?;
+        self.connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -128;")?;
         if is_new {
             let transaction = self.connection.unchecked_transaction()?;
             transaction.execute_batch(TABLES)?;
