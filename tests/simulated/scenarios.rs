@@ -93,6 +93,27 @@ fn crossed_asks_go_to_the_superior_train_alone() {
 }
 
 #[test]
+fn each_road_trouble_holds_its_train_until_it_is_put_right() {
+    let text = Desk::new().expect(0, "sim sampler --scenario road-trouble");
+    let first = |words: &str| text.find(words).unwrap_or_else(|| panic!("{words}:\n{text}"));
+    let story = [
+        "GR>SU Track obstructed",
+        "GR>SU Track no longer obstructed",
+        "No 1 (section 1) leaves Grade",
+        "HO>SU No 2 Eng 212 passed without markers",
+        "No 2 is examined and put right, near Summit",
+        "HO>TM No 2 Eng 212 clear of the block",
+        "HO>SU No 72 Eng 2104 passed in two parts",
+        "No 72 has two torpedoes placed behind it, near Hollow",
+        "No 72 is coupled up again",
+        "No 72 recalls its flagman, who leaves a fusee",
+        "No 3 leaves Reach for Nettle on a hand signal, with caution",
+        "13 of 13 trains in",
+    ];
+    assert!(story.map(first).is_sorted(), "{text}");
+}
+
+#[test]
 fn woodmont_ends_in_the_collision_near_woodmont_at_about_five_to_eight() {
     let desk = Desk::new();
     let text = desk.expect(1, "sim woodmont --scenario woodmont --out day");

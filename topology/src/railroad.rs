@@ -152,10 +152,14 @@ impl Station {
         matches!(self.kind, StationKind::Block | StationKind::Tower | StationKind::BlockLimit)
     }
 
-    /// Whether it has a signalman, and so a process, of its own.
+    /// Whether it has a process of its own. An automatic tower has one, and no signalman.
     pub fn is_office(&self) -> bool {
         matches!(self.kind, StationKind::Block | StationKind::Tower)
             && self.working != Working::Remote
+    }
+
+    pub(crate) fn has_signalman(&self) -> bool {
+        self.is_office() && self.working == Working::OnTheSpot
     }
 }
 
@@ -204,6 +208,7 @@ impl Block {
     pub fn has_track_circuits(&self) -> bool {
         matches!(self.system, System::Automatic | System::ControlledManual)
     }
+
     /// The end at which a train going that way enters.
     pub fn entrance(&self, direction: Direction) -> StationId {
         self.ends[usize::from(direction == Direction::Down)]
@@ -356,6 +361,7 @@ impl Names for Railroad {
         let Some(run) = self.run_id(train).map(|id| &self[id]) else { return [None; 2] };
         [run.coupled, run.helper.map(|helper| self[helper].train.engine)]
     }
+
     fn medium(&self, circuit: Circuit, from: Call, to: Call) -> Medium {
         let ends = self.station_id(from).zip(self.station_id(to));
         let block = ends.and_then(|(from, to)| self.block_between(from, to));

@@ -126,6 +126,7 @@ impl Railroad {
         (!has).then_some(what)
     }
 }
+
 impl Scenario {
     /// When a day with trains still out is given up as stuck: long enough after the last advance,
     /// repair and departure for a schedule to die (82) and the dispatcher to act on that.

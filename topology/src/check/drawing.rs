@@ -3,7 +3,7 @@
 use super::{Warning, WarningKind};
 use crate::rulebook::{FEET_PER_MILE, MPH};
 use crate::text::clock;
-use crate::{Block, Governed, Railroad, Run, StationId, StationKind, System};
+use crate::{Block, Governed, Railroad, Run, StationId, StationKind, System, Working};
 use std::collections::BTreeMap;
 use wire_protocol::{Direction, Time};
 
@@ -91,7 +91,11 @@ impl Railroad {
         let station = &self[id];
         let (mark, kind) = match station.kind {
             StationKind::Block => ("●", ""),
-            StationKind::Tower => ("■", ", tower"),
+            StationKind::Tower => match station.working {
+                Working::OnTheSpot => ("■", ", tower"),
+                Working::Remote => ("■", ", remote tower"),
+                Working::Automatic => ("■", ", automatic tower"),
+            },
             StationKind::BlockLimit => ("◆", ", block limit"),
             StationKind::Siding => ("○", ", no operator"),
             StationKind::Stop => ("┼", ", stop"),
@@ -146,6 +150,7 @@ fn working(block: &Block) -> String {
     let system = match block.system {
         System::Manual => "manual block",
         System::ControlledManual => "controlled manual block",
+        System::Automatic if block.cab_signals => "automatic block with cab signals",
         System::Automatic => "automatic block",
         System::None => "no block system",
     };

@@ -18,14 +18,13 @@ impl Scenario {
 
 fn out_of_hours(fault: &Fault, railroad: &Railroad) -> Option<String> {
     let due_in = railroad.runs.iter().map(|run| run.points[run.last_point()].earliest).max();
-    let begins = match fault.effect {
-        Effect::Trouble(
-            Trouble::Stall { train }
-            | Trouble::PassStop { train }
-            | Trouble::OverlookMeet { train }
-            | Trouble::FalseClear { train, .. },
-        ) => railroad[railroad.run_id(train)?].begins - Seconds::minutes(10),
-        _ => railroad.clock_starts(),
+    let train = match fault.effect {
+        Effect::Trouble(trouble) => trouble.train(),
+        _ => None,
+    };
+    let begins = match train {
+        Some(train) => railroad[railroad.run_id(train)?].begins - Seconds::minutes(10),
+        None => railroad.clock_starts(),
     };
     match fault.until {
         Some(until) if until == fault.at => Some("it ends as it begins".into()),

@@ -29,7 +29,10 @@ struct Party {
 impl Railroad {
     /// In the order of the file.
     pub fn warnings(&self) -> Vec<Warning> {
-        let regular = (0..self.runs.len()).map(RunId).filter(|&id| !self[id].train.extra);
+        // A schedule is judged once, however many sections run on it.
+        let regular = (0..self.runs.len())
+            .map(RunId)
+            .filter(|&id| !self[id].train.extra && self[id].section_ahead.is_none());
         let mut parties: Vec<Party> =
             regular.map(|id| Party { id, passages: self.passages(&self[id]) }).collect();
         parties.sort_by_key(|party| self[party.id].begins);

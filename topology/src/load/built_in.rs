@@ -6,7 +6,9 @@ macro_rules! built_in {
     };
 }
 
-pub const RAILROADS: &[(&str, &str)] = built_in!("railroads": "doylestown", "old-main-line", "newtown", "three-stations", "woodmont", "sampler");
+pub const RAILROADS: &[(&str, &str)] = built_in!("railroads": "doylestown", "old-main-line",
+    "newtown", "three-stations", "woodmont", "sampler");
 
 pub const SCENARIOS: &[(&str, &str)] = built_in!("scenarios": "wire-failure",
-    "stalled-freight", "wire-down", "lost-2", "crossed-asks", "woodmont", "woodmont-obeyed");
+    "stalled-freight", "wire-down", "lost-2", "crossed-asks", "woodmont", "woodmont-obeyed",
+    "road-trouble");

@@ -4,7 +4,7 @@
 use super::file::{ExtraTable, RailroadFile, TrainTable, Word};
 use super::source::{Loaded, Source, suggest};
 use crate::rulebook::MPH;
-use crate::{Railroad, Run, RunId, Station};
+use crate::{Railroad, Run, RunId, Station, YardEngine};
 use wire_protocol::{Seconds, Section};
 
 /// How much sooner two engines get a train moving than one.
@@ -24,6 +24,12 @@ pub(super) fn resolve(source: &Source, file: &RailroadFile, railroad: &mut Railr
     for (index, table) in (file.train.len()..).zip(&file.extra) {
         couple(source, &table.coupled, &mut railroad.runs[index])?;
         employ(source, table, railroad, RunId(index))?;
+    }
+    for (table, YardEngine { train, .. }) in file.yard_engine.iter().zip(&railroad.yard_engines) {
+        if railroad.run_id(train.id).is_some() {
+            let cause = format!("a yard engine and an extra are both {}", train.engine);
+            return Err(source.error(&table.engine, cause, "give each its own number"));
+        }
     }
     Ok(())
 }
@@ -98,8 +104,10 @@ fn employ(source: &Source, table: &ExtraTable, railroad: &mut Railroad, id: RunI
         table.work_minutes.as_ref().map(|minutes| source.count(minutes, "work_minutes", 1, 600));
     run.work = minutes.transpose()?.map(Seconds::minutes);
     if table.track_car {
-        (run.track_car, run.length_feet) = (true, TRACK_CAR_FEET);
-        run.top_speed = run.top_speed.min(TRACK_CAR_SPEED);
+        (run.track_car, run.top_speed) = (true, run.top_speed.min(TRACK_CAR_SPEED));
+        if table.length_feet.is_none() {
+            run.length_feet = TRACK_CAR_FEET;
+        }
     }
     let Some(word) = &table.helps else { return Ok(()) };
     let helped = word.get_ref().trim().parse().ok().and_then(|train| railroad.run_id(train));

@@ -24,9 +24,7 @@ pub(super) fn resolve(
         check_working(source, table, railroad, id)?;
         let relay = table.relay.as_ref().map(|word| {
             let relay = network.block_station(source, word, "orders are relayed")?;
-            let manned = |id: StationId| {
-                railroad[id].is_office() && railroad[id].working == Working::OnTheSpot
-            };
+            let manned = |id: StationId| railroad[id].has_signalman();
             if railroad.block_between(id, relay).is_none() || !manned(relay) || !manned(id) {
                 let cause = "orders are relayed only between neighbouring offices with signalmen";
                 return Err(source.error(word, cause, "name the next block station either way"));
@@ -57,9 +55,13 @@ fn check_fittings(source: &Source, table: &StationTable, station: &Station) -> L
             "give it `sidings = 1`, or remove the key",
         ));
     }
-    if (station.register || station.yard_limit_feet > 0.0) && !station.is_office() {
+    if (station.register || station.yard_limit_feet > 0.0) && !station.has_signalman() {
         let cause = "a register or a yard needs a signalman, and this station has none";
-        return Err(source.error(&table.call, cause, "make it a block station or a tower"));
+        return Err(source.error(
+            &table.call,
+            cause,
+            "move it to a block station, or to a tower that has a signalman",
+        ));
     }
     Ok(())
 }

@@ -397,8 +397,6 @@ impl<'a> Network<'a> {
     }
 
     fn assign_offices(&mut self, source: &Source) -> Loaded<()> {
-        let manned =
-            |station: &Station| station.is_office() && station.working == Working::OnTheSpot;
         for (index, table) in self.tables.clone().into_iter().enumerate() {
             let station = &self.stations[index];
             let remote = station.working == Working::Remote;
@@ -431,7 +429,7 @@ impl<'a> Network<'a> {
             let manual =
                 station.blocks.iter().all(|block| self.blocks[block.0].system == System::Manual);
             self.stations[index].worked_from =
-                office.filter(|id| manned(&self.stations[id.0]) && (manual || remote)).ok_or_else(|| {
+                office.filter(|id| self.stations[id.0].has_signalman() && (manual || remote)).ok_or_else(|| {
                     let cause = match remote {
                         true => "a remote tower must be worked from an office with a signalman",
                         false => "a block-limit station must be in manual block, and worked from an office",

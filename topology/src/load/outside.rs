@@ -3,7 +3,7 @@
 use super::file::RailroadFile;
 use super::network::Network;
 use super::source::{Loaded, Source};
-use crate::Part;
+use crate::{Part, Station, Working};
 use std::collections::BTreeMap;
 use wire_protocol::Call;
 
@@ -24,7 +24,18 @@ pub(super) fn resolve(
             let cause = format!("{call} has no office to leave to an outside program");
             return Err(source.error(word, cause, "choose a block station or a tower"));
         }
-        left.insert(call, source.choice(word, "part to leave to an outside program", PARTS)?);
+        let part = source.choice(word, "part to leave to an outside program", PARTS)?;
+        let is_automatic =
+            |station: &Station| station.call == call && station.working == Working::Automatic;
+        if part == Part::Desk && network.stations.iter().any(is_automatic) {
+            let cause = format!("{call} is automatic, and has no desk");
+            return Err(source.error(
+                word,
+                cause,
+                "write `outside = \"office\"`, or remove the key",
+            ));
+        }
+        left.insert(call, part);
     }
     Ok(left)
 }

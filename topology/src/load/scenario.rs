@@ -291,7 +291,7 @@ impl Reader<'_> {
             Some(what) => Err(self.source.error(
                 &self.table.kind,
                 format!("this fault needs {what}, and does not name that"),
-                "name another place or train; `blockwire check` describes the railroad",
+                "name another place or train; `blockwire check RAILROAD --draw` shows the line",
             )),
         }
     }

@@ -9,6 +9,8 @@ use wire_protocol::{NameError, Time};
 
 /// The version of the railroad and scenario formats.
 const FORMAT: i64 = 1;
+/// The longest list in a hint. It has room for every kind of fault.
+const MOST_LISTED: usize = 30;
 
 /// What is wrong with a file, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,10 +87,11 @@ pub(crate) fn suggest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>)
     let known: Vec<&str> = known.into_iter().collect();
     let likeness = |word: &str| strsim::jaro_winkler(&wrong.to_lowercase(), &word.to_lowercase());
     let nearest = known.iter().max_by(|one, other| likeness(one).total_cmp(&likeness(other)));
-    let listed = if known.len() <= 20 {
+    let listed = if known.len() <= MOST_LISTED {
         format!("use one of: {}", known.join(", "))
     } else {
-        format!("use one of: {}, and {} more", known[..20].join(", "), known.len() - 20)
+        let (shown, rest) = known.split_at(MOST_LISTED);
+        format!("use one of: {}, and {} more", shown.join(", "), rest.len())
     };
     match nearest {
         Some(word) if likeness(word) > 0.7 => format!("did you mean `{word}`?"),

@@ -4,7 +4,7 @@ use super::file::{ExtraTable, RailroadFile, TrainTable, Word};
 use super::network::Network;
 use super::source::{Loaded, Source};
 use crate::rulebook::MPH;
-use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId, Working};
+use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId};
 use toml::Spanned;
 use wire_protocol::{Direction, Seconds, Time, Train, TrainId};
 
@@ -155,7 +155,7 @@ impl Loader<'_> {
     /// A train needs a signalman to start it, and to report it in.
     fn terminal(&self, word: &Word, what: &str) -> Loaded<StationId> {
         let id = self.network.block_station(self.source, word, what)?;
-        if !self.railroad[id].is_office() || self.railroad[id].working == Working::Automatic {
+        if !self.railroad[id].has_signalman() {
             let cause = format!("{what} at {}, which has no signalman", word.get_ref());
             return Err(self.source.error(word, cause, "choose a block station or a tower"));
         }

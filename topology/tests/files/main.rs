@@ -1,6 +1,8 @@
 //! Railroad and scenario files, and the importers that write them.
 
 mod bad_railroads;
+mod consists;
+mod fittings;
 mod grids;
 mod gtfs;
 mod jmri;
@@ -80,6 +82,18 @@ fn assert_refused<T>(result: Result<T, LoadError>, place: &str, words: &[&str]) 
     assert!(hint.starts_with("hint: ") && hint.len() > 10, "no hint:\n{message}");
     for word in words {
         assert!(cause.contains(word) || hint.contains(word), "no {word:?} in:\n{message}");
+    }
+}
+
+/// Each case is what to replace in the sample railroad, with what, the line to be blamed as it then
+/// reads, and words of the message.
+#[track_caller]
+fn sample_refuses(cases: &[(&str, &str, &str, &[&str])]) {
+    for (from, to, blamed, words) in cases {
+        let text = changed(EVERY_KEY, from, to);
+        let lines = (1..).zip(text.lines()).filter(|line| line.1 == *blamed);
+        let [(line, _)] = lines.collect::<Vec<_>>()[..] else { panic!("{blamed} is not one line") };
+        assert_refused(parse(&text), &format!("r.toml:{line}"), words);
     }
 }
 

@@ -18,7 +18,8 @@ fn the_format_1_railroad_means_what_it_did() {
     );
     assert_eq!(
         stations(&railroad),
-        "Ashby 0, Birch 4, Junction 8, Carver 14, Kiln 2, Spur 3++, Pond 4, Mill 6, Vale 0, Weir 9"
+        "Ashby 0, Birch 4, Junction 8, Carver 14, Diamond 18, Elm 22, Forge 26+, Gate 30, \
+         Kiln 2, Spur 3++, Pond 4, Mill 6, Vale 0, Weir 9"
     );
     let outside = railroad.outside.iter().map(|(call, part)| (call.as_str(), *part));
     assert_eq!(outside.collect::<Vec<_>>(), [("DS", Part::Desk), ("J", Part::Office)]);
@@ -27,7 +28,9 @@ fn the_format_1_railroad_means_what_it_did() {
         (station("K").kind, &*railroad[station("K").worked_from].name),
         (StationKind::BlockLimit, "Mill")
     );
-    let [manual, _, automatic, branch, .., crossing] = &railroad.blocks[..] else { panic!() };
+    let [manual, _, automatic, _, _, _, _, branch, .., crossing] = &railroad.blocks[..] else {
+        panic!()
+    };
     assert_eq!(
         (manual.permissive, manual.vision_feet, manual.medium),
         (false, 800.0, Medium::Telephone)
@@ -38,7 +41,7 @@ fn the_format_1_railroad_means_what_it_did() {
     );
     assert_eq!((automatic.governed, automatic.signal_lengths), (Governed::EitherWay, 3));
     assert_eq!((crossing.governed, crossing.length_feet), (Governed::EitherWay, 4.0 * 5280.0));
-    let [train, extra] = &railroad.runs[..] else { panic!() };
+    let [train, _, extra, ..] = &railroad.runs[..] else { panic!() };
     assert_eq!(schedule(&railroad, train), "1: Ashby 23:40, Junction 23:55-23:58, Mill 24:15");
     assert_eq!((train.class, train.length_feet, train.top_speed), (2, 300.0, 55.0 * MPH));
     assert_eq!(

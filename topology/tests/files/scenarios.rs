@@ -2,12 +2,16 @@
 
 use crate::*;
 use blockwire_topology::scenario::{Effect, Harm, Scenario, Victims};
-use wire_protocol::{Circuit, Seconds, Time};
+use wire_protocol::{Circuit, Seconds, Time, Trouble};
 
 /// One fault, whose keys are given with `; ` between them and begin on line 4.
 fn fault(keys: &str) -> Result<Scenario, LoadError> {
+    fault_on(THREE_STATIONS, keys)
+}
+
+fn fault_on(railroad: &str, keys: &str) -> Result<Scenario, LoadError> {
     let text = format!("format = 1\n[[fault]]\nat = '08:00'\n{}", keys.replace("; ", "\n"));
-    Scenario::parse(&text, "s.toml", &good(parse(THREE_STATIONS)))
+    Scenario::parse(&text, "s.toml", &good(parse(railroad)))
 }
 
 #[test]
@@ -15,7 +19,9 @@ fn the_format_1_scenario_means_what_it_did() {
     let scenario = good(Scenario::parse(EVERY_FAULT, "s.toml", &good(parse(EVERY_KEY))));
     let kinds: Vec<_> = scenario.faults.iter().map(|fault| fault.kind()).collect();
     let all = "cut drop duplicate reorder garble delay storm crash pause clock-skew signal-failure \
-               stall false-clear pass-stop overlook-meet";
+               stall false-clear pass-stop overlook-meet absent no-markers parted defect \
+               derailment overrun cab-signal-failure obstruction circuit-failure switch-failure \
+               control-failure";
     assert_eq!((kinds.join(" "), scenario.orders.len()), (all.into(), 1));
     assert_eq!(scenario.faults[0].until, Some(Time::at(9, 0) + Seconds(30)));
     let wires = scenario.faults.iter().filter_map(|fault| match &fault.effect {
@@ -34,6 +40,28 @@ fn the_format_1_scenario_means_what_it_did() {
             (block, false, Harm::Delay { seconds: Seconds(40), jitter: Seconds(15) }),
         ]
     );
+}
+
+#[test]
+fn each_trouble_on_the_road_befalls_what_it_names() {
+    let scenario = good(Scenario::parse(EVERY_FAULT, "s.toml", &good(parse(EVERY_KEY))));
+    let (call, train) = (|call: &str| call.parse().unwrap(), |id: &str| id.parse().unwrap());
+    for trouble in [
+        Trouble::Absent { office: call("B") },
+        Trouble::NoMarkers { train: train("3") },
+        Trouble::Parted { train: train("3-2") },
+        Trouble::Defect { train: train("3-3") },
+        Trouble::Derailment { train: train("X1600") },
+        Trouble::Overrun { train: train("X3000") },
+        Trouble::CabSignalFailure { train: train("3") },
+        Trouble::Obstruction { between: ["A", "B"].map(call) },
+        Trouble::CircuitFailure { between: ["E", "D"].map(call) },
+        Trouble::SwitchFailure { office: call("J") },
+        Trouble::ControlFailure { office: call("E") },
+    ] {
+        let effect = Effect::Trouble(trouble);
+        assert!(scenario.faults.iter().any(|fault| fault.effect == effect), "{trouble:?}");
+    }
 }
 
 #[test]
@@ -83,6 +111,47 @@ fn a_wrong_fault_is_refused_at_its_line() {
     ];
     for (keys, line, words) in cases {
         assert_refused(fault(keys), &format!("s.toml:{line}"), words);
+    }
+}
+
+#[test]
+fn a_trouble_is_refused_where_there_is_nothing_for_it_to_befall() {
+    let cases: &[(&str, usize, &[&str])] = &[
+        ("kind = 'zzz'", 4, &["no kind of fault", "cut, ", "control-failure"]),
+        ("kind = 'parted'", 4, &["needs `train`"]),
+        ("kind = 'defect'; train = '3-4'", 5, &["no train \"3-4\""]),
+        ("kind = 'derailment'; train = 'X1251'", 5, &["no train \"X1251\""]),
+        ("kind = 'no-markers'; train = '3'; office = 'C'", 6, &["takes no `office`"]),
+        ("kind = 'overrun'; office = 'C'", 5, &["takes no `office`", "train"]),
+        ("kind = 'cab-signal-failure'; train = 'X4020'", 4, &["runs under cab signals"]),
+        ("kind = 'absent'; office = 'D'", 4, &["a station with a signalman"]),
+        ("kind = 'absent'; office = 'E'", 5, &["no signalman's office \"E\""]),
+        ("kind = 'absent'; office = 'DS'", 5, &["no signalman's office \"DS\""]),
+        ("kind = 'obstruction'", 4, &["needs `between`"]),
+        ("kind = 'obstruction'; between = ['A', 'J']", 4, &["two neighbouring block stations"]),
+        ("kind = 'obstruction'; between = ['A', 'DS']", 4, &["two neighbouring block stations"]),
+        ("kind = 'obstruction'; between = ['A', 'B']; one_way = true", 6, &["no `one_way`"]),
+        ("kind = 'circuit-failure'; between = ['C', 'E']", 4, &["two neighbouring"]),
+        ("kind = 'circuit-failure'; between = ['A', 'B']", 4, &["a block with track circuits"]),
+        ("kind = 'switch-failure'; office = 'A'", 4, &["a tower with switches"]),
+        ("kind = 'control-failure'; office = 'J'", 4, &["a remote tower"]),
+        ("kind = 'control-failure'; office = 'D'", 4, &["a remote tower"]),
+    ];
+    for (keys, line, words) in cases {
+        assert_refused(fault_on(EVERY_KEY, keys), &format!("s.toml:{line}"), words);
+    }
+}
+
+#[test]
+fn a_trouble_that_is_over_before_its_train_is_due_is_warned_of() {
+    let railroad = good(parse(EVERY_KEY));
+    for kind in ["no-markers", "parted", "defect", "derailment", "overrun", "cab-signal-failure"] {
+        let warnings = |until| {
+            let keys = format!("kind = '{kind}'; train = '3'; until = '{until}'");
+            good(fault_on(EVERY_KEY, &keys)).warnings(&railroad).concat()
+        };
+        assert!(warnings("09:30").contains("over before 09:50"), "{kind}");
+        assert_eq!(warnings("10:30"), "");
     }
 }
 

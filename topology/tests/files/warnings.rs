@@ -71,6 +71,32 @@ fn a_run_faster_than_the_limit_is_impossible_and_rounding_is_not() {
 }
 
 #[test]
+fn a_schedule_is_warned_of_once_however_many_sections_it_has() {
+    let times = "C = '08:15', B = '08:19', A = '08:39'";
+    let (alone, in_sections) =
+        (with(times, &[]), with(times, &[("= 7", "= 7\nsections = [8, 9]")]));
+    assert_eq!((alone.warnings().len(), in_sections.runs.len()), (2, 4));
+    assert_eq!(said(&in_sections), said(&alone));
+}
+
+#[test]
+fn the_sampler_has_no_warnings_under_any_book() {
+    for book in wire_protocol::Book::ALL {
+        assert_eq!(said(&good(Railroad::load("sampler", Some(book)))), "", "{book}");
+    }
+}
+
+#[test]
+fn the_drawing_shows_cab_signals_and_who_works_each_tower() {
+    let line = good(parse(EVERY_KEY)).draw_line(&[]);
+    for words in ["Junction, tower", "Diamond, automatic tower", "Elm, remote tower"] {
+        assert!(line.contains(words), "{words}:\n{line}");
+    }
+    let order = ["Carver", "with cab signals", "Diamond"].map(|words| line.find(words).unwrap());
+    assert!(order.is_sorted(), "{line}");
+}
+
+#[test]
 fn both_drawings_mark_the_conflict_and_names_stay_text() {
     let railroad = with("C = '08:15', B = '08:27', A = '08:39'", &[("Birch", "<b>&")]);
     let (line, chart) =
