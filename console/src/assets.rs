@@ -13,7 +13,8 @@ const FILES: &[(&str, &str)] = embed![
     "main.js", "link.js", "dom.js", "railroad.js", "clock.js", "frame.js", "morse.js", "sound.js",
     "lobby.js", "strip.js", "line.js", "desk.js", "coach.js", "cards.js", "wires.js", "keyer.js",
     "station.js", "window.js", "rolling-stock.js", "levers.js", "diagram.js", "papers.js",
-    "dispatcher.js", "sheet.js", "chart.js", "composer.js", "rules.js",
+    "dispatcher.js", "sheet.js", "chart.js", "composer.js", "blanks.js", "rules.js",
+    "notices.js", "faults.js",
 ];
 
 /// Nothing but our own files runs, and no other site may frame a desk.

@@ -2,6 +2,7 @@
 
 use crate::lessons::Lesson;
 use crate::links::{self, Errand};
+use crate::notices::Board;
 use crate::roll::{Roll, Shift, Standing};
 use crate::{map, pace, transfer, words};
 use node_runtime::directory::Directory;
@@ -189,8 +190,13 @@ impl Day {
         links::run_errand(&self.controls, control).await
     }
 
+    pub fn has_desk(&self, call: Call) -> bool {
+        let station = self.railroad.station_id(call).map(|id| &self.railroad[id]);
+        call == self.railroad.dispatcher.call || station.is_some_and(map::has_desk)
+    }
+
     fn check_free(&self, state: &State, desk: Call) -> Outcome {
-        if desk == Call::FIELD || !self.offices.contains_key(&desk) {
+        if !self.has_desk(desk) {
             return Err(refusal(format!("{} has no desk {desk}", self.railroad.name)));
         }
         match state.operator(desk) {
@@ -222,8 +228,9 @@ impl Day {
             let (desk, now) = (state.roll.shifts[place].desk, self.now(state));
             self.check_free(state, desk)?;
             state.attendance.entry(place).or_insert((0, Instant::now())).1 = Instant::now();
+            let board = Board::new(&self.railroad, desk, state.log(desk));
             let shift = &mut state.roll.shifts[place];
-            shift.transfer = transfer::write(&self.railroad, &state.views[&desk]);
+            shift.transfer = transfer::write(&self.railroad, &state.views[&desk], &board);
             shift.signed = false;
             shift.spells.push((now, None));
             Ok((

@@ -32,6 +32,8 @@ fn at_a_station(railroad: &Railroad, view: &StationView) -> Vec<Command> {
     for &(train, report) in &view.reports {
         commands.push(Command::Report { train, report });
     }
+    // Word to send and crews to warn head the advice, and are offered from there.
+    commands.extend(codes::yard_engines_waiting(view).map(|train| Command::Permit { train }));
     for track in &view.tracks {
         commands.extend(on_a_track(railroad, view, track));
     }
@@ -96,6 +98,7 @@ fn on_a_track(railroad: &Railroad, view: &StationView, track: &TrackView) -> Vec
         );
         if view.trains.iter().any(|seen| seen.train.id == train) {
             commands.push(Command::Clearance { train });
+            commands.extend(track.signal_failed.then_some(Command::HandSignal { train }));
         }
     }
     let asked = track.asked.filter(|ask| ask.1 != Some(false));
@@ -116,6 +119,7 @@ fn at_the_dispatchers(view: &DispatcherView) -> Vec<Command> {
             commands.push(Command::Void { number });
         }
     }
+    commands.push(Command::TimeSignal);
     commands
 }
 
@@ -206,9 +210,11 @@ impl Desk<'_> {
             }
             Command::Clearance { train } => format!("Write a clearance for {}", name(train)),
             Command::HandSignal { train } => format!("Give {} a hand signal", name(train)),
-            Command::Notify => "Send word of the trouble".to_owned(),
+            Command::Notify => "Pass the word on".to_owned(),
             Command::Warn { train } => format!("Tell the crew of {} what is wrong", name(train)),
-            Command::Permit { .. } => "Let the yard engine onto the main track".to_owned(),
+            Command::Permit { train } => {
+                format!("Let yard engine {} onto the main track", codes::engine_of(train))
+            }
             Command::TimeSignal => "Send the time signal".to_owned(),
             Command::Report { train, report: Report::Entered } => {
                 format!("Tell {far} that {} has entered the block", name(train))
@@ -258,6 +264,13 @@ impl Desk<'_> {
         }
     }
 
+    fn signal_has_failed_for(&self, train: TrainId) -> bool {
+        self.station().is_some_and(|view| {
+            let side = view.coming.iter().find(|each| each.train.id == train).map(|each| each.side);
+            view.tracks.iter().any(|track| track.signal_failed && Some(track.side) == side)
+        })
+    }
+
     /// What has happened to call for a command, for someone who cannot yet read the wire.
     pub fn occasion(&self, command: &Command) -> Option<String> {
         let (view, name) = (self.station()?, TrainId::spoken);
@@ -273,7 +286,12 @@ impl Desk<'_> {
                     _ => format!("{far} wants to send {} your way.", name(train)),
                 }
             }
-            Command::Ask { train } | Command::Clearance { train } => {
+            Command::HandSignal { train } if self.signal_has_failed_for(train) => {
+                "The arm does not follow the lever.".to_owned()
+            }
+            Command::Ask { train }
+            | Command::Clearance { train }
+            | Command::HandSignal { train } => {
                 match view.trains.iter().find(|seen| seen.train.id == train)?.place {
                     Place::Approaching => {
                         format!("{} is coming, and whistles for your signal.", name(train))
@@ -296,9 +314,6 @@ impl Desk<'_> {
                 format!("{} has answered.", words::office(self.railroad, far))
             }
             Command::Repeat { .. } => "The order is written on your pad.".to_owned(),
-            Command::Notify | Command::Warn { .. } | Command::Permit { .. } => {
-                words::notice(self.railroad, view.notices.last()?)
-            }
             Command::GiveTraffic { side, .. } => {
                 format!("{far} wants to send a train your way on track {}.", side.track)
             }

@@ -284,20 +284,31 @@ pub mod tests {
     pub fn play(
         lesson: &Lesson,
         every: Option<i32>,
+        look: impl FnMut(&Railroad, &View),
+    ) -> (Vec<Event>, Verdict) {
+        let railroad = Arc::new(lesson.railroad());
+        work(&railroad, &lesson.scenario(&railroad), lesson.desk(), 90, every, look)
+    }
+
+    /// The same, at any desk, for the first so many minutes of a day.
+    pub fn work(
+        railroad: &Arc<Railroad>,
+        scenario: &Scenario,
+        desk: Call,
+        minutes: i32,
+        every: Option<i32>,
         mut look: impl FnMut(&Railroad, &View),
     ) -> (Vec<Event>, Verdict) {
-        let (railroad, desk) = (Arc::new(lesson.railroad()), lesson.desk());
-        let scenario = lesson.scenario(&railroad);
-        let mut day = Simulation::new(&railroad, &scenario, 1);
+        let mut day = Simulation::new(railroad, scenario, 1);
         day.command(
             desk,
             Command::Take { operator: Operator { name: "Pupil".into(), guided: true } },
         )
         .unwrap();
-        while day.now() < railroad.clock_starts() + Seconds::minutes(90) {
+        while day.now() < railroad.clock_starts() + Seconds::minutes(minutes) {
             day.run_until(day.now() + Seconds(every.unwrap_or(600)));
             let view = day.view(desk).unwrap();
-            look(&railroad, &view);
+            look(railroad, &view);
             let advice = match view {
                 View::Station(view) => view.advice,
                 View::Dispatcher(view) => view.advice,
@@ -310,8 +321,8 @@ pub mod tests {
             }
         }
         let mut events = day.events().to_vec();
-        events.iter_mut().for_each(|event| event.word(&*railroad));
-        let verdict = lab::inspect(&railroad, &scenario, &events).verdict;
+        events.iter_mut().for_each(|event| event.word(&**railroad));
+        let verdict = lab::inspect(railroad, scenario, &events).verdict;
         (events, verdict)
     }
 

@@ -1,8 +1,16 @@
 //! The railroad and its time-table, as every employee may know them, for a page to draw.
 
+use crate::{forms, troubles, words};
 use serde_json::{Value, json};
-use topology::{Block, Governed, Plant, Railroad, Run, Station, StationId, StationKind, System};
+use topology::{
+    Block, Governed, Plant, Railroad, Run, Station, StationId, StationKind, System, Working,
+};
 use wire_protocol::sight::Side;
+
+/// Whether a person works there. An automatic tower has a process, and no chair.
+pub fn has_desk(station: &Station) -> bool {
+    station.is_office() && station.working == Working::OnTheSpot
+}
 
 pub fn describe(railroad: &Railroad) -> Value {
     let dispatcher = &railroad.dispatcher;
@@ -21,6 +29,8 @@ pub fn describe(railroad: &Railroad) -> Value {
         "stations": stations.map(|(id, each)| station(railroad, StationId(id), each)).collect::<Value>(),
         "blocks": railroad.blocks.iter().map(|each| block(railroad, each)).collect::<Value>(),
         "trains": railroad.runs.iter().map(|each| run(railroad, each)).collect::<Value>(),
+        "forms": forms::offered(railroad),
+        "troubles": troubles::offered(railroad),
     })
 }
 
@@ -39,7 +49,11 @@ fn station(railroad: &Railroad, id: StationId, station: &Station) -> Value {
         "line": station.line,
         "milepost": station.milepost,
         "sidings": station.sidings,
-        "office": station.is_office(),
+        "desk": has_desk(station),
+        "automatic": station.working == Working::Automatic,
+        "worked_from": (station.working == Working::Remote).then(|| railroad.host(station.call)),
+        "register": station.register,
+        "yard": station.yard_limit_feet > 0.0,
         "hours": station.hours,
         "routes": station.plant.as_ref().map(|plant| routes(railroad, id, plant)),
     })
@@ -85,6 +99,10 @@ fn run(railroad: &Railroad, run: &Run) -> Value {
     json!({
         "train": run.train,
         "class": (!run.train.extra).then_some(run.class),
+        "named": forms::named(railroad, run),
+        "section": words::section(run.train),
+        "works": run.work.is_some(),
+        "track_car": run.track_car,
         "feet": run.length_feet,
         "points": run.points.iter().map(point).collect::<Value>(),
     })

@@ -2,16 +2,17 @@
 
 use crate::day::{Day, State};
 use crate::keys::Desk;
+use crate::notices::Board;
 use crate::roll::{Shift, Standing};
 use crate::{delay, lessons};
 use serde_json::{Value, json};
 use topology::Railroad;
 use topology::rulebook::MPH;
 use topology::scenario::{Effect, Fault, Harm};
-use wire_protocol::Call;
 use wire_protocol::desk::{Advice, Command, PadView, View};
-use wire_protocol::event::{Event, Happening};
+use wire_protocol::event::{Deed, Event, Happening};
 use wire_protocol::wording::{card, order_form, order_text};
+use wire_protocol::{Call, TrainId, Trouble};
 
 /// How far along the line a train can be made out from the window.
 const WINDOW_FEET: f64 = 2600.0;
@@ -30,7 +31,7 @@ pub fn clock(day: &Day, state: &State) -> Value {
 }
 
 pub fn seats(day: &Day, state: &State) -> Value {
-    let desks = day.offices.keys().filter(|&&call| call != Call::FIELD);
+    let desks = day.offices.keys().filter(|&&call| day.has_desk(call));
     let seat = |&call: &Call| {
         let open = !matches!(state.views.get(&call), Some(View::Station(view)) if !view.open);
         let up = state.views.contains_key(&call);
@@ -70,13 +71,14 @@ fn pad(railroad: &Railroad, orders: &[PadView]) -> Value {
     orders.iter().map(sheet).collect()
 }
 
-fn coach(desk: &Desk, advice: Advice) -> Value {
+fn coach(desk: &Desk, board: &Board, advice: Advice) -> Value {
     let order = match &advice.command {
         Some(Command::Issue { order, .. }) => Some(order_text(order, desk.railroad)),
         _ => None,
     };
+    let occasion = |command: &Command| board.occasion(command).or_else(|| desk.occasion(command));
     json!({
-        "occasion": advice.command.as_ref().and_then(|command| desk.occasion(command)),
+        "occasion": advice.command.as_ref().and_then(occasion),
         "key": advice.command.map(|command| desk.key(command)),
         "order": order,
         "train": advice.train,
@@ -89,6 +91,7 @@ fn coach(desk: &Desk, advice: Advice) -> Value {
 pub fn desk(day: &Day, state: &State, call: Call, shift: Option<&Shift>) -> Value {
     let Some(view) = state.views.get(&call) else { return Value::Null };
     let desk = Desk { railroad: &day.railroad, view };
+    let board = Board::new(&day.railroad, call, state.log(call));
     let mut shown = view.clone();
     let (advice, orders) = match &mut shown {
         View::Station(view) => (std::mem::take(&mut view.advice), std::mem::take(&mut view.orders)),
@@ -102,9 +105,27 @@ pub fn desk(day: &Day, state: &State, call: Call, shift: Option<&Shift>) -> Valu
     json!({
         "view": shown,
         "orders": pad(&day.railroad, &orders),
+        "notices": board.lines(view),
         "keys": player.map_or_else(Vec::new, |_| desk.keys()),
-        "coach": advice.map(|advice| coach(&desk, advice)).collect::<Value>(),
+        "coach": advice.map(|advice| coach(&desk, &board, advice)).collect::<Value>(),
     })
+}
+
+/// Whether a fault has taken a train's markers, and its crew has yet to go back and find that out.
+fn lacks_markers(day: &Day, state: &State, id: TrainId) -> bool {
+    let took_them = |fault: &Fault| {
+        fault.effect == Effect::Trouble(Trouble::NoMarkers { train: id })
+            && fault.is_in_force(day.now(state))
+    };
+    let faults = &state.scenario.faults;
+    let after = |lacks, event: &Event| match event.what {
+        Happening::Fault { fault, .. } => lacks || faults.get(fault).is_some_and(took_them),
+        Happening::Crew { train, did: Deed::Examined | Deed::Recoupled, .. } => {
+            lacks && train != id
+        }
+        _ => lacks,
+    };
+    faults.iter().any(took_them) && state.log(Call::FIELD).fold(false, after)
 }
 
 /// The trains that can be seen from a station's window. `feet` is how far each engine is past it.
@@ -117,7 +138,13 @@ pub fn window(day: &Day, state: &State, call: Call) -> Value {
         let since = f64::from((day.now(state) - train.at).0.max(0));
         let feet = delay::feet_run(railroad, train)? + train.speed_mph * MPH * since - here;
         (-WINDOW_FEET..WINDOW_FEET + run.length_feet).contains(&feet).then(|| {
-            json!({ "train": train.train, "feet": feet, "speed_mph": train.speed_mph, "track": train.track })
+            json!({
+                "train": train.train,
+                "feet": feet,
+                "speed_mph": train.speed_mph,
+                "track": train.track,
+                "markers": !lacks_markers(day, state, train.train.id),
+            })
         })
     });
     seen.collect()
@@ -160,9 +187,9 @@ fn fault(railroad: &Railroad, number: usize, fault: &Fault) -> Value {
         }
         Effect::Crash { office } | Effect::Pause { office } => shown["office"] = json!(office),
         Effect::Trouble(trouble) => {
-            let trouble = json!(trouble);
-            (shown["office"], shown["train"]) =
-                (trouble["office"].clone(), trouble["train"].clone());
+            shown["office"] = json!(trouble.office());
+            shown["train"] = json!(trouble.train());
+            shown["between"] = json!(trouble.between());
         }
     }
     shown

@@ -12,7 +12,7 @@ use topology::scenario::{Effect, Fault, Harm, Scenario, Span};
 use wire_protocol::desk::Command;
 use wire_protocol::order::OrderType;
 use wire_protocol::wording::{order_form, order_text, parse_order};
-use wire_protocol::{Call, Circuit, Seconds, TrainId, Trouble};
+use wire_protocol::{Call, Circuit, Seconds, Trouble};
 
 /// A skip stops this long before the train is due to leave.
 const BEFORE_THE_TRAIN: Seconds = Seconds::minutes(3);
@@ -77,8 +77,8 @@ pub enum Instruction {
         between: [Call; 2],
         circuit: Circuit,
     },
-    Stall {
-        train: TrainId,
+    Trouble {
+        trouble: Trouble,
     },
     Mend {
         fault: usize,
@@ -189,7 +189,7 @@ pub async fn instruct(day: &Day, rank: Rank, instruction: Instruction) -> Outcom
             let span = Span { between, circuit: Some(circuit), one_way: false };
             inject(Effect::Wire { span, harm: Harm::Cut })
         }
-        Instruction::Stall { train } => inject(Effect::Trouble(Trouble::Stall { train })),
+        Instruction::Trouble { trouble } => inject(Effect::Trouble(trouble)),
         Instruction::Mend { fault } => Control::Heal { fault },
         Instruction::Free { desk } => {
             let place = {

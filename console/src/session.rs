@@ -93,7 +93,7 @@ impl Session {
         };
         let mut shift = None;
         if let Page::Desk { desk } = page {
-            if desk == Call::FIELD || !day.offices.contains_key(&desk) {
+            if !day.has_desk(desk) {
                 return Err(format!("{} has no desk {desk}", day.railroad.name));
             }
             let state = day.state();

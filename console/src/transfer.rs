@@ -1,12 +1,13 @@
 //! The written transfer that one operator makes to the next (222).
 
+use crate::notices::Board;
 use crate::words;
 use topology::Railroad;
 use wire_protocol::desk::{CopyStage, PadView, StationView, View};
 use wire_protocol::wording::order_text;
 
-/// The trains, then the orders, then the wires.
-pub fn write(railroad: &Railroad, view: &View) -> Vec<String> {
+/// The trains, then any trouble on the road, then the orders, then the wires.
+pub fn write(railroad: &Railroad, view: &View, board: &Board) -> Vec<String> {
     let (mut lines, orders, dead_wires) = match view {
         View::Station(view) => {
             (trains_at_a_station(railroad, view), &view.orders, &view.dead_wires)
@@ -23,6 +24,7 @@ pub fn write(railroad: &Railroad, view: &View) -> Vec<String> {
     if lines.is_empty() {
         lines.push("No trains in hand.".to_owned());
     }
+    lines.extend(board.lines(view).into_iter().map(|line| line.text));
     lines.extend(orders.iter().map(|order| order_in_hand(railroad, order)));
     if orders.is_empty() {
         lines.push("No orders in effect.".to_owned());

@@ -1,21 +1,21 @@
 //! Trains and stations, as the desks name them to a person.
 
 use topology::Railroad;
-use wire_protocol::Call;
-use wire_protocol::notice::Notice;
 use wire_protocol::wording::Names;
+use wire_protocol::{Call, Train};
 
-/// Trouble on the road, as a sentence.
-pub fn notice(railroad: &Railroad, notice: &Notice) -> String {
-    let toward = office(railroad, notice.side.toward);
-    let subject = match notice.train {
-        Some(engine) if notice.matter.is_of_a_yard_engine() => {
-            format!("yard engine {} ", engine.engine)
-        }
-        Some(train) => train.id.spoken() + " ",
-        None => String::new(),
-    };
-    format!("Toward {toward}: {subject}{}.", notice.matter.words(false))
+const ORDINALS: [&str; 9] =
+    ["First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth", "Ninth"];
+
+/// The place of a section among those of its schedule.
+pub fn ordinal(place: u8) -> String {
+    let word = usize::from(place).checked_sub(1).and_then(|index| ORDINALS.get(index));
+    word.map_or_else(|| format!("{place}th"), |&word| word.to_owned())
+}
+
+/// `Second 1`. None for a train that is not a section.
+pub fn section(train: Train) -> Option<String> {
+    Some(format!("{} {}", ordinal(train.section?.place), train.number()))
 }
 
 pub fn office(railroad: &Railroad, call: Call) -> String {

@@ -26,9 +26,8 @@ function lull({ link, railroad, call, isDispatcher }) {
   const next = railroad
     .timesAt(call)
     .find(({ run, earliest }) => run.class && earliest > link.clock.t);
-  return next
-    ? `All quiet. ${trainName(next.run.train.id)} is due about ${time(next.earliest)}.`
-    : "All quiet.";
+  const now = view.notices.length ? "Nothing to do just now." : "All quiet.";
+  return next ? `${now} ${trainName(next.run.train.id)} is due about ${time(next.earliest)}.` : now;
 }
 
 function showMe() {

@@ -1,75 +1,20 @@
 // The dispatcher's pad. A form's blanks write the words, which he may change; the order is checked
 // against those in force as he writes.
 
+import { blanks, wordsOf } from "./blanks.js";
 import { cite, fill, html, sentence } from "./dom.js";
-import { time } from "./railroad.js";
 
 const CHECK_AFTER_MS = 250;
-// The last few are not train orders, and go straight to a signalman as a typed line.
-const FORMS = [
-  ["A: meet", "{train} meet {other} at {station}"],
-  ["B: pass", "{train} pass {other} at {station}"],
-  ["C: right over", "{train} has right over {other} {station} to {end}"],
-  ["E: run late", "{train} run {minutes} mins late {station} to {end}"],
-  ["E: wait", "{train} wait at {station} until {time}"],
-  ["G: run extra", "Eng {engine} run extra {station} to {end}"],
-  ["J: hold", "Hold {train}"],
-  ["J: may go", "{train} may go"],
-  ["L: annul an order", "Order No {order} is annulled"],
-  ["P: change a meet", "{train} meet {other} at {station} instead of {end}"],
-  [
-    "D-R: against the current",
-    "{train} has right over opposing trains on No {track} track {station} to {end}",
-  ],
-  ["Tell a signalman: send it on", "Run {train} on track {track} at {station}", "line"],
-  ["Tell a signalman: hold it", "Hold {train} at {station}", "line"],
-  ["Tell a signalman: siding", "Siding for {train} at {station}", "line"],
+// These follow the book's forms. An address goes at the head of the order already written. A line
+// is no train order, and goes straight to a signalman.
+const OTHER_FORMS = [
+  { name: "Send it in care of", wording: "{train} at {station}, care of {other}", isAddress: true },
+  ...[
+    ["Tell a signalman: send it on", "Run {id} on track {track} at {station}"],
+    ["Tell a signalman: hold it", "Hold {id} at {station}"],
+    ["Tell a signalman: siding", "Siding for {id} at {station}"],
+  ].map(([name, wording]) => ({ name, wording, isLine: true })),
 ];
-
-function choices({ railroad, link }, blank) {
-  const now = link.clock ? link.clock.t : 0;
-  const onTheRoad = link.desk ? link.desk.view.trains.map((line) => line.train.id) : [];
-  const isPast = (run) =>
-    !onTheRoad.includes(run.train.id) && run.points[run.points.length - 1].earliest < now;
-  const runs = [...railroad.trains].sort(
-    (one, other) =>
-      isPast(one) - isPast(other) || one.points[0].earliest - other.points[0].earliest,
-  );
-  const named = ({ train }) =>
-    train.extra ? `Extra ${train.engine} ${railroad.heading(train.direction)}` : `No ${train.id}`;
-  const stations = railroad.stations.filter(({ kind }) => kind !== "stop").map(({ name }) => name);
-  // An order is never timed on the even hour (206).
-  const times = Array.from(
-    { length: 36 },
-    (_, step) => (Math.floor(now / 300) + 1 + step) * 300,
-  ).map((t) => time(t % 3600 ? t : t + 60));
-  return {
-    train: runs.map(named),
-    other: runs.map(named),
-    station: stations,
-    end: stations,
-    time: times,
-    engine: runs.filter(({ train }) => train.extra).map(({ train }) => train.engine),
-    minutes: [10, 20, 30, 40, 50, 60],
-    track: [1, 2, 3, 4],
-    order: link.desk ? link.desk.orders.map((order) => order.number) : [],
-  }[blank];
-}
-
-function blanks(desk, wording) {
-  const select = (blank) => {
-    const options = () => [
-      html("option", { value: "" }, `(${{ other: "train", end: "station" }[blank] || blank})`),
-      choices(desk, blank).map((each) => html("option", { "data-id": each }, each)),
-    ];
-    const element = html("select", { "aria-label": blank, name: blank }, options());
-    element.addEventListener("focus", () => fill(element, options()));
-    return element;
-  };
-  return wording
-    .split(/[{}]/)
-    .map((part, place) => (place % 2 ? select(part) : html("span", part)));
-}
 
 function verdict({ value, refusal }) {
   const warning = ({ rule, text }) => html("p.conflict", cite(rule), sentence(text));
@@ -83,7 +28,8 @@ function verdict({ value, refusal }) {
 }
 
 export function composer(desk) {
-  const { link } = desk;
+  const { link, railroad } = desk;
+  const forms = [...railroad.forms, ...OTHER_FORMS];
   const text = html("textarea.written", {
     name: "order",
     rows: 2,
@@ -94,7 +40,7 @@ export function composer(desk) {
   const kind = html(
     "select",
     { name: "form", "aria-label": "Form of order" },
-    FORMS.map(([name]) => html("option", name)),
+    forms.map(({ name }) => html("option", { "data-id": name }, name)),
   );
   const pad = html(
     "select",
@@ -110,10 +56,11 @@ export function composer(desk) {
     html("div.checked", { role: "status" }),
     html("span"),
   ];
-  const isLine = () => Boolean(FORMS[kind.selectedIndex][2]);
+  const chosen = () => forms[kind.selectedIndex];
+  const isLine = () => Boolean(chosen().isLine);
   const order = (issue) => ({ do: "order", text: text.value, pad: pad.value || null, issue });
   const suggested = () => ((link.desk && link.desk.coach.find((each) => each.key)) || {}).order;
-  let timer;
+  let [timer, address] = [0, ""];
   const check = () => {
     clearTimeout(timer);
     showButton();
@@ -151,17 +98,20 @@ export function composer(desk) {
     };
     fill(issue, desk.control(attributes, suggested() && desk.advised().command, label));
   }
-  function lay() {
-    form.replaceChildren(...blanks(desk, FORMS[kind.selectedIndex][1]));
-    write("");
+  function lay(words = "") {
+    form.replaceChildren(...blanks(desk, chosen().wording));
+    write(words);
   }
   form.onchange = () => {
-    const words = [...form.children].map((part) =>
-      part.tagName === "SELECT" ? part.value || null : part.textContent,
-    );
-    if (!words.includes(null)) write(words.join(""));
+    const words = wordsOf(form.children);
+    if (words === null) return;
+    if (!chosen().isAddress) return write(words);
+    const body = text.value.replace(address, "");
+    address = `${words}. `;
+    write(address + body);
   };
-  [kind.onchange, text.oninput, pad.onchange] = [lay, check, check];
+  kind.onchange = () => lay(chosen().isAddress ? text.value : "");
+  [text.oninput, pad.onchange] = [check, check];
   link.on("desk", showButton);
   lay();
   return html(

@@ -58,7 +58,7 @@ class Desk {
 
   button({ command, line, label }) {
     // These are always there to be pressed, and are seldom wanted.
-    const minor = ["test", "give-back", "want-traffic", "void"].includes(command.do);
+    const minor = ["test", "give-back", "want-traffic", "void", "time-signal"].includes(command.do);
     const attributes = {
       class: minor ? "key minor" : "key",
       "data-id": line,

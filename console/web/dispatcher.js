@@ -4,6 +4,7 @@ import { chart } from "./chart.js";
 import { composer } from "./composer.js";
 import { fill, html } from "./dom.js";
 import { keyer } from "./keyer.js";
+import { noticeBoard } from "./notices.js";
 import { orderPad } from "./papers.js";
 import { trainSheet } from "./sheet.js";
 import { wire } from "./wires.js";
@@ -21,8 +22,8 @@ export function dispatcherDesk(desk) {
       "div.near",
       html("div.pair", trainSheet(desk), chart(desk)),
       html("div.wires", wire(desk, null, "Train wire")),
-      keyer(desk, "send 1, complete 1, hold 151 at BN"),
+      keyer(desk, "send 1, complete 1, hold 151 at BN, time"),
     ),
-    html("div.aside", composer(desk), orderBook(desk)),
+    html("div.aside", noticeBoard(desk), composer(desk), orderBook(desk)),
   );
 }

@@ -54,7 +54,7 @@ function signalNote(desk, track, coming, system) {
   if (track.admitted) {
     return html(
       "p",
-      `${trainName(track.admitted.id)} ${track.signal === "stop" ? "holds a clearance" : "has the signal"}.`,
+      `${trainName(track.admitted.id)} ${track.signal === "stop" ? "may pass it at Stop" : "has the signal"}.`,
     );
   }
   if (track.signal_failed) return html("p.lock", "The arm does not follow the lever.");
@@ -101,10 +101,14 @@ function signalLever(desk, track, picked, pick) {
       },
       [coming, ...trains.filter((each) => each !== coming)].map(option),
     );
+  const byHand = desk.keys(
+    ({ command }) => command.do === "hand-signal" && train && command.train === train.id,
+  );
   const title = `${railroad.heading(track.outward)} to ${railroad.office(track.side.toward)}${block.tracks > 1 ? `, track ${track.side.track}` : ""}`;
   return lever(id, handle("signal", track.signal), title, aspects.map(position), [
     which,
     signalNote(desk, track, coming, block.system),
+    byHand.map((key) => desk.button(key)),
   ]);
 }
 
@@ -127,9 +131,15 @@ function switchLever(desk, { name, reversed, locked }, number) {
   );
 }
 
+// Scrolls the frame alone, and never the page.
+function reveal(lever, frame) {
+  const [own, room] = [lever, frame].map((each) => each.getBoundingClientRect());
+  frame.scrollTop += Math.max(own.bottom - room.bottom, 0) + Math.min(own.top - room.top, 0);
+}
+
 export function leverFrame(desk) {
   const frame = html("ul");
-  let picked = {};
+  let [picked, lastLit] = [{}, null];
   const show = () => {
     if (!desk.link.desk) return;
     const { tracks, switches } = desk.link.desk.view;
@@ -146,6 +156,10 @@ export function leverFrame(desk) {
   desk.link.on("desk", () => {
     picked = {};
     show();
+    // In a long frame, the lever that is wanted is brought into view once.
+    const lit = frame.querySelector(".advised");
+    if (lit && lit !== lastLit) reveal(lit.closest(".lever"), frame.parentElement);
+    lastLit = lit;
   });
   return html("section.levers", { "aria-label": "Levers" }, frame);
 }

@@ -1,6 +1,7 @@
 // The whole line as it truly is. Anyone may watch it, and the instructor has its controls.
 
 import { fill, html, recall } from "./dom.js";
+import { faultPanel } from "./faults.js";
 import { choice, head, table } from "./frame.js";
 import { time, trainName } from "./railroad.js";
 import { strip } from "./strip.js";
@@ -138,7 +139,7 @@ function trainTable(link, railroad) {
     ];
     const control = stall
       ? ["Release", { do: "mend", fault: stall.number }]
-      : ["Stall", { do: "stall", train: train.id }];
+      : ["Stall", { do: "trouble", trouble: { kind: "stall", train: train.id } }];
     return [
       trainName(train.id),
       where,
@@ -154,32 +155,6 @@ function trainTable(link, railroad) {
   );
 }
 
-function faultList(link) {
-  const item = ({ number, kind, between, circuit, office, train, until }) =>
-    html(
-      "li",
-      { "data-id": number },
-      html(
-        "span",
-        [
-          kind,
-          between && between.join("–"),
-          circuit && `${circuit} wire`,
-          office,
-          train && trainName(train),
-          until && `until ${time(until)}`,
-        ]
-          .filter(Boolean)
-          .join(", "),
-      ),
-      action(link, `mend ${number}`, "Mend", { do: "mend", fault: number }),
-    );
-  const hint = link.welcome.instructor ? "None. Click a wire to cut it." : "None.";
-  return link.line.faults.length
-    ? html("ul.faults", link.line.faults.map(item))
-    : html("p.empty", hint);
-}
-
 function news(railroad, event) {
   const [one, other] = (event.trains || [event.train || ""]).map(trainName);
   const between = `${railroad.office(event.from)} and ${railroad.office(event.to)}`;
@@ -192,14 +167,14 @@ function news(railroad, event) {
 }
 
 export function linePage(link, railroad) {
-  const [bar, map, trains, faults, log] = [
+  const [bar, map, trains, log] = [
     html("div.controls"),
     html("section.division.paper"),
-    html("div"),
     html("div"),
     html("ol.news", { tabindex: 0 }),
   ];
   const { instructor } = link.welcome;
+  const faults = faultPanel(link, railroad, (instruction) => instruct(link, instruction));
   link.on("clock", () => instructor && fill(bar, controls(link)));
   link.on("line seats", () => {
     if (!link.line) return;
@@ -218,7 +193,6 @@ export function linePage(link, railroad) {
       }),
     );
     fill(trains, trainTable(link, railroad));
-    fill(faults, faultList(link));
   });
   link.on("events", () => {
     const latest = link.events

@@ -13,7 +13,13 @@ function lettering(x, y, facing, text) {
   return svg("text.lettering", { transform: `translate(${x} ${y}) scale(${facing} 1)` }, text);
 }
 
+// The colour of a train's classification signals, if it displays any (20, 21).
+export function flagsOf({ extra, section }) {
+  return extra ? "white" : section && section.green && "green";
+}
+
 function engine(train, facing) {
+  const flag = flagsOf(train);
   const puff = (number) =>
     svg("circle.puff", {
       cx: -24,
@@ -35,7 +41,7 @@ function engine(train, facing) {
     wheels([-18, -30, -128, -140, -151, -163], 5),
     svg("path.rod", { d: "M-96-8h48M-72-8l40-9" }),
     lettering(-145, -22, facing, train.engine),
-    train.extra && svg("path.white-flag", { d: "M-9-24v-50h-17v12h17" }),
+    flag && svg("path.class-flag", { class: flag, d: "M-7-24v-56h-22v15h22" }),
   ];
 }
 
@@ -70,15 +76,34 @@ function caboose() {
 // They show that the whole train has gone by (19).
 function markers(x) {
   return svg(
-    "g",
+    "g.markers",
     { transform: `translate(${x} 0)` },
     svg("path.marker-flag", { d: "M2-40v-24h-15v11h15" }),
     svg("circle.marker", { cx: -1, cy: -35, r: 4.5 }),
   );
 }
 
+function trackCar() {
+  return [
+    svg("path.motor-car", { d: "M0-8h-44v-9h12v-9h22v9h6v-14h4z" }),
+    svg("path.iron", { d: "M-25-26v-13h9v13zM-24-39q-1-8 3.500-8t3.500 8z" }),
+    wheels([-9, -35], 5),
+  ];
+}
+
+// The smoke of a journal that has run hot, shown only on a train with a defect.
+function hotBox(x) {
+  return svg(
+    "g.hot-box",
+    { transform: `translate(${x} 0)` },
+    [0, 1, 2].map((puff) => svg("circle", { cx: -9 * puff, cy: -12 - 9 * puff, r: 6 + 2 * puff })),
+    svg("circle.flame", { cy: -6, r: 4.5 }),
+  );
+}
+
 // Gives the drawing, and its length.
-export function drawTrain(train, facing) {
+export function drawTrain(train, facing, isTrackCar) {
+  if (isTrackCar) return [svg("g.train", trackCar()), 44];
   const cars = train.passenger
     ? [0, 1].map(() => [coach(), 104])
     : [...[0, 1, 2, 3].map((number) => [boxcar(number), 72]), [caboose(), 60]];
@@ -87,6 +112,16 @@ export function drawTrain(train, facing) {
     length += carLength;
     return svg("g", { transform: `translate(${carLength - length} 0)` }, car);
   });
-  const coupling = svg("path.coupling", { d: `M-110-13H${4 - length}` });
-  return [svg("g.train", coupling, engine(train, facing), coupled, markers(-length)), length];
+  // The last car is drawn apart, so that it can fall behind when the train breaks in two.
+  const [last, front] = [coupled.pop(), length - cars[cars.length - 1][1]];
+  const coupling = (from, to) => svg("path.coupling", { d: `M${-from}-13H${-to}` });
+  const drawing = svg(
+    "g.train",
+    coupling(110, front + 2),
+    engine(train, facing),
+    coupled,
+    svg("g.rear", coupling(front, length - 4), last, markers(-length)),
+    hotBox(-ENGINE_LENGTH - 20),
+  );
+  return [drawing, length];
 }

@@ -11,6 +11,8 @@ const CAUSES = {
   instructions: "for word",
   "wire-failed": "wire dead",
   "signal-failed": "signal failed",
+  "circuit-failed": "circuit failed",
+  section: "for orders",
   disabled: "disabled",
   other: "",
 };

@@ -4,6 +4,7 @@ import { diagram } from "./diagram.js";
 import { html } from "./dom.js";
 import { keyer } from "./keyer.js";
 import { leverFrame } from "./levers.js";
+import { noticeBoard } from "./notices.js";
 import { papers } from "./papers.js";
 import { outlook } from "./window.js";
 import { wire } from "./wires.js";
@@ -32,6 +33,6 @@ export function stationDesk(desk) {
       ),
       keyer(desk, "1 for 151, os 151"),
     ),
-    html("div.aside", leverFrame(desk), papers(desk)),
+    html("div.aside", noticeBoard(desk), leverFrame(desk), papers(desk)),
   );
 }

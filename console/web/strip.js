@@ -1,6 +1,7 @@
 // The railroad drawn as a strip, a cell for each block, which wraps like a line of text.
 
 import { html } from "./dom.js";
+import { time } from "./railroad.js";
 
 const SYSTEMS = {
   manual: "manual block",
@@ -8,6 +9,11 @@ const SYSTEMS = {
   automatic: "automatic block",
   none: "no block",
 };
+
+function kindOf(railroad, { kind, automatic, worked_from: office }) {
+  if (automatic) return "automatic tower";
+  return office ? `tower worked from ${railroad.office(office)}` : kind !== "block" && kind;
+}
 
 function rails(railroad, station, block, extras) {
   const inside = ([call, feet]) =>
@@ -22,7 +28,7 @@ function rails(railroad, station, block, extras) {
     block && Array.from({ length: block.tracks }, () => html("i.track")),
     block && block.between.map(inside),
     station.sidings > 0 && html("i.loop", { title: "Siding" }),
-    html("i.post", { class: station.kind }),
+    html("i.post", { class: [station.kind, !station.desk && "unattended"] }),
     extras,
   );
 }
@@ -33,8 +39,11 @@ export function strip(railroad, parts) {
   const cell = (line, call, block) => {
     const station = railroad.station(call);
     const notes = [
-      station.kind !== "block" && station.kind,
+      kindOf(railroad, station),
+      station.hours && `open ${station.hours.map(time).join(" to ")}`,
       station.sidings > 0 && "siding",
+      station.register && "register",
+      station.yard && "yard",
       block && SYSTEMS[block.system],
     ];
     return html(
@@ -46,7 +55,7 @@ export function strip(railroad, parts) {
         "div.place",
         html("h4", station.name, " ", html("abbr", call)),
         html("small", notes.filter(Boolean).join(" · ")),
-        station.office && station.line === line && part("under", call),
+        station.desk && station.line === line && part("under", call),
       ),
     );
   };

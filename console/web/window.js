@@ -3,7 +3,7 @@
 
 import { capital, fill, html, svg } from "./dom.js";
 import { hour, trainName } from "./railroad.js";
-import { drawTrain } from "./rolling-stock.js";
+import { drawTrain, flagsOf } from "./rolling-stock.js";
 import { whistle } from "./sound.js";
 
 const MIDDLE = 500;
@@ -29,6 +29,7 @@ const BUILDINGS = {
 const CAUSES = {
   orders: "waiting for orders",
   "no-room": "waiting for room in a siding",
+  section: "waiting for its order to run as a section",
   disabled: "disabled",
   instructions: "waiting for instructions",
 };
@@ -110,7 +111,7 @@ function semaphore(desk, track, place, orders) {
   );
 }
 
-function describe(railroad, seen) {
+function describe({ railroad, link }, seen) {
   const { train, place, detained } = seen;
   const doing =
     {
@@ -123,9 +124,13 @@ function describe(railroad, seen) {
     (place.outlying ? `telephones from ${railroad.office(place.outlying)}` : "is going by");
   const why =
     detained && (detained.train ? `waiting for ${trainName(detained.train)}` : CAUSES[detained]);
-  const kind = `${railroad.directions[train.direction]}ward ${train.passenger ? "passenger" : "freight"}`;
+  const isTrackCar = railroad.runs.get(train.id).track_car;
+  const carries = isTrackCar ? "track car" : train.passenger ? "passenger" : "freight";
+  const kind = `${railroad.directions[train.direction]}ward ${carries}`;
+  const sight = (link.window || []).find((each) => each.train.id === train.id);
   const notes = [
-    train.extra && "with white flags",
+    !isTrackCar && flagsOf(train) && `with ${flagsOf(train)} flags`,
+    place !== "approaching" && sight && !sight.markers && "with no markers",
     seen.backing && "backing",
     why,
     seen.wants && "calling for the signal",
@@ -138,7 +143,8 @@ function traffic(desk, layer, railOf) {
   const { link, railroad } = desk;
   const shown = new Map();
   let [last, frame] = [performance.now(), 0];
-  link.on("window", () => {
+  link.on("window desk", () => {
+    if (!link.window) return;
     const sighted = new Set(link.window.map((sight) => sight.train.id));
     [...shown]
       .filter(([id]) => !sighted.has(id))
@@ -147,10 +153,17 @@ function traffic(desk, layer, railOf) {
       const { id, direction } = sight.train;
       if (!shown.has(id)) {
         const facing = direction === "up" ? 1 : -1;
-        const [drawing, length] = drawTrain(sight.train, facing);
+        const [drawing, length] = drawTrain(sight.train, facing, railroad.runs.get(id).track_car);
         shown.set(id, { drawing, length, facing, feet: sight.feet, y: railOf(sight.track) });
       }
-      Object.assign(shown.get(id), { sight, seenAt: performance.now() });
+      if (shown.get(id).sight !== sight)
+        Object.assign(shown.get(id), { sight, seenAt: performance.now() });
+      const notices = link.desk ? link.desk.view.notices : [];
+      const has = (matter) =>
+        notices.some((each) => each.matter === matter && each.train.id === id);
+      const { classList } = shown.get(id).drawing;
+      classList.toggle("unmarked", !sight.markers);
+      ["parted", "defect"].forEach((matter) => classList.toggle(matter, has(matter)));
     }
     const farFirst = [...shown.values()].sort(
       (one, other) => railOf(one.sight.track) - railOf(other.sight.track),
@@ -234,7 +247,7 @@ export function outlook(desk) {
     );
     fill(
       caption,
-      view.trains.map((seen) => describe(railroad, seen)).join(" ") || "No train in sight.",
+      view.trains.map((seen) => describe(desk, seen)).join(" ") || "No train in sight.",
     );
     const before = coming;
     coming = view.trains

@@ -97,6 +97,7 @@ export function wire(desk, far, title) {
   const isSpoken = (event) => ["sent", "heard"].includes(event.kind);
   const isOurs = (event) =>
     (isSpoken(event) || event.kind === "wire") && (!far || [event.from, event.to].includes(far));
+  const isSaidHere = (key) => (far ? key.wire === far : key.command.do === "time-signal");
   const keepingTheEnd = (change) => {
     const atEnd = talk.scrollHeight - talk.scrollTop - talk.clientHeight < 40;
     change();
@@ -125,7 +126,7 @@ export function wire(desk, far, title) {
     keepingTheEnd(() =>
       fill(
         keys,
-        desk.keys((key) => far && key.wire === far).map((key) => desk.button(key)),
+        desk.keys(isSaidHere).map((key) => desk.button(key)),
       ),
     );
   });

@@ -10,6 +10,7 @@ pub use read::read;
 use topology::Railroad;
 use wire_protocol::desk::{Command, Report, StationView, View};
 use wire_protocol::message::{Answer, Instruction, Message};
+use wire_protocol::notice::Matter;
 use wire_protocol::sight::Aspect;
 use wire_protocol::{Time, Track, TrainId, wording};
 
@@ -46,6 +47,17 @@ fn answer_code(
     wording::code(&message, false, railroad.book.name)
 }
 
+pub fn yard_engines_waiting(view: &StationView) -> impl Iterator<Item = TrainId> {
+    let ready = view.notices.iter().filter(|notice| notice.matter == Matter::YardEngineReady);
+    ready.filter_map(|notice| Some(notice.train?.id))
+}
+
+/// A yard engine's number, from the identity that it has in commands.
+pub fn engine_of(yard_engine: TrainId) -> String {
+    let id = yard_engine.as_str();
+    id.strip_prefix('X').unwrap_or(id).to_owned()
+}
+
 /// The shortest line that [`read`] takes for a command. None for one that is not typed as a line.
 pub fn write(railroad: &Railroad, view: &View, command: &Command) -> Option<String> {
     let station = match view {
@@ -69,7 +81,7 @@ pub fn write(railroad: &Railroad, view: &View, command: &Command) -> Option<Stri
         Command::HandSignal { train } => format!("hand signal {train}"),
         Command::Notify => "notify".to_owned(),
         Command::Warn { train } => format!("warn {train}"),
-        Command::Permit { .. } => "permit".to_owned(),
+        Command::Permit { train } => format!("permit {}", engine_of(train)),
         Command::TimeSignal => "time".to_owned(),
         Command::Report { train, report: Report::Entered } => {
             format!("{} {train}", entered_code(railroad, train).unwrap_or("entered"))

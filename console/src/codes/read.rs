@@ -1,11 +1,10 @@
 //! The grammar of a typed line.
 
 use super::scanner::{Read, Scanner};
-use super::{ask_code, entered_code};
+use super::{ask_code, entered_code, yard_engines_waiting};
 use topology::Railroad;
 use wire_protocol::desk::{Command, CopyStage, DispatcherView, PadView, Report, StationView, View};
 use wire_protocol::message::Instruction;
-use wire_protocol::notice::Matter;
 use wire_protocol::sight::{Aspect, Side};
 use wire_protocol::{Call, Track, TrainId};
 
@@ -48,7 +47,8 @@ const VERBS: &[(&str, Verb)] = &[
     ("show clear", Verb::Show(Aspect::Clear)), ("show permissive", Verb::Show(Aspect::Permissive)),
     ("show stop", Verb::Show(Aspect::Stop)),
     ("card", Verb::Card), ("clearance", Verb::Card), ("form a", Verb::Card),
-    ("hand signal", Verb::Hand), ("notify", Verb::Notify), ("warn", Verb::Warn), ("permit", Verb::Permit),
+    ("hand signal", Verb::Hand), ("notify", Verb::Notify), ("warn", Verb::Warn),
+    ("permit", Verb::Permit),
     ("4", Verb::Entered(Some("4"))), ("46", Verb::Entered(Some("46"))),
     ("entered", Verb::Entered(None)), ("cleared", Verb::Cleared), ("clear of", Verb::Cleared),
     ("os", Verb::Os), ("13", Verb::Understood), ("test", Verb::Test), ("wire test", Verb::Test),
@@ -61,10 +61,16 @@ const VERBS: &[(&str, Verb)] = &[
     ("reverse", Verb::Switch(true)), ("normal", Verb::Switch(false)),
 ];
 
+/// The classification signals with which an OS may end (347).
+#[rustfmt::skip]
+const SIGNALS: [(&str, &str); 6] = [
+    ("gs", "GS"), ("green signals", "GS"), ("ns", "NS"), ("no signals", "NS"),
+    ("ws", "WS"), ("white signals", "WS"),
+];
+
 const SIGNALMANS_WORDS: &str = "a code (1, 2, 3, 36, 4, 46, 5, 56, 17, OS, SD), a train and \
-    \"clear\", or show, card, hand signal, notify, warn, permit, \
-    test, repeat, sign, deliver, unlock, give back, want traffic, give \
-    traffic, hold traffic, reverse or normal";
+    \"clear\", or show, card, hand signal, notify, warn, permit, test, repeat, sign, deliver, \
+    unlock, give back, want traffic, give traffic, hold traffic, reverse or normal";
 const DISPATCHERS_WORDS: &str =
     "send, complete, void, run, hold, siding, pass, timetable, time, open or close";
 
@@ -167,14 +173,14 @@ fn at_a_station(scanner: &mut Scanner, view: &StationView) -> Read<Command> {
         Verb::Hand => Command::HandSignal { train: train(scanner, coming)? },
         Verb::Notify => Command::Notify,
         Verb::Warn => {
-            Command::Warn { train: train(scanner, view.trains.iter().map(|seen| seen.train.id))? }
+            let in_sight = view.trains.iter().map(|seen| seen.train.id);
+            let ailing = in_sight.filter(|&id| view.notices.iter().any(|each| each.is_about(id)));
+            Command::Warn { train: train(scanner, ailing)? }
         }
         Verb::Permit => {
-            let mut waiting =
-                view.notices.iter().filter(|notice| notice.matter == Matter::YardEngineReady);
-            let engine =
-                waiting.find_map(|notice| notice.train).ok_or("no yard engine is waiting")?;
-            Command::Permit { train: engine.id }
+            let (found, waiting) = (scanner.yard_engine(), yard_engines_waiting(view));
+            let waiting: Vec<_> = waiting.collect();
+            Command::Permit { train: scanner.or_only(found, "a yard engine's number", &waiting)? }
         }
         Verb::Entered(code) => report(scanner, view, Report::Entered, code)?,
         Verb::Cleared => report(scanner, view, Report::Cleared, None)?,
@@ -197,6 +203,7 @@ fn report(
     report: Report,
     code: Option<&str>,
 ) -> Read<Command> {
+    let signals = (report == Report::Os).then(|| scanner.choose_last(SIGNALS)).flatten();
     // An OS opens with the call of the office that sends it.
     let start = scanner.next;
     if report != Report::Os || scanner.station() != Some(view.call) || scanner.is_done() {
@@ -205,7 +212,21 @@ fn report(
     let due = view.reports.iter().filter(|each| each.1 == report).map(|each| each.0);
     let train = train(scanner, due)?;
     check_code(code, entered_code(scanner.railroad, train), train)?;
+    check_code(signals, signals_of(scanner.railroad, view, train), train)?;
     Ok(Command::Report { train, report })
+}
+
+/// What a train displays. One that has lost its schedule is not as the time-table has it.
+fn signals_of(railroad: &Railroad, view: &StationView, id: TrainId) -> Option<&'static str> {
+    let recorded = view.tracks.iter().flat_map(|track| &track.in_block).map(|entry| entry.0);
+    let known = view.trains.iter().map(|seen| seen.train).chain(recorded);
+    let train =
+        known.chain(railroad.runs.iter().map(|run| run.train)).find(|each| each.id == id)?;
+    Some(match train.section {
+        _ if train.extra => "WS",
+        Some(section) if section.green => "GS",
+        _ => "NS",
+    })
 }
 
 /// Orders, wires and the plant.
@@ -250,12 +271,13 @@ fn other_work(scanner: &mut Scanner, view: &StationView, verb: Verb) -> Read<Com
 
 fn at_the_dispatchers(scanner: &mut Scanner, view: &DispatcherView) -> Read<Command> {
     let unfinished = |stage| stage < CopyStage::Complete;
+    if scanner.choose(["time", "send time", "send the time"].map(|words| (words, ()))).is_some() {
+        scanner.take("signal");
+        return Ok(Command::TimeSignal);
+    }
     if scanner.take("send") {
         let ready = |stage| stage == CopyStage::StopDisplayed;
         return Ok(Command::Transmit { number: order(scanner, &view.orders, ready)? });
-    }
-    if scanner.take("time") {
-        return Ok(Command::TimeSignal);
     }
     if scanner.take("complete") {
         return Ok(Command::Complete { number: order(scanner, &view.orders, unfinished)? });

@@ -3,7 +3,7 @@
 use crate::words;
 use topology::Railroad;
 use wire_protocol::wording::Names;
-use wire_protocol::{Call, TrainId};
+use wire_protocol::{Call, Train, TrainId};
 
 pub type Read<T> = Result<T, String>;
 
@@ -21,6 +21,16 @@ fn split(text: &str) -> Vec<String> {
         last = kind;
     }
     words
+}
+
+/// The ways of naming a section: `Second 1`, `2nd No 1`, and the B&O's `Second 2d 1`.
+fn section_names(train: Train) -> Vec<String> {
+    let Some(section) = train.section else { return Vec::new() };
+    let (word, number) = (words::ordinal(section.place), train.number());
+    let figures = ["st", "nd", "rd", "th", "d"].map(|end| format!("{}{end}", section.place));
+    let both = figures.clone().map(|figures| format!("{word} {figures}"));
+    let places = [word].into_iter().chain(figures).chain(both);
+    places.flat_map(|place| [format!("{place} {number}"), format!("{place} no {number}")]).collect()
 }
 
 pub struct Scanner<'a> {
@@ -61,6 +71,19 @@ impl<'a> Scanner<'a> {
         Some(meaning)
     }
 
+    /// Takes one of the phrases off the end of the line, and gives what it stands for.
+    pub fn choose_last<T>(
+        &mut self,
+        choices: impl IntoIterator<Item = (&'static str, T)>,
+    ) -> Option<T> {
+        let (length, meaning) = choices.into_iter().find_map(|(phrase, meaning)| {
+            let phrase = split(phrase);
+            self.words[self.next..].ends_with(&phrase).then_some((phrase.len(), meaning))
+        })?;
+        self.words.truncate(self.words.len() - length);
+        Some(meaning)
+    }
+
     /// Finds something, passing over small words that may stand before it.
     fn after<T>(&mut self, small: &[&str], find: impl Fn(&mut Self) -> Option<T>) -> Option<T> {
         let start = self.next;
@@ -75,7 +98,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// `151`, `for No 151 Eng 2410`, `x4020`, `Extra 4020 west`.
+    /// `151`, `for No 151 Eng 2410`, `x4020`, `Extra 4020 west`, `1-2`, `Second 1`.
     pub fn train(&mut self) -> Option<TrainId> {
         let railroad = self.railroad;
         let trains = || railroad.runs.iter().map(|run| run.train);
@@ -84,11 +107,21 @@ impl<'a> Scanner<'a> {
             let extras = trains().filter(|train| train.extra).flat_map(|train| {
                 ["extra ", "ex ", ""].map(|word| (format!("{word}{}", train.engine), train))
             });
-            scanner.choose(by_id.chain(extras))
+            let sections = trains()
+                .flat_map(|train| section_names(train).into_iter().map(move |name| (name, train)));
+            scanner.choose(by_id.chain(extras).chain(sections))
         })?;
         self.choose(["eng", "engine"].map(|word| (format!("{word} {}", train.engine), ())));
         self.take(railroad.direction_name(train.direction));
         Some(train.id)
+    }
+
+    /// `1251`, `yard engine 1251`.
+    pub fn yard_engine(&mut self) -> Option<TrainId> {
+        let engines = self.railroad.yard_engines.iter().map(|engine| engine.train);
+        self.after(&["for", "yard", "engine", "eng", "x"], |scanner| {
+            scanner.choose(engines.clone().map(|train| (train.engine.to_string(), train.id)))
+        })
     }
 
     pub fn station(&mut self) -> Option<Call> {

@@ -1,23 +1,37 @@
 use super::{read, write};
 use crate::keys::Desk;
-use crate::lessons::{self, tests::play};
+use crate::lessons;
+use crate::lessons::tests::{play, work};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use topology::Railroad;
+use topology::scenario::Scenario;
 use wire_protocol::desk::{Command, Report, View};
 use wire_protocol::message::Instruction;
 use wire_protocol::{Book, Track};
 
-/// Every state of the pupil's desk in every lesson.
+const TROUBLE: &str = "format = 1
+    fault = [
+        { kind = 'signal-failure', office = 'NT', at = '07:00', until = '08:00' },
+        { kind = 'no-markers', train = '71', at = '10:00' },
+    ]";
+
+/// Every state of the pupil's desk in every lesson, and then of three desks on a troubled morning.
 static DESKS: LazyLock<Vec<(Railroad, View)>> = LazyLock::new(|| {
     let mut desks: Vec<(Railroad, View)> = Vec::new();
+    let mut keep = |railroad: &Railroad, view: &View| {
+        if desks.last().is_none_or(|last| last.1 != *view) {
+            desks.push((railroad.clone(), view.clone()));
+        }
+    };
     for lesson in &lessons::ALL {
-        play(lesson, Some(10), |railroad, view| {
-            if desks.last().is_none_or(|last| last.1 != *view) {
-                desks.push((railroad.clone(), view.clone()));
-            }
-        });
+        play(lesson, Some(10), &mut keep);
+    }
+    let sampler = Arc::new(Railroad::load("sampler", None).unwrap());
+    let scenario = Scenario::parse(TROUBLE, "trouble", &sampler).unwrap();
+    for desk in ["NT", "FT", "TM"] {
+        work(&sampler, &scenario, desk.parse().unwrap(), 270, Some(10), &mut keep);
     }
     desks
 });
@@ -32,7 +46,7 @@ fn typed(offering: &str, line: &str) -> Result<Command, String> {
     let offers = |(railroad, view): &&(Railroad, View)| {
         Desk { railroad, view }.keys().iter().any(|key| key.line.as_deref() == Some(offering))
     };
-    let (railroad, view) = DESKS.iter().find(offers).unwrap();
+    let (railroad, view) = DESKS.iter().find(offers).expect(offering);
     read(railroad, view, line)
 }
 
@@ -74,6 +88,66 @@ fn an_operators_own_ways_of_saying_it_are_understood() {
     }
     let behind = Command::Answer { train: "73".parse().unwrap(), clear: false };
     assert_eq!(typed("5 for 73", "5 of No 71"), Ok(behind));
+}
+
+#[test]
+fn trouble_on_the_road_is_dealt_with_by_typing() {
+    let id = |name: &str| name.parse().unwrap();
+    assert_eq!(typed("notify", "Notify"), Ok(Command::Notify));
+    for line in ["warn 71", "warn No 71 Eng 2101", "warn"] {
+        assert_eq!(typed("warn 71", line), Ok(Command::Warn { train: id("71") }), "{line}");
+    }
+    for line in ["hand signal 1-2", "hand signal to Second 1"] {
+        let signal = Command::HandSignal { train: id("1-2") };
+        assert_eq!(typed("hand signal 1-2", line), Ok(signal), "{line}");
+    }
+    for line in ["permit 1251", "permit yard engine 1251", "permit x1251", "permit"] {
+        let leave = Command::Permit { train: id("X1251") };
+        assert_eq!(typed("permit 1251", line), Ok(leave), "{line}");
+    }
+    let error = typed("permit 1251", "permit 71").unwrap_err();
+    assert_eq!(error, "expected a yard engine's number (X1251), not \"71\"");
+    assert_eq!(typed("os 151", "permit").unwrap_err(), "expected a yard engine's number");
+}
+
+#[test]
+fn a_section_goes_by_its_figures_or_its_place() {
+    let [first, second] = ["1", "1-2"].map(|name| name.parse().unwrap());
+    for line in ["1 for 1-2", "1 1-2", "1 for second 1", "1 for 2nd No 1", "1 Second 2d 1 Eng 214"]
+    {
+        assert_eq!(typed("os 1-2", line), Ok(Command::Ask { train: second }), "{line}");
+    }
+    for (line, train) in
+        [("1-2 clear", second), ("2nd 1 clear", second), ("1st 1 clear", first), ("1 clear", first)]
+    {
+        let report = Command::Report { train, report: Report::Cleared };
+        assert_eq!(typed("os 1-2", line), Ok(report), "{line}");
+    }
+}
+
+#[test]
+fn rule_347_an_os_may_give_the_signals_displayed_and_no_others() {
+    for (offering, line, train) in [
+        ("os 1", "os 1 gs", "1"),
+        ("os 1", "OS NT First 1 Eng 210 Green Signals", "1"),
+        ("os 1", "os gs", "1"),
+        ("os 1-2", "os 1-2 NS", "1-2"),
+        ("os 1-2", "os no signals", "1-2"),
+        ("os X4020", "os extra 4020 ws", "X4020"),
+    ] {
+        let report = Command::Report { train: train.parse().unwrap(), report: Report::Os };
+        assert_eq!(typed(offering, line), Ok(report), "{line}");
+    }
+    assert_eq!(typed("os 1", "os 1 ns").unwrap_err(), "expected GS for No 1, not NS");
+    assert_eq!(typed("os 1-2", "os 1-2 ws").unwrap_err(), "expected NS for No 1-2, not WS");
+    assert_eq!(typed("os X4020", "os gs").unwrap_err(), "expected WS for Extra 4020, not GS");
+}
+
+#[test]
+fn rule_1_the_dispatcher_sends_the_time() {
+    for line in ["time", "time signal", "send the time"] {
+        assert_eq!(typed("time", line), Ok(Command::TimeSignal), "{line}");
+    }
 }
 
 #[test]
@@ -135,8 +209,7 @@ fn case_and_spacing_never_change_the_meaning() {
 
 #[test]
 fn any_text_is_read_or_refused_in_a_short_sentence() {
-    let word =
-        "1|2|5|46|os|sd|for|no|151|x|4020|clear|show|at|BN|traffic|give|run|send|9{1,30}|\\PC{0,6}";
+    let word = "1|2|5|46|os|sd|for|no|151|x|4020|clear|show|at|BN|traffic|give|run|send|permit|warn|gs|2nd|9{1,30}|\\PC{0,6}";
     let cases = (any::<prop::sample::Index>(), prop::collection::vec(word, 0..7));
     let outcome = seeded().run(&cases, |(desk, words)| {
         let (railroad, view) = desk.get(&DESKS);
