@@ -135,6 +135,13 @@ impl Browser {
         eventually(what, || self.try_click(&format!(":is({selector}):not(:disabled)")));
     }
 
+    /// In each list of that name, picks the choice with that `data-id`.
+    pub fn choose(&self, choices: &[(&str, &str)]) {
+        for (list, choice) in choices {
+            self.click(&format!("select[name={list}] [data-id='{choice}']"));
+        }
+    }
+
     /// Presses the control that is lit, unless the coach says `words`. Says whether he does.
     pub fn follow_advice_unless(&self, words: Option<&str>) -> bool {
         let script = "const advice = document.querySelector('.coach').textContent;

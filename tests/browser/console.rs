@@ -1,7 +1,7 @@
 //! What needs no browser: the seating, the guards, and the console's own death.
 
 use crate::game::{Game, Page, eventually};
-use crate::play;
+use crate::{STALL, play};
 use nix::sys::signal::{Signal, kill};
 use node_runtime::client::Client;
 use node_runtime::directory::Directory;
@@ -109,12 +109,7 @@ fn two_people_cannot_hold_one_desk_and_nobody_acts_for_another() {
 
 #[test]
 fn rule_222_a_desk_goes_back_to_the_automatic_operator_and_is_handed_over_again() {
-    let (_folder, game) = play(&[
-        "--away-seconds",
-        "5",
-        "--scenario",
-        concat!(env!("CARGO_MANIFEST_DIR"), "/tests/browser/stall.toml"),
-    ]);
+    let (_folder, game) = play(&["--away-seconds", "5", "--scenario", STALL]);
     let (mut belden, hello) = seated(&game, "B", true);
     belden.until("desk", is_advised("2 for 1"));
     drop(belden);

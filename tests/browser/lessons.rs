@@ -2,20 +2,13 @@
 
 use crate::chromium::{Browser, ENTER};
 use crate::game::eventually;
-use crate::{play, sign_on};
+use crate::{play, reach, sign_on};
 
 fn begin(browser: &Browser, lesson: &str, guided: bool) {
     browser.click(&format!(".lesson[data-id={lesson}]"));
     sign_on(browser, "Pupil", guided);
     browser.look_over(&format!("{lesson}-brief"));
     browser.click("dialog .primary");
-}
-
-/// Does as advised until the coach says `sight`, and looks the desk over.
-fn reach(browser: &Browser, lesson: &str, sight: &str) {
-    let what = || format!("{sight:?}, at a desk that says:\n{}", browser.text("body"));
-    eventually(what, || browser.follow_advice_unless(Some(sight)).then_some(()));
-    browser.look_over(lesson);
 }
 
 /// `step` does what is advised.
@@ -111,9 +104,12 @@ fn the_dispatcher_is_warned_of_a_bad_order_and_then_runs_an_extra() {
     browser.click(".coach .rule");
     browser.wait_for(".rule-page", "Extras need orders");
     browser.click(".rule-page .buttons button");
-    for (blank, place) in [("form", 6), ("engine", 2), ("station", 4), ("end", 2)] {
-        browser.click(&format!(".composer [name={blank}] option:nth-child({place})"));
-    }
+    browser.choose(&[
+        ("form", "G: run extra"),
+        ("engine", "4020"),
+        ("station", "Corwin"),
+        ("end", "Ashby"),
+    ]);
     browser.wait_for(".checked", "No conflict");
     reach(&browser, "dispatching", "complete");
     finish(&browser, || browser.follow_advice_unless(None));

@@ -2,35 +2,8 @@
 
 use crate::chromium::{Browser, ENTER};
 use crate::game::{Game, Page, eventually};
-use crate::{play, sign_on};
+use crate::{STALL, play, say, seated, work_until};
 use serde_json::json;
-
-fn seated(game: &Game, desk: &str, name: &str, guided: bool) -> Browser {
-    let browser = Browser::open(&game.url);
-    browser.click(&format!("[data-id='take {desk}']"));
-    sign_on(&browser, name, guided);
-    browser
-}
-
-/// Types a line, and waits for the desk to take it.
-fn say(browser: &Browser, line: &str) {
-    browser.type_in("[name=line]", &format!("{line}{ENTER}"));
-    let is_sent =
-        || browser.script("return document.querySelector('[name=line]').value", json!([])) == "";
-    eventually(
-        || format!("{line:?} to go: {}", browser.text("#notice")),
-        || is_sent().then_some(()),
-    );
-}
-
-/// Both do as they are advised until the first is told `words`.
-fn work_until(first: &Browser, other: &Browser, words: &str) {
-    let desks = || format!("{words:?}, at:\n{}\n\n{}", first.text("body"), other.text("body"));
-    eventually(desks, || {
-        other.follow_advice_unless(None);
-        first.follow_advice_unless(Some(words)).then_some(())
-    });
-}
 
 /// Both do as they are advised until it is so.
 fn work_on(one: &Browser, other: &Browser, is_done: impl Fn() -> bool) {
@@ -69,7 +42,7 @@ fn neighbours_pass_a_train_and_then_work_through_a_cut_wire() {
     belden.post("/refresh", json!({}));
     belden.wait_for("[data-wire=A] .heard", "1 for No 1 Eng 2410");
     belden.click("[data-id='2 for 1']");
-    work_until(&belden, &ashby, "Tell Ashby that No 1 is clear");
+    work_until(&belden, &[&ashby], "Tell Ashby that No 1 is clear");
     // The clock stands, so that the wire is cut between two trains however slow the host is.
     let instruct = |instruction| Page::instructor(&game).instruct(instruction).unwrap();
     instruct(json!({ "do": "pause" }));
@@ -80,11 +53,11 @@ fn neighbours_pass_a_train_and_then_work_through_a_cut_wire() {
     instruct(cut);
     instruct(json!({ "do": "resume" }));
 
-    work_until(&ashby, &belden, "Write a clearance for No 71");
+    work_until(&ashby, &[&belden], "Write a clearance for No 71");
     assert!(ashby.text("[data-wire=B] h2").contains("dead"));
     ashby.click(".advised");
     ashby.wait_for(".card", "Electric circuits are inoperative");
-    work_until(&belden, &ashby, "Ask Corwin for the block for No 71");
+    work_until(&belden, &[&ashby], "Ask Corwin for the block for No 71");
     instruct(json!({ "do": "mend", "fault": 0 }));
     work_on(&ashby, &belden, || ashby.has("dialog[data-id=score]"));
     assert!(ashby.text("dialog h2").starts_with("<b>Day</b> Opr"), "a name stays text");
@@ -100,8 +73,7 @@ fn neighbours_pass_a_train_and_then_work_through_a_cut_wire() {
 #[test]
 #[ignore = "needs a browser"]
 fn rule_317_a_false_clear_is_on_the_scorecard() {
-    let (_folder, game) =
-        play(&["--scenario", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/browser/stall.toml")]);
+    let (_folder, game) = play(&["--scenario", STALL]);
     let ashby = seated(&game, "A", "Opr", false);
     ashby.click("dialog .primary");
     ashby.wait_for("figcaption", "No 1, eastward passenger, is made up in the yard, calling");
