@@ -261,6 +261,7 @@ impl Desk<'_> {
             }
             Command::Take { .. } => "Take the desk".to_owned(),
             Command::Leave => "Leave the desk".to_owned(),
+            Command::TurnTo { station } => format!("Turn to the levers of {station}"),
         }
     }
 

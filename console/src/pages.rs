@@ -91,7 +91,8 @@ fn coach(desk: &Desk, board: &Board, advice: Advice) -> Value {
 pub fn desk(day: &Day, state: &State, call: Call, shift: Option<&Shift>) -> Value {
     let Some(view) = state.views.get(&call) else { return Value::Null };
     let desk = Desk { railroad: &day.railroad, view };
-    let board = Board::new(&day.railroad, call, state.log(call));
+    let worked = if let View::Station(view) = view { view.call } else { call };
+    let board = Board::new(&day.railroad, worked, state.log(call));
     let mut shown = view.clone();
     let (advice, orders) = match &mut shown {
         View::Station(view) => (std::mem::take(&mut view.advice), std::mem::take(&mut view.orders)),

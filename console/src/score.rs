@@ -38,7 +38,7 @@ pub fn card(railroad: &Railroad, scenario: &Scenario, events: &[Event], shift: &
         .partition(|found| found.check == Check::Breach);
     let breaches: Vec<_> = breaches
         .into_iter()
-        .filter(|breach| breach.office == desk && shift.was_on_duty(breach.t))
+        .filter(|breach| railroad.host(breach.office) == desk && shift.was_on_duty(breach.t))
         .collect();
     // What the inspector found afterward of a train that he mishandled.
     let follows = |found: &lab::Violation| {

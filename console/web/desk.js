@@ -3,7 +3,7 @@
 import { closeButton, showLessonEnd, showScore, showTransfer, signOn } from "./cards.js";
 import { coach } from "./coach.js";
 import { dispatcherDesk } from "./dispatcher.js";
-import { count, fill, html, notify, remember } from "./dom.js";
+import { count, fill, html, notify, recall, remember } from "./dom.js";
 import { head } from "./frame.js";
 import { muteButton } from "./sound.js";
 import { stationDesk } from "./station.js";
@@ -19,7 +19,12 @@ function isSameCommand(one, other) {
 
 class Desk {
   constructor(link, railroad) {
-    Object.assign(this, { link, railroad, call: link.hello.desk.toUpperCase() });
+    const seat = link.hello.desk.toUpperCase();
+    // A seat's own station comes first, and then the remote towers that are worked from it.
+    const remote = railroad.stations.filter((station) => station.worked_from === seat);
+    const panels = [seat, ...remote.map((station) => station.call)];
+    const call = panels.find((each) => each === recall(`panel:${seat}`)) || seat;
+    Object.assign(this, { link, railroad, seat, panels, call });
     this.isDispatcher = this.call === railroad.dispatcher.call;
   }
 
@@ -70,7 +75,7 @@ class Desk {
 
   async leave(then = () => (location.hash = "#/")) {
     if (this.isMine()) await this.work({ do: "leave" });
-    remember(`ticket:${this.link.hello.day || ""}:${this.call}`, null);
+    remember(`ticket:${this.link.hello.day || ""}:${this.seat}`, null);
     then();
   }
 }
@@ -100,9 +105,9 @@ function seatControls(desk) {
   if (!desk.isMine()) {
     const isFree = link.desk && !link.desk.view.operator && !link.hello.day;
     const take = () =>
-      signOn(link, `Take the desk: ${desk.railroad.office(desk.call)}`, {
+      signOn(link, `Take the desk: ${desk.railroad.office(desk.seat)}`, {
         ask: "take",
-        desk: desk.call,
+        desk: desk.seat,
       });
     return [
       score,
@@ -111,7 +116,12 @@ function seatControls(desk) {
     ];
   }
   const { guided } = shift.operator;
+  const turnTo = (station) =>
+    button(`turn to ${station}`, `${desk.railroad.office(station)}'s levers`, () =>
+      desk.command({ do: "turn-to", station }),
+    );
   return [
+    desk.panels.filter((station) => station !== desk.call).map(turnTo),
     button("guide", guided ? "Guided" : "On your own", () =>
       desk.work({ do: "guide", guided: !guided }),
     ),
@@ -153,15 +163,31 @@ function attend(desk) {
   link.on("close", () => clearTimeout(timer));
 }
 
+// The page is laid out for one station, so it is opened afresh when the office turns to another.
+function followPanel(desk) {
+  const { link } = desk;
+  // One office keeps the log of all the stations that it works.
+  const whose = (event) => ({ sent: event.from, heard: event.to })[event.kind] || event.office;
+  if (!desk.isDispatcher) link.isWanted = (event) => [desk.call, undefined].includes(whose(event));
+  link.on("desk", () => {
+    const call = link.desk && link.desk.view.call;
+    if (call === desk.call || !desk.panels.includes(call)) return;
+    remember(`panel:${desk.seat}`, call);
+    window.dispatchEvent(new Event("hashchange"));
+  });
+}
+
 export function deskPage(link, railroad) {
   const desk = new Desk(link, railroad);
+  followPanel(desk);
   const seat = html("span.seat");
   link.on("shift desk", () => fill(seat, seatControls(desk)));
   // What can be pressed depends on whose desk it is.
   link.on("shift", () => link.desk && link.tell("desk"));
   attend(desk);
   const isTower = !desk.isDispatcher && railroad.station(desk.call).kind === "tower";
-  const subtitle = `${desk.call}${isTower ? " Tower" : ""} · ${railroad.name}`;
+  const from = desk.call === desk.seat ? "" : `, worked from ${railroad.office(desk.seat)}`;
+  const subtitle = `${desk.call}${isTower ? " Tower" : ""}${from} · ${railroad.name}`;
   return [
     ...head(link, railroad.office(desk.call), subtitle, muteButton(), seat),
     ...coach(desk),

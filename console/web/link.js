@@ -13,6 +13,7 @@ export class Link {
   constructor(hello) {
     this.hello = hello;
     this.events = [];
+    this.isWanted = () => true;
     this.listeners = [];
     this.waiting = new Map();
     this.undrawn = new Set();
@@ -72,8 +73,10 @@ export class Link {
       Object.assign(this, { up: true, pause: 100, events: [] });
       this.tell("link");
     }
-    if (message.type === "events") this.events.push(...message.events);
-    else this[message.type] = "value" in message ? message.value : message;
+    if (message.type === "events") {
+      message.events = message.events.filter(this.isWanted);
+      this.events.push(...message.events);
+    } else this[message.type] = "value" in message ? message.value : message;
     if (MOVING.includes(message.type)) this.tellAtNextFrame(message.type);
     else this.tell(message.type, message);
   }
@@ -94,9 +97,10 @@ export class Link {
   }
 
   tell(type, message) {
-    this.listeners
-      .filter(([types]) => types.includes(type))
-      .forEach(([, listener]) => listener(message));
+    for (const entry of this.listeners.filter(([types]) => types.includes(type))) {
+      // An earlier listener may have closed the link.
+      if (this.listeners.includes(entry)) entry[1](message);
+    }
   }
 
   // Gives the reply, which has a `value` or a `refusal`.

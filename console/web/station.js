@@ -23,7 +23,7 @@ export function stationDesk(desk) {
     "main.station",
     html(
       "div.near",
-      outlook(desk),
+      call === desk.seat && outlook(desk),
       (isTower || blocks.some(hasLamps)) && diagram(desk),
       html(
         "div.wires",

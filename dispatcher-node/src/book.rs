@@ -117,6 +117,7 @@ impl Term {
             _ => None,
         }
     }
+
     pub fn meet(one: RunId, other: RunId, at: Call) -> Term {
         Term::Meet { trains: [one.min(other), one.max(other)], at }
     }

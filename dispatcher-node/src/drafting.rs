@@ -89,6 +89,7 @@ impl Dispatcher {
             Refusal::new("206", format!("engine {engine} is not one that is to run extra"))
         })
     }
+
     fn train_named(&self, named: Named) -> Checked<RunId> {
         let (run, words) = match named {
             Named::Regular { number, section, engine } => {
@@ -126,6 +127,15 @@ impl Dispatcher {
         Ok(run)
     }
 
+    /// A train that has lost its schedule can be given no right, and no meet, under that name.
+    fn train_with_rights(&self, named: Named) -> Checked<RunId> {
+        let run = self.train_named(named)?;
+        let line = self.line(run);
+        let lost = named.regular().is_some() && (line.train.extra || line.has_lost_schedule());
+        require(!lost, "82", || format!("{} has lost its schedule", self.id(run)))?;
+        Ok(run)
+    }
+
     fn place(&self, run: RunId, call: Call) -> Checked<usize> {
         require(self.railroad.station_id(call).is_some(), "201", || {
             format!("there is no station {call}")
@@ -151,7 +161,7 @@ impl Dispatcher {
                     for &other in &meeting.trains {
                         self.read_meet(
                             order,
-                            [self.train_named(one)?, self.train_named(other)?],
+                            [self.train_with_rights(one)?, self.train_with_rights(other)?],
                             meeting,
                             reading,
                         )?;
@@ -169,7 +179,7 @@ impl Dispatcher {
                 self.read_following(train, other, Some(from), false, reading)?;
             }
             Clause::RightOver { train, other, from, to, instead_of } => {
-                let (run, other) = (self.train_named(train)?, self.train_named(other)?);
+                let (run, other) = (self.train_with_rights(train)?, self.train_with_rights(other)?);
                 let (over, limit) =
                     (self.stretch(run, from, to)?, self.stretch(other, to, from)?.start);
                 self.fix_meeting_point([run, other], to, instead_of, true, reading)?;
@@ -281,6 +291,9 @@ impl Dispatcher {
                 self.read_work_extra(self.extra_of(engine)?, track, [from, to], reading)?
             }
             Clause::Register { at, until, ref except } => {
+                require(order.clauses().len() == 1, "201", || {
+                    "Form U is not combined with any other".into()
+                })?;
                 self.read_register(at, until, except, reading)?
             }
             Clause::AgainstTraffic { train, track, from, to } => {

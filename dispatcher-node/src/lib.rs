@@ -50,7 +50,9 @@ pub struct Record {
 #[derive(Clone)]
 pub struct Dispatcher {
     railroad: Arc<Railroad>,
+    /// What the railroad has, so that he does not plan for what it lacks.
     has_single_track: bool,
+    has_reversible_track: bool,
     books: Record,
     now: Time,
     /// When he next looks over the railroad, if nothing is reported first.
@@ -80,6 +82,10 @@ impl Dispatcher {
         let thinks_at = Some(Time(i32::MIN));
         Dispatcher {
             has_single_track: railroad.blocks.iter().any(|block| block.tracks == 1),
+            has_reversible_track: railroad
+                .blocks
+                .iter()
+                .any(|block| block.tracks > 1 && block.governed == topology::Governed::EitherWay),
             railroad,
             books,
             now: Time::default(),

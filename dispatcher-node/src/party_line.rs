@@ -100,6 +100,7 @@ impl Dispatcher {
                 .then(|| frame.relayed(frame.from, relay, Circuit::Dispatcher))
         });
     }
+
     /// None for a frame that is not from a block station.
     pub(crate) fn take_frame(&mut self, frame: Frame, step: &mut Step) -> Option<Accepted> {
         let (from, now) = (frame.from, self.now);

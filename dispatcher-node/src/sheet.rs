@@ -45,6 +45,11 @@ impl Line {
         matches!(self.cause(), Some(Cause::WireFailed | Cause::CircuitFailed))
     }
 
+    /// Whether it is a regular train that asks for a running order, as only one without a schedule does.
+    pub fn has_lost_schedule(&self) -> bool {
+        !self.train.extra && self.cause() == Some(Cause::Orders)
+    }
+
     pub fn cause(&self) -> Option<Cause> {
         self.detained.map(|(cause, _)| cause)
     }
@@ -91,9 +96,6 @@ impl Dispatcher {
         self.books.sheet.insert(run, line);
         if cause == Some(Cause::Orders) {
             self.books.book.void_authority_given_up(run, train.id, point);
-            if !line.train.extra && self.books.book.authority_of(run).is_none() {
-                self.books.book.void_meets_of(run);
-            }
         }
     }
 

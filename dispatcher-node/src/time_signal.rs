@@ -4,19 +4,19 @@ use crate::Dispatcher;
 use wire_protocol::message::Message;
 use wire_protocol::{Call, Seconds, Time};
 
-/// A dispatcher who is later than this has missed it, and waits for the next day's.
+/// A dispatcher who is later than this has missed it, and waits for the next.
 const MISSED_AFTER: Seconds = Seconds::minutes(10);
 
 impl Dispatcher {
     pub(crate) fn mind_time_signal(&mut self) {
-        let noon = Time::at(24 * self.now.day() + 12, 0);
-        let unsent = self.books.time_sent.is_none_or(|sent| sent < noon);
-        if unsent && (noon..noon + MISSED_AFTER).contains(&self.now) {
+        let every = self.railroad.book.time_signal_every;
+        let due = self.now - Seconds((self.now - Time::at(12, 0)).0.rem_euclid(every.0));
+        if self.books.time_sent.is_none_or(|sent| sent < due) && self.now < due + MISSED_AFTER {
             self.send_time_signal();
         }
         // With no train left to think of, his day is over.
         if self.thinks_at.is_some() {
-            self.think_by(if self.now < noon { noon } else { noon + Seconds::hours(24) });
+            self.think_by(due + every);
         }
     }
 

@@ -148,6 +148,7 @@ impl Field {
         let [one, other] = trouble.between()?.map(|call| self.railroad.station_id(call));
         self.railroad.block_between(one?, other?)
     }
+
     /// Where facing signals are locked against each other, one going to Stop may free the other.
     fn work_far_signals(&mut self, station: StationId, side: Side, step: &mut Step) {
         if let Some(block) = self.block_on(station, side).map(|block| &self.railroad[block])

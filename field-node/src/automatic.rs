@@ -8,7 +8,7 @@ use crate::motion::{HAIR_FEET, Restriction};
 use crate::papers::Term;
 use crate::train::Mover;
 use topology::rulebook::{CAUTION_SPEED, MPH};
-use topology::{RunId, System};
+use topology::{Governed, RunId, System};
 use wire_protocol::event::{Deed, Happening};
 use wire_protocol::notice::Matter;
 use wire_protocol::{Step, Track};
@@ -133,6 +133,12 @@ impl Field {
             && !train.is_backing()
             && !train.crew.suffers(Matter::CabSignalFailed);
         let Some(span) = train.lead_span().filter(|_| works) else { return };
+        // Against the current there is nothing for it to repeat (PRR 552).
+        let block = &self.railroad[self.railroad[id].legs[span.leg].block];
+        let one_way = block.tracks > 1 && block.governed != Governed::EitherWay;
+        if one_way && span.track.current() != train.train.direction {
+            return;
+        }
         let (was, shows) = (
             train.crew.signal_limit,
             self.limit_past_signal(id, span.leg, span.track, train.crew.signal_taken),

@@ -157,6 +157,7 @@ impl Field {
             train.state != State::Ended && Some(train.farthest) <= there
         })
     }
+
     /// Works out afresh when the train must flag, because its rights have changed.
     pub(crate) fn reckon_exposure(&mut self, id: RunId) {
         let train = &self.trains[id.0];

@@ -119,7 +119,7 @@ impl Field {
     fn leave_warning(&mut self, id: RunId, behind_feet: f64, burns_until: Option<f64>) {
         let (train, run) = (&self.trains[id.0], &self.railroad[id]);
         let Some(span) = train.spans.first() else { return };
-        let start = run.points[run.legs[span.leg].from].feet + 10.0;
+        let start = (run.points[run.legs[span.leg].from].feet + 10.0).min(train.motion.feet - 2.0);
         let feet = self.feet_in_block(
             id,
             span.leg,

@@ -229,23 +229,20 @@ impl Field {
     pub(crate) fn protect_other_tracks(&mut self, id: RunId, step: &mut Step) {
         let (train, run) = (&self.trains[id.0], &self.railroad[id]);
         let derailed = train.crew.suffers(Matter::Derailment);
-        let come_to_grief =
-            derailed || train.state == State::Wrecked || train.crew.is_doing(Job::Recouple);
+        let fouls = derailed || train.state == State::Wrecked;
+        let come_to_grief = fouls || train.crew.is_doing(Job::Recouple);
         let Some(&span) = train.lead_span().filter(|_| come_to_grief && train.motion.speed == 0.0)
         else {
             return self.unblock(crate::blockages::Source::Train(id));
         };
         if derailed {
-            let office = run.points[run.legs[span.leg].from].station;
-            self.post_of(
-                id,
-                Matter::Derailment,
-                office,
-                self.side_of(id, span.leg, span.track, office),
-                step,
-            );
+            let office = |leg: usize| run.points[run.legs[leg].from].station;
+            let leg =
+                (0..=span.leg).rev().find(|&leg| !self.posts[office(leg).0].closed).unwrap_or(0);
+            let (office, side) = (office(leg), self.side_of(id, leg, span.track, office(leg)));
+            self.post_of(id, Matter::Derailment, office, side, step);
         }
-        if self.block_beside(id, !derailed) {
+        if self.block_beside(id, !fouls) {
             self.log_deed(id, Deed::FlaggedOtherTracks, step);
         }
     }

@@ -70,15 +70,22 @@ impl Field {
         self.withdraw_notices(over, step);
     }
 
+    /// Whether a train is in the block on that side of a station, which runs on through any that are
+    /// closed.
+    fn is_in_block(&self, train: &Mover, station: StationId, side: Side) -> bool {
+        let first = self.block_on(station, side).map(|block| (station, block));
+        let mut blocks = std::iter::successors(first, |&(near, block)| {
+            let far = Some(self.railroad[block].other_end(near))
+                .filter(|far| self.posts[far.0].closed)?;
+            Some((far, *self.railroad[far].blocks.iter().find(|&&next| next != block)?))
+        });
+        let legs = &self.railroad[train.run].legs;
+        blocks.any(|(_, block)| train.spans.iter().any(|span| legs[span.leg].block == block))
+    }
+
     fn still_holds(&self, train: &Mover, office: Call, notice: &Notice) -> bool {
-        let block = self
-            .railroad
-            .station_id(office)
-            .and_then(|station| self.block_on(station, notice.side));
-        let in_block = train
-            .spans
-            .iter()
-            .any(|span| Some(self.railroad[train.run].legs[span.leg].block) == block);
+        let station = self.railroad.station_id(office);
+        let in_block = station.is_some_and(|station| self.is_in_block(train, station, notice.side));
         match notice.matter {
             Matter::NoMarkers | Matter::Parted | Matter::Defect => {
                 in_block && train.crew.suffers(notice.matter)

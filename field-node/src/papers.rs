@@ -155,6 +155,12 @@ impl Field {
             .map(|each| each.run)
     }
 
+    /// The same, unless the name is that of a schedule that the train has lost (82, 220).
+    fn run_with_rights(&self, named: Named) -> Option<RunId> {
+        let lost = |run: &RunId| named.regular().is_some() && self.trains[run.0].crew.lost_schedule;
+        self.run_named(named).filter(|run| !lost(run))
+    }
+
     /// Gives a crew an order, and says whether it was new to them.
     pub(crate) fn receive_order(&mut self, id: RunId, number: OrderNumber, order: &Order) -> bool {
         let papers = &mut self.trains[id.0].crew.papers;
@@ -234,7 +240,10 @@ impl Field {
         match *clause {
             Clause::Meet { ref trains, ref meetings } => {
                 let runs = |names: &[Named]| {
-                    names.iter().filter_map(|&named| self.run_named(named)).collect::<Vec<_>>()
+                    names
+                        .iter()
+                        .filter_map(|&named| self.run_with_rights(named))
+                        .collect::<Vec<_>>()
                 };
                 let first = runs(trains);
                 for (meeting, at) in
@@ -271,7 +280,7 @@ impl Field {
             }
             Clause::RightOver { train, other, from, to, .. } => {
                 let (train, other, over) =
-                    (self.run_named(train)?, self.run_named(other)?, over(from, to)?);
+                    (self.run_with_rights(train)?, self.run_with_rights(other)?, over(from, to)?);
                 terms.extend((other == id).then_some(Term::Meet { other: train, at: over.start }));
                 terms.extend((other == id).then_some(Term::TakeSiding { train, at: over.start }));
                 // An extra has no time to be cleared, so the end of the right is a meeting point.

@@ -76,6 +76,7 @@ impl Field {
             self.log_deed(id, Deed::CutOffHelper, step);
         }
     }
+
     /// The B&O forbids arriving early (92), so a crew with time in hand eases off.
     pub(crate) fn set_pace(&mut self, id: RunId) {
         let (train, run) = (&mut self.trains[id.0], &self.railroad[id]);

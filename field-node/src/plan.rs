@@ -6,7 +6,7 @@ use crate::driving::{DWELL_SECONDS, SIDING_SPEED};
 use crate::papers::Term;
 use crate::superiority::Threat;
 use crate::train::{Mover, State, performance};
-use topology::rulebook::CAUTION_SPEED;
+use topology::rulebook::{CAUTION_SPEED, OPPOSING_MARGIN};
 use topology::{RunId, StationId, System};
 use wire_protocol::message::{Cause, Room};
 
@@ -122,6 +122,7 @@ impl Field {
         };
         Some(Stay { cause, other: None, stand: Stand::Siding })
     }
+
     /// Whether a train can get out of the way here, of one that has come up to the block behind it.
     fn is_overtaken(&self, train: &Mover, other: RunId, here: usize) -> bool {
         let (run, follower) = (&self.railroad[train.run], &self.trains[other.0]);
@@ -278,6 +279,7 @@ impl Field {
         let outlook = self.look_ahead(train, here, self.clock, 0.0);
         if outlook.way_out || !outlook.sidings.is_empty() { outlook.spare } else { 0.0 }
     }
+
     fn look_ahead(&self, train: &Mover, here: usize, leaves: f64, speed: f64) -> Outlook {
         let (railroad, run) = (&*self.railroad, &self.railroad[train.run]);
         let mut threats = self.threats(train, here);
@@ -310,9 +312,16 @@ impl Field {
             } else {
                 0.0
             };
-            for &threat in &threats {
+            let is_clear_at = reach(clearing > 0.0) + clearing;
+            // Time to spare beyond what is ample matters only to a train that has work to fill it.
+            let matters = |threat: &&Threat| {
+                let soonest = railroad[threat.run].begins
+                    - OPPOSING_MARGIN.max(railroad.book.following_margin);
+                run.work.is_some() || f64::from(soonest.0) < is_clear_at + AMPLE_SECONDS
+            };
+            for &threat in threats.iter().filter(matters) {
                 let Some((by, _)) = self.clear_by(train, threat, point) else { continue };
-                let spare = f64::from(by.0) - (reach(clearing > 0.0) + clearing);
+                let spare = f64::from(by.0) - is_clear_at;
                 if spare < 0.0 {
                     outlook.blocker = Some(threat);
                     return outlook;

@@ -7,7 +7,7 @@ use crate::motion::HAIR_FEET;
 use crate::train::{Intent, Mover, State};
 use topology::RunId;
 use wire_protocol::Step;
-use wire_protocol::event::Happening;
+use wire_protocol::event::{Deed, Happening};
 use wire_protocol::notice::Matter;
 
 /// Trains standing closer than this can see each other's crews.
@@ -108,6 +108,8 @@ impl Field {
     pub(crate) fn reverse(&mut self, id: RunId, making_way_for: Option<RunId>, step: &mut Step) {
         if making_way_for.is_some() {
             step.log(self.now(), Happening::Backs { train: self.trains[id.0].train.id });
+        } else {
+            self.log_deed(id, Deed::EndedBacking, step);
         }
         self.drop_chore(id, step);
         self.mend(id, Matter::NoMarkers, step);

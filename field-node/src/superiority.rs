@@ -212,7 +212,8 @@ impl Field {
             stretches.clone().filter_map(move |point| self.clear_by(train, threat, point))
         });
         let unauthorised = train.crew.lost_schedule && !train.train.extra;
-        let soonest = limits.chain(unauthorised.then_some((self.now(), Seconds(0)))).min()?;
+        let at_once = (Time(self.clock.floor() as i32), Seconds(0));
+        let soonest = limits.chain(unauthorised.then_some(at_once)).min()?;
         Some((f64::from(soonest.0.0), f64::from((soonest.0 + soonest.1).0)))
     }
 }

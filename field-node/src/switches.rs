@@ -5,7 +5,7 @@ use crate::Field;
 use crate::driving::SIDING_SPEED;
 use crate::halts::{Halt, Job};
 use crate::train::{Grant, Mover, State};
-use topology::{HandSwitch, RunId};
+use topology::{HandSwitch, RunId, System};
 use wire_protocol::event::Deed;
 use wire_protocol::{Step, Track};
 
@@ -25,11 +25,24 @@ impl Field {
     pub(crate) fn switch_seconds(&self, train: &Mover, point: usize) -> f64 {
         match self.siding_switch(train, point).filter(|_| train.state == State::InClear) {
             None | Some(HandSwitch::Spring) => 0.0,
-            Some(HandSwitch::Plain) => OPENING_SECONDS + 2.0 * CLOSING_SECONDS,
-            Some(HandSwitch::ElectricLock) => {
-                UNLOCKING_SECONDS + OPENING_SECONDS + 2.0 * CLOSING_SECONDS
-            }
+            Some(switch) => self.opening_seconds(train, point, switch) + 2.0 * CLOSING_SECONDS,
         }
+    }
+
+    fn enters_automatic_block(&self, train: &Mover, point: usize) -> bool {
+        let run = &self.railroad[train.run];
+        self.railroad[run.legs[run.points[point].leg].block].system == System::Automatic
+    }
+
+    /// From going to a switch until the train may move through it.
+    fn opening_seconds(&self, train: &Mover, point: usize, switch: HandSwitch) -> f64 {
+        let wait = f64::from(self.railroad.book.open_switch_wait.0);
+        let opening = if self.enters_automatic_block(train, point) {
+            wait.max(OPENING_SECONDS)
+        } else {
+            OPENING_SECONDS
+        };
+        opening + if switch == HandSwitch::ElectricLock { UNLOCKING_SECONDS } else { 0.0 }
     }
 
     /// Whether going on by that track means crossing over where there is no interlocking.
@@ -75,12 +88,18 @@ impl Field {
             let locked = switch == HandSwitch::ElectricLock;
             locked.then(|| self.log_deed(id, Deed::UnlockedSwitch, step));
             self.log_deed(id, Deed::OpenedSwitch, step);
-            self.clock + OPENING_SECONDS + if locked { UNLOCKING_SECONDS } else { 0.0 }
+            self.clock + self.opening_seconds(train, point, switch)
         });
+        let warily = self.railroad.book.caution_from_hand_switch
+            && self.enters_automatic_block(train, point);
         self.trains[id.0].crew.switch_ready = Some(ready);
         match ready > self.clock + 1e-5 {
             true => Err(ready),
-            false => Ok(grant.map(|grant| Grant { speed: Some(SIDING_SPEED), ..grant })),
+            false => Ok(grant.map(|grant| Grant {
+                speed: Some(SIDING_SPEED),
+                caution: grant.caution || warily,
+                ..grant
+            })),
         }
     }
 

@@ -2,6 +2,7 @@
 //! whose signalman is absent (376), and a tower that has lost its control (Reading 271, 672).
 
 use crate::Field;
+use crate::driving::FLAG_SPEED;
 use crate::train::{Grant, Mover, State};
 use topology::{Governed, RunId, StationId, System, Working};
 use wire_protocol::event::{Authority, Deed};
@@ -33,6 +34,7 @@ impl Field {
         (self.clock - stood >= RELEASE_SECONDS).then_some(Grant {
             authority: Authority::Flag,
             caution: true,
+            speed: Some(FLAG_SPEED),
             ..grant
         })
     }

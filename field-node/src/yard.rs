@@ -22,10 +22,13 @@ impl Field {
         Notice { matter, train: Some(engine.train), side: Side { toward, track: engine.track } }
     }
 
-    /// Whether a first-class train that has not been by is due in the engine's block by then.
+    /// Whether a first-class or passenger train that has not been by is due in the engine's block by then.
     fn is_first_class_due(&self, engine: &YardEngine, by: Time) -> bool {
-        self.trains.iter().zip(&self.railroad.runs).filter(|(_, run)| run.class == 1).any(
-            |(train, run)| {
+        self.trains
+            .iter()
+            .zip(&self.railroad.runs)
+            .filter(|(_, run)| run.class == 1 || run.train.passenger)
+            .any(|(train, run)| {
                 let Some(leg) = run.legs.iter().find(|leg| leg.block == engine.block) else {
                     return false;
                 };
@@ -34,8 +37,7 @@ impl Field {
                     train.state == State::Ended || train.next > leg.to,
                 );
                 !gone && due <= by && self.now() < due + SCHEDULE_LIFE
-            },
-        )
+            })
     }
 
     /// Brings each engine in or has it ask to go out, and gives the time to do so again.

@@ -1,25 +1,19 @@
-//! Whether a train may be admitted to a block, and by what means (317, 318, 331, 332, 417, 432).
+//! Whether a train may be admitted to a block (317, 318, 417).
 //! Everything here only reads.
 
-use crate::books::{Ask, Means, Outcome, Page, Visit};
+use crate::books::{Ask, Means, Outcome, Page};
 use crate::office::Office;
-use topology::rulebook::{CAUTION_SPEED, DeadWire, Spacing};
-use topology::{Governed, Run, StationKind, System, Working};
-use wire_protocol::clearance::{Condition, Purpose};
+use topology::rulebook::Spacing;
+use topology::{Governed, Run, System, Working};
+use wire_protocol::clearance::Condition;
 use wire_protocol::message::{Asking, Cause, Instruction, Passage};
 use wire_protocol::order::OrderNumber;
-use wire_protocol::sight::{Aspect, Place, Seen, Side};
+use wire_protocol::sight::{Place, Seen, Side};
 use wire_protocol::{Call, Seconds, Time, Train, TrainId};
 
 /// A signalman who goes by his own record rings up first, unless he has heard from the far end
 /// within this time. Otherwise he could not know that he is unable to communicate (D-333).
 const WIRE_KNOWN_GOOD: Seconds = Seconds(90);
-/// Where the time-table governs, a train is held on the dispatcher's bare word for no longer than this.
-const HOLD_LAPSES: Seconds = Seconds::minutes(90);
-/// What a track car is allowed beyond its running time.
-const TRACK_CAR_SLACK: Seconds = Seconds::minutes(10);
-/// The time release of an automatic interlocking (Reading 672).
-const TIME_RELEASE: Seconds = Seconds::minutes(3);
 
 /// A train that is to be sent on: one in sight, or one reported into the block behind.
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +62,7 @@ impl Wait {
         Wait { on_the_wire: true, ..Wait::new(rule, why) }
     }
 
-    fn because(self, cause: Cause) -> Wait {
+    pub fn because(self, cause: Cause) -> Wait {
         Wait { cause: Some(cause), ..self }
     }
 }
@@ -125,78 +119,6 @@ impl Office {
         Some(Comer { train, from, place: None, passage, page, backing, by_timetable, meets })
     }
 
-    /// Why a train must be held whatever the state of the block.
-    pub fn hindrance(&self, comer: &Comer) -> Option<Wait> {
-        if self.protects_against(comer) {
-            return Some(Wait::new(
-                "214",
-                "an order holds this track for a train coming the other way",
-            ));
-        }
-        if comer.backing {
-            return None;
-        }
-        if self.has_orders_for(comer.train) {
-            return Some(Wait::new("330", "there are train orders for it, not yet delivered"));
-        }
-        if self.is_held_by_order(comer.train) {
-            return Some(Wait::new("220", "a holding order is in force"));
-        }
-        if let Some(wait) = self.held_by_notice(comer).or_else(|| self.held_from_crossing(comer)) {
-            return Some(wait);
-        }
-        let Visit { instruction, touched, .. } = self.visit(comer.train.id);
-        let told_to_wait = matches!(instruction, Some(Instruction::Hold | Instruction::TakeSiding));
-        if told_to_wait && self.block(comer.page).governed == Governed::Timetable {
-            let until = touched + HOLD_LAPSES;
-            if until > self.now && !self.books.dispatcher.is_dead() {
-                let wait = Wait::new("201", "the dispatcher has said to hold it")
-                    .because(Cause::Instructions);
-                return Some(Wait { until: Some(until), ..wait });
-            }
-        } else if (told_to_wait || self.lacks_instruction(comer)) && !comer.by_timetable {
-            let why = "trains run by signal here, and the dispatcher has not said to send it";
-            return Some(Wait::new("131", why).because(Cause::Instructions));
-        }
-        self.expects_an_inferior_train(comer).map(|until| Wait {
-            until: Some(until),
-            ..Wait::new("87", "an opposing train is on its way to the siding here")
-        })
-    }
-
-    /// A train crosses over by hand only when none is bearing down on the track that it crosses to.
-    fn held_from_crossing(&self, comer: &Comer) -> Option<Wait> {
-        let track = self.books.pages[comer.page].side.track;
-        let from =
-            comer.from.filter(|from| from.track != track && self.station().plant.is_none())?;
-        let behind = self
-            .page_of(Side { track, ..from })
-            .filter(|&page| self.block(page).tracks == self.block(comer.page).tracks)?;
-        let first = self.books.pages[behind]
-            .entries
-            .iter()
-            .find(|entry| entry.inward && entry.train.id != comer.train.id)?;
-        let has_stopped =
-            self.in_sight(first.train.id).is_some_and(|known| known.seen.place == Place::AtSignal);
-        (!has_stopped)
-            .then(|| Wait::new("327", "a train is approaching on the track that it would cross to"))
-    }
-    /// Whether the train stands where single track worked by signal begins or has a siding, and the
-    /// dispatcher has not said to send it on (131).
-    pub fn lacks_instruction(&self, comer: &Comer) -> bool {
-        let by_signal_on_one_track =
-            |page| self.block(page).tracks == 1 && self.block(page).governed == Governed::EitherWay;
-        let in_clear = matches!(comer.place, Some(Place::Yard | Place::Siding));
-        let came_by = comer.from.and_then(|side| self.page_of(side));
-        let passing_through =
-            !in_clear && self.station().sidings == 0 && came_by.is_some_and(by_signal_on_one_track);
-        by_signal_on_one_track(comer.page) && !passing_through && !self.is_told_to_run(comer)
-    }
-
-    fn is_told_to_run(&self, comer: &Comer) -> bool {
-        matches!(self.visit(comer.train.id).instruction, Some(Instruction::Run { .. }))
-    }
-
     /// What the block rules call for next, for a train with no [`Office::hindrance`].
     pub fn next_for(&self, comer: &Comer) -> Next {
         let page = &self.books.pages[comer.page];
@@ -239,24 +161,28 @@ impl Office {
     }
 
     /// Where the signals cannot show that no opposing train is coming, an order does: past a failed
-    /// track circuit (Reading 271), or against the direction of traffic (PRR Form R).
+    /// track circuit or a remote Stop (Reading 271), or against the direction of traffic (PRR Form R).
     fn by_order_alone(&self, comer: &Comer, has_traffic: bool) -> Option<Next> {
-        let blind = self.scene.circuit_failed[comer.page]
-            && self.system(comer.page) == System::Automatic
-            && self.is_contested(comer);
+        let remote_stop = self.scene.failed[comer.page]
+            && self.station().working == Working::Remote
+            && self.block(comer.page).governed == Governed::EitherWay;
+        let blind = self.system(comer.page) == System::Automatic
+            && (remote_stop || (self.scene.circuit_failed[comer.page] && self.is_contested(comer)));
         if has_traffic && !blind {
             return None;
         }
         if self.order_over_dead_wire(comer.train).is_some() {
             return Some(self.over_a_dead_wire(comer));
         }
-        let why = "the track circuit has failed, and only a train order can move the train";
+        let why =
+            "no signal can show that the track is clear, so only a train order can move the train";
         blind.then(|| {
             Next::Wait(
                 Wait::new(self.occupancy_rule(comer.page), why).because(Cause::CircuitFailed),
             )
         })
     }
+
     fn toward_traffic(&self, comer: &Comer) -> Next {
         let on_one_track = self.block(comer.page).tracks == 1;
         if self.is_told_to_run(comer) || comer.backing || comer.by_timetable || on_one_track {
@@ -268,7 +194,7 @@ impl Office {
     }
 
     /// Whether an opposing train could lawfully be sent onto the same track.
-    fn is_contested(&self, comer: &Comer) -> bool {
+    pub fn is_contested(&self, comer: &Comer) -> bool {
         let page = &self.books.pages[comer.page];
         match page.traffic {
             Some(traffic) => !traffic.outward,
@@ -276,7 +202,7 @@ impl Office {
         }
     }
 
-    fn is_against_current(&self, comer: &Comer) -> bool {
+    pub fn is_against_current(&self, comer: &Comer) -> bool {
         let (block, side) = (self.block(comer.page), self.books.pages[comer.page].side);
         let signalled = block.tracks == 1 || block.governed == Governed::EitherWay;
         !signalled && side.track.current() != self.outward(comer.page)
@@ -303,16 +229,16 @@ impl Office {
     }
 
     /// Whether no signal will do for this train: it cannot see it (375), or is a track car (80).
-    fn needs_paper(&self, comer: &Comer) -> bool {
+    pub fn needs_paper(&self, comer: &Comer) -> bool {
         self.has_overrun(comer.train.id) || (comer.train.extra && self.track_car(comer).is_some())
     }
 
-    fn track_car(&self, comer: &Comer) -> Option<&Run> {
+    pub fn track_car(&self, comer: &Comer) -> Option<&Run> {
         Some(&self.railroad[self.railroad.run_id(comer.train.id)?]).filter(|run| run.track_car)
     }
 
     /// The train that this one may share the block with, because they meet inside it (304).
-    fn partner(&self, comer: &Comer) -> Option<(Train, Call, OrderNumber)> {
+    pub fn partner(&self, comer: &Comer) -> Option<(Train, Call, OrderNumber)> {
         let by_hand = self.system(comer.page) == System::Manual;
         comer.meets.filter(|_| by_hand && self.railroad.book.meets_inside_block)
     }
@@ -404,7 +330,7 @@ impl Office {
         block.permissive && (!train.passenger || any_train)
     }
 
-    fn spaced(&self, page: &Page, spacing: Spacing, rule: &'static str) -> Result<(), Wait> {
+    pub fn spaced(&self, page: &Page, spacing: Spacing, rule: &'static str) -> Result<(), Wait> {
         let until = page.last_out.map(|last| last.departed + spacing.behind(last.train.passenger));
         if until.is_none_or(|until| until <= self.now) {
             return Ok(());
@@ -460,140 +386,5 @@ impl Office {
     fn is_last_report_in(&self, page: usize) -> bool {
         let toward = self.books.pages[page].side.toward;
         self.books.unsent.iter().all(|unsent| unsent.to != Some(toward))
-    }
-
-    /// The block is this train's. Chooses what tells the crew so.
-    fn by_signal_or_card(&self, comer: &Comer, block: Condition) -> Next {
-        let (book, system) = (self.railroad.book, self.system(comer.page));
-        let toward = self.books.pages[comer.page].side.toward;
-        let from_siding = match comer.place {
-            Some(Place::Siding) => book.siding_needs_clearance && self.station().plant.is_none(),
-            place => matches!(place, Some(Place::Outlying(_))),
-        };
-        let by_hand = self.keeps_record(comer.page);
-        let (needs_paper, against) =
-            (self.needs_paper(comer), system != System::None && self.is_against_current(comer));
-        // A card says nothing of what the track circuits would have shown.
-        let unproved =
-            (needs_paper && system == System::Automatic) || self.has_yard_engine(comer.page);
-        let block = if unproved { Condition::Occupied } else { block };
-        let purpose = if let Some((other, at, order)) = self.partner(comer) {
-            Purpose::Meet { other, at, order }
-        } else if let Some(car) = self.track_car(comer).filter(|_| needs_paper) {
-            let running = self.block(comer.page).length_feet / car.top_speed.min(CAUTION_SPEED);
-            let clear_by = self.now + Seconds(running as i32) + TRACK_CAR_SLACK;
-            Purpose::TrackCar {
-                to: toward,
-                track: self.books.pages[comer.page].side.track,
-                clear_by,
-                block,
-            }
-        } else if needs_paper
-            || (system != System::None && comer.backing)
-            || system != self.block(comer.page).system
-        {
-            Purpose::Proceed { block }
-        } else if against {
-            if book.hand_signals_against_current {
-                Purpose::Hand { block }
-            } else {
-                Purpose::Proceed { block }
-            }
-        } else if self.visit(comer.train.id).unwarned {
-            Purpose::Hand { block }
-        } else if self.station().kind == StationKind::BlockLimit {
-            Purpose::BlockLimit { block }
-        } else if from_siding && by_hand {
-            Purpose::LeaveSiding { to: toward, block }
-        } else if self.scene.failed[comer.page] {
-            return self.past_a_failed_signal(comer, block);
-        } else if block == Condition::Occupied {
-            return Next::Admit(Means::Signal(Aspect::Permissive));
-        } else {
-            return Next::Admit(Means::Signal(Aspect::Clear));
-        };
-        Next::Admit(Means::Card(purpose))
-    }
-
-    /// Rule 331, and under controlled manual 432.
-    fn past_a_failed_signal(&self, comer: &Comer, block: Condition) -> Next {
-        let system = self.system(comer.page);
-        let controlled = system == System::ControlledManual;
-        if self.station().working == Working::Automatic {
-            return self.after_time_release(comer);
-        }
-        let needs_dispatcher = controlled || self.railroad.book.failed_signal_needs_dispatcher;
-        let authorised = !needs_dispatcher || self.visit(comer.train.id).may_pass_signal;
-        let block =
-            if authorised && system != System::Automatic { block } else { Condition::Occupied };
-        // Where the home signal is no block signal, the towerman may use his hands (628).
-        let by_hand = self.station().plant.is_some()
-            && self.station().working == Working::OnTheSpot
-            && !self.keeps_record(comer.page)
-            && self.railroad.book.hand_signals_at_towers;
-        let stopped = !matches!(comer.place, None | Some(Place::Approaching));
-        if by_hand {
-            let wait = Wait::new("628", "a train must stop before it is passed by hand signal");
-            return if stopped {
-                Next::Admit(Means::Card(Purpose::Hand { block }))
-            } else {
-                Next::Wait(wait)
-            };
-        }
-        let stopped = stopped || !controlled;
-        if stopped && (authorised || (controlled && comer.by_timetable)) {
-            return Next::Admit(Means::Card(Purpose::SignalFailed { block }));
-        }
-        let why = "the signal has failed, and only the dispatcher can authorise a card";
-        Next::Wait(
-            Wait::new(if controlled { "432" } else { "331" }, why).because(Cause::SignalFailed),
-        )
-    }
-
-    /// At an automatic interlocking the crew works the release, and then gives its own hand signal.
-    fn after_time_release(&self, comer: &Comer) -> Next {
-        let until = self.visit(comer.train.id).arrived.map(|stopped| stopped + TIME_RELEASE);
-        match until.is_some_and(|until| until <= self.now) {
-            true => Next::Admit(Means::Card(Purpose::Hand { block: Condition::Occupied })),
-            false => {
-                Next::Wait(Wait { until, ..Wait::new("672", "the time release has not run down") })
-            }
-        }
-    }
-    /// B&O 332 and 432, Reading D-333 and PRR 333.
-    fn over_a_dead_wire(&self, comer: &Comer) -> Next {
-        let (page, book) = (&self.books.pages[comer.page], self.railroad.book);
-        let block = self.block(comer.page);
-        let controlled = block.system == System::ControlledManual;
-        let rule = if controlled { "432" } else { book.cites.dead_wire };
-        let order = self.order_over_dead_wire(comer.train);
-        // A promise to a train that may never have had it yields to the dispatcher's order.
-        let promised = page.promise.is_some() && order.is_none();
-        if promised || page.entries.iter().any(|entry| entry.inward && order.is_none()) {
-            let why = "the wire is dead, and an opposing train has the block";
-            return Next::Wait(Wait::new(rule, why).because(Cause::WireFailed));
-        }
-        let contested = self.is_contested(comer);
-        let by_clearance = match block.governed {
-            _ if controlled => comer.by_timetable,
-            Governed::EitherWay if contested => false,
-            _ => book.dead_wire(contested || block.tracks == 1) == DeadWire::Clearance,
-        };
-        let purpose = match order {
-            Some(order) => Purpose::ByOrder { order },
-            None if by_clearance => Purpose::WireFailed { preceding: page.last_out },
-            None => {
-                let why = "the wire is dead, and only a train order can move the train";
-                return Next::Wait(Wait::new(rule, why).because(Cause::WireFailed));
-            }
-        };
-        if let Err(wait) = self.spaced(page, self.rules(comer.page).dead_wire_spacing, rule) {
-            return Next::Wait(Wait { cause: order.map(|_| Cause::WireFailed), ..wait });
-        }
-        if matches!(comer.place, None | Some(Place::Approaching)) {
-            let wait = Wait::new(rule, "the wire is dead, so every train must stop");
-            return Next::Wait(Wait { cause: order.map(|_| Cause::WireFailed), ..wait });
-        }
-        Next::Admit(Means::Card(purpose))
     }
 }

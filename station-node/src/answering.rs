@@ -4,6 +4,7 @@ use crate::books::{FarAsk, Outcome};
 use crate::office::Office;
 use topology::System;
 use wire_protocol::message::{Answer, Asking, Message};
+use wire_protocol::notice::Matter;
 use wire_protocol::sight::Act;
 use wire_protocol::{Step, Train};
 
@@ -46,7 +47,10 @@ impl Office {
         Some(match ahead().find(|train| train.passenger) {
             Some(of) => Answer::NotClear { of, follow: false },
             None => {
-                let follow = partner.is_none() && self.may_follow(index, ask.train);
+                // The far signal stays locked behind a train that is not known to be whole (423).
+                let unproved = self.system(index) == System::ControlledManual
+                    && ahead().any(|train| self.has_seen(Matter::NoMarkers, train.id));
+                let follow = partner.is_none() && !unproved && self.may_follow(index, ask.train);
                 Answer::NotClear { of: last, follow }
             }
         })

@@ -92,17 +92,21 @@ impl Office {
             }
             Command::Test { toward } => self.channel_to(toward)?.test(),
             Command::StopDisplayed { number } => {
-                let sheet = self.sheet_of(number)?;
+                let sheet = self.sheet_of(number, &command)?;
                 self.answer_call(sheet, self.can_hold(&self.books.pad[sheet])?, step);
             }
-            Command::Repeat { number } => self.repeat(self.sheet_of(number)?, step),
+            Command::Repeat { number } => self.repeat(self.sheet_of(number, &command)?, step),
             Command::Sign { number, train } => {
-                let number = self.books.pad[self.sheet_of(number)?].number;
+                let number = self.books.pad[self.sheet_of(number, &command)?].number;
                 self.in_sight_mut(train)?.handed.push(number);
                 self.act(Act::Sign { train, number }, step);
             }
             Command::Deliver { number, train } => {
-                self.deliver(self.sheet_of(number)?, self.in_sight(train)?.seen.train, step);
+                self.deliver(
+                    self.sheet_of(number, &command)?,
+                    self.in_sight(train)?.seen.train,
+                    step,
+                );
             }
             Command::Unlock { train } => self.unlock(self.page_asked_for(train)?, step),
             Command::WantTraffic { side } => self.want_traffic(self.page_of(side)?),
@@ -168,7 +172,21 @@ impl Office {
             Some(Admission { train, passage, means, withdrawing: false, overtaken: false });
         let side = page.side;
         match means {
-            Means::Signal(aspect) => self.act(Act::Signal { side, aspect, train: train.id }, step),
+            Means::Signal(aspect) => {
+                // A crew that is not looking for this signal is given it by hand as well (343).
+                if self.visit(train.id).unwarned {
+                    let block = if aspect == Aspect::Clear {
+                        Condition::Clear
+                    } else {
+                        Condition::Occupied
+                    };
+                    step.log(
+                        self.now,
+                        Happening::HandSignal { office: self.call, train: train.id, block },
+                    );
+                }
+                self.act(Act::Signal { side, aspect, train: train.id }, step);
+            }
             Means::Card(purpose) => {
                 let orders = match purpose {
                     Purpose::ByOrder { order } => vec![order],

@@ -11,9 +11,11 @@ mod answering;
 mod books;
 mod circuit;
 mod commands;
+mod hindrances;
 mod hours;
 mod interlocking;
 mod listen;
+mod means;
 mod notices;
 mod objections;
 mod observe;
@@ -30,7 +32,7 @@ use office::Office;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use topology::{Railroad, StationId};
-use wire_protocol::desk::View;
+use wire_protocol::desk::{Command, Refusal, View};
 use wire_protocol::{Call, Input, Machine, Output, Step, Time, Trouble};
 
 /// What a station keeps in its journal: its own books, then those of each block-limit station or
@@ -64,12 +66,33 @@ impl Station {
         Station { offices: std::iter::once(own).chain(limits).map(open).collect(), restarted }
     }
 
+    /// The station whose levers are before whoever has the desk.
+    fn at_desk(&self) -> usize {
+        self.offices.iter().position(|office| office.books.operator.is_some()).unwrap_or(0)
+    }
+
+    fn turn_to(&mut self, station: Call) -> Result<(), Refusal> {
+        let (from, own) = (self.at_desk(), self.offices[0].call);
+        let to = self.offices.iter().position(|office| office.call == station);
+        let to =
+            to.ok_or_else(|| Refusal::new("271", format!("{station} is not worked from {own}")))?;
+        let operator = self.offices[from].books.operator.take();
+        self.offices[to].books.operator =
+            Some(operator.ok_or_else(|| Refusal::new("222", "take the desk first"))?);
+        Ok(())
+    }
+
     fn dispatch(&mut self, now: Time, input: Input, step: &mut Step) {
+        if let Input::Desk { ticket, command: Command::TurnTo { station } } = input {
+            step.send(Output::Desk { ticket, outcome: self.turn_to(station) });
+            return self.dispatch(now, Input::Tick, step);
+        }
         let addressee = match &input {
             Input::Wire(frame) => Some(frame.to),
             Input::Sight { station, .. } => Some(*station),
             Input::Trouble { trouble: Trouble::Absent { .. }, .. } => None,
-            Input::Desk { .. } | Input::Trouble { .. } => Some(self.offices[0].call),
+            Input::Desk { .. } => Some(self.offices[self.at_desk()].call),
+            Input::Trouble { .. } => Some(self.offices[0].call),
             Input::Tick | Input::Link { .. } | Input::Act { .. } => None,
         };
         match addressee {
@@ -127,7 +150,7 @@ impl Machine for Station {
     }
 
     fn view(&self) -> View {
-        View::Station(self.offices[0].view())
+        View::Station(self.offices[self.at_desk()].view())
     }
 }
 

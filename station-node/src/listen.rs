@@ -147,6 +147,7 @@ impl Office {
             let entries = &mut self.books.pages[page].entries;
             entries.retain(|entry| entry.train.id != train.id || entry.passage > passage);
             entries.push(Entry { train, passage, inward: true, doubtful: false });
+            self.clear_behind_backing(train, self.now, step);
         } else if visit.reported != passage {
             self.report_clear(page, train, passage, self.now, step);
         }

@@ -175,7 +175,10 @@ impl Office {
                 | Matter::Derailment
                 | Matter::Disregarded => "its track is not known to be unobstructed",
                 Matter::TrackCar if notice.side == side => "a track car is in the block",
-                Matter::YardEngine if notice.side == side && self.rank(comer.train).0 == 1 => {
+                Matter::YardEngine
+                    if notice.side == side
+                        && (self.rank(comer.train).0 == 1 || comer.train.passenger) =>
+                {
                     "a yard engine is on the main track"
                 }
                 _ => return None,
@@ -184,9 +187,12 @@ impl Office {
         })
     }
 
+    pub fn has_seen(&self, matter: Matter, train: TrainId) -> bool {
+        self.notices().any(|known| known.notice.matter == matter && known.notice.is_about(train))
+    }
+
     pub fn has_overrun(&self, train: TrainId) -> bool {
-        self.notices()
-            .any(|known| known.notice.matter == Matter::Overran && known.notice.is_about(train))
+        self.has_seen(Matter::Overran, train)
     }
 
     pub fn has_yard_engine(&self, page: usize) -> bool {

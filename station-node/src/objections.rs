@@ -82,7 +82,7 @@ impl Office {
                     Next::Admit(Means::Card(Purpose::Hand { .. }))
                 );
                 require(lawful, || {
-                    breach(train, "362", "a hand signal will not do: this train needs a clearance")
+                    breach(train, "363", "a hand signal will not do: this train needs a clearance")
                 })
             }
             Command::Notify => require(self.has_word_to_send(), || {
@@ -121,24 +121,30 @@ impl Office {
                 })
             }
             Command::StopDisplayed { number } => {
-                let sheet = self.sheet(number)?;
+                let sheet = self.sheet(number, command)?;
                 require(sheet.is_at(CopyStage::Called) && self.scene.sighted, || {
                     impossible("207", "there is no call to answer")
                 })
             }
-            Command::Repeat { number } if self.has_cleared_a_train_of(self.sheet(number)?) => {
+            Command::Repeat { number }
+                if self.has_cleared_a_train_of(self.sheet(number, command)?) =>
+            {
                 Err(impossible(
                     "219",
                     "a train that it affects has been cleared, and must first be gone",
                 ))
             }
             Command::Repeat { number } => {
-                require(self.sheet(number)?.is_at(CopyStage::Written), || {
+                require(self.sheet(number, command)?.is_at(CopyStage::Written), || {
                     impossible("210", "there is nothing to repeat yet")
                 })
             }
-            Command::Sign { number, train } => self.check_hand_up(number, train, true),
-            Command::Deliver { number, train } => self.check_hand_up(number, train, false),
+            Command::Sign { number, train } => {
+                self.check_hand_up(self.sheet(number, command)?, train, true)
+            }
+            Command::Deliver { number, train } => {
+                self.check_hand_up(self.sheet(number, command)?, train, false)
+            }
             Command::WantTraffic { side } => self.check_traffic(side, None),
             Command::GiveTraffic { side, give } => self.check_traffic(side, Some(give)),
             Command::Switch { switch, .. } => {
@@ -154,8 +160,8 @@ impl Office {
         }
     }
 
-    fn sheet(&self, number: u32) -> Checked<&Sheet> {
-        let sheet = self.sheet_of(number).map(|sheet| &self.books.pad[sheet]);
+    fn sheet(&self, number: u32, command: &Command) -> Checked<&Sheet> {
+        let sheet = self.sheet_of(number, command).map(|sheet| &self.books.pad[sheet]);
         sheet.ok_or_else(|| impossible("209", format!("there is no order No {number} on the pad")))
     }
 
@@ -277,8 +283,7 @@ impl Office {
         }
     }
 
-    fn check_hand_up(&self, number: u32, train: TrainId, to_sign: bool) -> Checked {
-        let sheet = self.sheet(number)?;
+    fn check_hand_up(&self, sheet: &Sheet, train: TrainId, to_sign: bool) -> Checked {
         let seen = &self
             .in_sight(train)
             .ok_or_else(|| impossible("211", format!("{} is not here", train.spoken())))?

@@ -144,18 +144,15 @@ impl Office {
     }
 
     fn doubt(&mut self, page: usize, train: Train, passage: Passage) {
-        let (now, keeps_record) = (self.now, self.keeps_record(page));
-        let page = &mut self.books.pages[page];
+        let (now, page) = (self.now, &mut self.books.pages[page]);
         page.last_out = Some(Preceding { train, departed: now });
         if page.entries.iter().any(|entry| entry.train.id == train.id) {
             return;
         }
         page.entries.push(Entry { train, passage, inward: false, doubtful: true });
-        if !keeps_record {
-            // No report would come of itself to settle the doubt.
-            let Side { toward, track } = page.side;
-            self.say(toward, Message::Sought { train, track, passage });
-        }
+        // The far end may keep no record, or may have missed the train too, and then no report would come.
+        let Side { toward, track } = page.side;
+        self.say(toward, Message::Sought { train, track, passage });
     }
 
     /// Gives word of a train to an office that has asked for it, once there is any.
@@ -220,6 +217,24 @@ impl Office {
                 seen,
             }),
         }
+        self.clear_behind_backing(train, at, step);
+    }
+
+    /// A train that backs toward the station from one side is not in the block on the other, although
+    /// it was never seen to leave that.
+    pub fn clear_behind_backing(&mut self, train: Train, at: Time, step: &mut Step) {
+        let seen = self.in_sight(train.id).map(|known| &known.seen);
+        let nearing = seen.filter(|seen| {
+            seen.backing && matches!(seen.place, Place::Approaching | Place::AtSignal)
+        });
+        let Some(from) = nearing.and_then(|seen| seen.from) else { return };
+        let beyond = self.books.pages.iter().filter(|page| page.side.toward != from.toward);
+        let left = beyond
+            .flat_map(|page| &page.entries)
+            .find(|entry| entry.inward && entry.train.id == train.id);
+        if let Some(&Entry { passage, .. }) = left {
+            self.passages_over(train, passage, at, step);
+        }
     }
 
     /// A train in sight has not gone by, and nor has any that is behind it on the main track.
@@ -239,10 +254,11 @@ impl Office {
                 .entries
                 .extract_if(.., |entry| entry.doubtful && not_gone.contains(&entry.train.id));
             // A neighbour that has opened since was given the doubt, and must be relieved of it.
-            let may_have_opened =
-                self.railroad.station_id(toward).is_some_and(|id| self.railroad.can_close(id));
+            let may_have_opened = |railroad: &topology::Railroad| {
+                railroad.station_id(toward).is_some_and(|id| railroad.can_close(id))
+            };
             for Entry { train, passage, .. } in
-                settled.collect::<Vec<_>>().into_iter().filter(|_| may_have_opened)
+                settled.filter(|_| may_have_opened(&self.railroad)).collect::<Vec<_>>()
             {
                 self.say(
                     toward,

@@ -253,6 +253,7 @@ impl Office {
         self.books.clock_set.extend(self.scene.skew_fault.take());
         self.scene.skew = Seconds(0);
     }
+
     pub fn station(&self) -> &Station {
         &self.railroad[self.id]
     }

@@ -5,7 +5,7 @@ use crate::books::VisitStage;
 use crate::office::Office;
 use serde::{Deserialize, Serialize};
 use wire_protocol::clearance::{Clearance, Purpose};
-use wire_protocol::desk::CopyStage;
+use wire_protocol::desk::{Command, CopyStage};
 use wire_protocol::event::{Happening, Stage};
 use wire_protocol::message::Message;
 use wire_protocol::order::{Address, Clause, Held, Named, Order, OrderNumber, OrderType};
@@ -85,8 +85,16 @@ fn affects(clause: &Clause, train: Train) -> bool {
 }
 
 impl Office {
-    pub fn sheet_of(&self, number: u32) -> Option<usize> {
-        self.books.pad.iter().rposition(|sheet| sheet.number.number == number)
+    /// The sheet that a command means. Numbers begin again at midnight, so of two with one number it
+    /// is that which is waiting for the command, or else the later.
+    pub fn sheet_of(&self, number: u32, command: &Command) -> Option<usize> {
+        let numbered = |sheet: &Sheet| sheet.number.number == number;
+        let waits =
+            |sheet: &Sheet| self.work_on(sheet).is_some_and(|task| task.command == *command);
+        let pad = &self.books.pad;
+        pad.iter()
+            .position(|sheet| numbered(sheet) && waits(sheet))
+            .or_else(|| pad.iter().rposition(numbered))
     }
 
     fn sheet_numbered(&self, number: OrderNumber) -> Option<usize> {
@@ -195,6 +203,7 @@ impl Office {
             .flat_map(Sheet::clauses);
         clauses.any(|clause| matches!(*clause, Clause::ManualBlock { from, to } if from == toward || to == toward))
     }
+
     /// Whether every train called for can still be held here (219). None: he cannot yet see.
     pub fn can_hold(&self, sheet: &Sheet) -> Option<bool> {
         let can_hold = |copy: &Copy| match copy.address {

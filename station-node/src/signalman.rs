@@ -6,9 +6,9 @@ use crate::answering::grants;
 use crate::books::{Means, Outcome};
 use crate::interlocking::Way;
 use crate::office::{InSight, Office};
-use crate::pad::is_standing;
+use crate::pad::{Sheet, is_standing};
 use crate::traffic::Request;
-use topology::System;
+use topology::{System, Working};
 use wire_protocol::clearance::Purpose;
 use wire_protocol::desk::{Command, CopyStage, Report};
 use wire_protocol::event::Happening;
@@ -18,6 +18,8 @@ use wire_protocol::{Seconds, Step, TrainId};
 
 /// How long a silence lasts, while a train waits for word, before the wire is tested.
 const SILENCE: Seconds = Seconds::minutes(2);
+/// More than this means that a task is being done to no effect.
+const MOST_TASKS_AT_ONCE: u32 = 10_000;
 
 /// A command, with the rule and the reason for it.
 pub(crate) struct Task {
@@ -41,9 +43,12 @@ impl Office {
     /// Works the desk until nothing is left to do, if nobody else has it. Then tells the dispatcher
     /// of trains that are kept waiting, and notes when to look at them again.
     pub fn work_desk(&mut self, step: &mut Step) {
+        let mut done = 0;
         while self.books.operator.is_none()
             && let Some(task) = self.next_task()
         {
+            done += 1;
+            assert!(done < MOST_TASKS_AT_ONCE, "{} cannot get {:?} done", self.call, task.command);
             debug_assert!(self.objection(&task.command).is_none(), "{:?}", task.command);
             self.carry_out(task.command, step);
         }
@@ -95,45 +100,47 @@ impl Office {
     }
 
     fn work_an_order(&self) -> Option<Task> {
-        self.books.pad.iter().find_map(|sheet| {
-            let number = sheet.number.number;
-            if sheet.is_at(CopyStage::Called) && self.can_hold(sheet).is_some() {
-                return task(
-                    Command::StopDisplayed { number },
-                    "207",
-                    "the dispatcher has an order to send",
-                );
-            }
-            if sheet.is_at(CopyStage::Written) && !self.has_cleared_a_train_of(sheet) {
-                return task(
-                    Command::Repeat { number },
-                    "210",
-                    "repeat the order, so that it can be checked",
-                );
-            }
-            self.scene.trains.iter().filter(|known| !known.handed.contains(&sheet.number)).find_map(
-                |known| {
-                    let (train, place) = (known.seen.train, known.seen.place);
-                    if sheet.copy_for(train)?.stage == CopyStage::AwaitingSignature
-                        && is_standing(place)
-                    {
-                        task(
-                            Command::Sign { number, train: train.id },
-                            "210",
-                            "the conductor must sign for a 31",
-                        )
-                    } else if self.can_deliver(sheet, train, place) {
-                        task(
-                            Command::Deliver { number, train: train.id },
-                            "211",
-                            "the order is complete: hand it up",
-                        )
-                    } else {
-                        None
-                    }
-                },
-            )
-        })
+        self.books.pad.iter().find_map(|sheet| self.work_on(sheet))
+    }
+
+    pub fn work_on(&self, sheet: &Sheet) -> Option<Task> {
+        let number = sheet.number.number;
+        if sheet.is_at(CopyStage::Called) && self.can_hold(sheet).is_some() {
+            return task(
+                Command::StopDisplayed { number },
+                "207",
+                "the dispatcher has an order to send",
+            );
+        }
+        if sheet.is_at(CopyStage::Written) && !self.has_cleared_a_train_of(sheet) {
+            return task(
+                Command::Repeat { number },
+                "210",
+                "repeat the order, so that it can be checked",
+            );
+        }
+        self.scene.trains.iter().filter(|known| !known.handed.contains(&sheet.number)).find_map(
+            |known| {
+                let (train, place) = (known.seen.train, known.seen.place);
+                if sheet.copy_for(train)?.stage == CopyStage::AwaitingSignature
+                    && is_standing(place)
+                {
+                    task(
+                        Command::Sign { number, train: train.id },
+                        "210",
+                        "the conductor must sign for a 31",
+                    )
+                } else if self.can_deliver(sheet, train, place) {
+                    task(
+                        Command::Deliver { number, train: train.id },
+                        "211",
+                        "the order is complete: hand it up",
+                    )
+                } else {
+                    None
+                }
+            },
+        )
     }
 
     /// The train that calls for the signal into a page's track, if it is the one named.
@@ -307,7 +314,11 @@ impl Office {
             },
             (Way::Set, Means::Card(Purpose::Hand { .. })) => Task {
                 command: Command::HandSignal { train },
-                rule: if self.station().plant.is_some() { "628" } else { "343" },
+                rule: match self.station().working {
+                    Working::Automatic => "672",
+                    _ if self.scene.failed[comer.page] => "628",
+                    _ => "335",
+                },
                 why: "the fixed signal will not serve: admit the train by hand signal",
             },
             (Way::Set, Means::Card(purpose)) => {

@@ -95,3 +95,18 @@ fn the_sampler_has_its_own_desks_faults_and_order_forms() {
     browser.wait_for(".checked .written", "care of No Two 2. Eng 214 run as Second");
     browser.look_over("sampler-care-of");
 }
+
+#[test]
+#[ignore = "needs a browser"]
+fn rule_271_reading_a_remote_tower_is_worked_from_the_desk_of_its_office() {
+    let folder = tempfile::tempdir().unwrap();
+    let game = Game::start(&["sampler"], folder.path());
+    let foot = seated(&game, "FT", "Opr", true);
+    foot.click("dialog .primary");
+    foot.click("[data-id='turn to RM']");
+    foot.wait_for("header", "RM Tower, worked from Foot");
+    work_until(&foot, &[], "Report No 1 to the dispatcher");
+    foot.look_over("remote-tower");
+    foot.click("[data-id='turn to FT']");
+    foot.wait_for("[data-id='turn to RM']", "Reach's levers");
+}

@@ -119,7 +119,14 @@ fn delay_is_charged_to_the_fault_that_caused_it() {
     let cases = [
         ("kind = 'stall', train = '1', at = '08:02', until = '08:22'", "Train disabled"),
         ("kind = 'stall', train = '1', at = '07:58', until = '08:20'", "Train disabled"),
-        ("kind = 'crash', office = 'A', at = '07:45', until = '08:20'", "Office dead or frozen"),
+        (
+            "kind = 'crash', office = 'A', at = '07:45', until = '08:20'",
+            "Office dead or unattended",
+        ),
+        (
+            "kind = 'obstruction', between = ['A', 'B'], at = '07:45', until = '08:20'",
+            "Track obstructed",
+        ),
     ];
     for (fault, cause) in cases {
         let (desk, _) = report_on(&[fault]);

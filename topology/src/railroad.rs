@@ -148,6 +148,7 @@ pub struct YardEngine {
 
 impl Station {
     /// Whether blocks end here.
+    #[inline]
     pub fn ends_blocks(&self) -> bool {
         matches!(self.kind, StationKind::Block | StationKind::Tower | StationKind::BlockLimit)
     }
@@ -215,16 +216,19 @@ impl Block {
     }
 
     /// The way that a train goes when it enters at `end`.
+    #[inline]
     pub fn away_from(&self, end: StationId) -> Direction {
         if end == self.ends[0] { Direction::Up } else { Direction::Down }
     }
 
+    #[inline]
     pub fn other_end(&self, end: StationId) -> StationId {
         self.ends[usize::from(end == self.ends[0])]
     }
 
     /// The track that a train keeps to unless told otherwise. With a second track each way, trains
     /// that carry no passengers take that one.
+    #[inline]
     pub fn usual_track(&self, direction: Direction, passenger: bool) -> Track {
         let first = if self.tracks == 1 || direction == Direction::Up { 1 } else { 2 };
         Track(if !passenger && self.tracks >= 3 && first + 2 <= self.tracks {
@@ -236,10 +240,12 @@ impl Block {
 }
 
 impl Railroad {
+    #[inline]
     pub fn station_id(&self, call: Call) -> Option<StationId> {
         self.station_ids.get(&call).copied()
     }
 
+    #[inline]
     pub fn run_id(&self, train: TrainId) -> Option<RunId> {
         self.run_ids.get(&train).copied()
     }
@@ -306,6 +312,7 @@ impl Railroad {
     }
 
     /// Orders trains by time-table superiority, the superior least (71–73).
+    #[inline]
     pub fn rank(&self, run: RunId, extra: bool) -> (u8, bool) {
         let class = if extra { u8::MAX } else { self[run].class };
         (class, self[run].train.direction != self.superior_direction)
@@ -315,6 +322,7 @@ impl Railroad {
 impl Index<StationId> for Railroad {
     type Output = Station;
 
+    #[inline]
     fn index(&self, id: StationId) -> &Station {
         &self.stations[id.0]
     }
@@ -323,6 +331,7 @@ impl Index<StationId> for Railroad {
 impl Index<BlockId> for Railroad {
     type Output = Block;
 
+    #[inline]
     fn index(&self, id: BlockId) -> &Block {
         &self.blocks[id.0]
     }
@@ -331,6 +340,7 @@ impl Index<BlockId> for Railroad {
 impl Index<RunId> for Railroad {
     type Output = Run;
 
+    #[inline]
     fn index(&self, id: RunId) -> &Run {
         &self.runs[id.0]
     }

@@ -58,12 +58,21 @@ pub struct RuleBook {
     pub passes_absent_signalman: bool,
     /// Whether a towerman may pass a train by hand signal, where others need a card (628).
     pub hand_signals_at_towers: bool,
-    /// Whether trains against the current are blocked by hand signal (Reading 335).
+    /// Whether trains against the current are blocked by hand signal (335).
     pub hand_signals_against_current: bool,
     /// Classes up to this one keep their speed within yard limits (93).
     pub free_of_yard_limits: u8,
     /// Whether a better cab signal lets a train speed up between fixed signals (PRR 556; Reading 517).
     pub cab_signal_releases: bool,
+    /// Whether a train that did not expect a station to be open gets a card there (Reading 307), where
+    /// under other books it gets a hand signal as well as the block signal (343).
+    pub card_at_opened_station: bool,
+    /// In automatic block, how long a hand switch stands open before the train moves (Reading 513).
+    pub open_switch_wait: Seconds,
+    /// Whether it then runs with caution (PRR 502).
+    pub caution_from_hand_switch: bool,
+    /// The time signal is sent at noon, and this often (1).
+    pub time_signal_every: Seconds,
     pub cites: Citations,
 }
 
@@ -109,6 +118,7 @@ pub struct Citations {
     pub extras: &'static str,
     pub against_current: &'static str,
     pub hand_signals: &'static str,
+    pub sections: &'static str,
 }
 
 impl RuleBook {
@@ -154,7 +164,12 @@ static BO_1917: RuleBook = RuleBook {
     hand_signals_against_current: false,
     free_of_yard_limits: 2,
     cab_signal_releases: false,
+    card_at_opened_station: false,
+    open_switch_wait: Seconds(0),
+    caution_from_hand_switch: false,
+    time_signal_every: Seconds::hours(24),
     cites: Citations {
+        sections: "95",
         dead_wire: "332",
         stop_signal: "362",
         extras: "97",
@@ -192,7 +207,12 @@ static READING_1954: RuleBook = RuleBook {
     hand_signals_against_current: true,
     free_of_yard_limits: 1,
     cab_signal_releases: false,
+    card_at_opened_station: true,
+    open_switch_wait: Seconds::minutes(3),
+    caution_from_hand_switch: false,
+    time_signal_every: Seconds::hours(24),
     cites: Citations {
+        sections: "201",
         dead_wire: "D-333",
         stop_signal: "362",
         extras: "S-97",
@@ -227,10 +247,15 @@ static PRR_1956: RuleBook = RuleBook {
     has_block_limit_stations: true,
     passes_absent_signalman: false,
     hand_signals_at_towers: false,
-    hand_signals_against_current: false,
-    free_of_yard_limits: 1,
+    hand_signals_against_current: true,
+    free_of_yard_limits: 9,
     cab_signal_releases: true,
+    card_at_opened_station: false,
+    open_switch_wait: Seconds(0),
+    caution_from_hand_switch: true,
+    time_signal_every: Seconds::hours(12),
     cites: Citations {
+        sections: "201",
         dead_wire: "333",
         stop_signal: "362",
         extras: "S-97",

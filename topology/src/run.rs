@@ -69,10 +69,12 @@ pub struct Leg {
 
 impl Run {
     /// The place of a station in [`Run::points`].
+    #[inline]
     pub fn point_of(&self, station: StationId) -> Option<usize> {
         self.points.iter().position(|point| point.station == station)
     }
 
+    #[inline]
     pub fn last_point(&self) -> usize {
         self.points.len() - 1
     }

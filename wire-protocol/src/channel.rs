@@ -81,6 +81,7 @@ impl Channel {
     pub fn is_in_doubt(&self) -> bool {
         self.unanswered > 1 || self.dead
     }
+
     /// The messages that the other end is not yet known to have, oldest first.
     pub fn unsent(&self) -> impl Iterator<Item = &Message> {
         self.outbox.iter()

@@ -37,7 +37,7 @@ pub enum Purpose {
     ByOrder { order: OrderNumber },
     /// Passes a block-limit station. PRR Form K.
     BlockLimit { block: Condition },
-    /// No paper, but a hand signal where no fixed signal can be used (333, 343, 628).
+    /// No paper, but a hand signal where no fixed signal can be used (335, 628).
     Hand { block: Condition },
     /// Lets a track car use the track as far as `to` (80). Reading Form D-TC-1.
     TrackCar { to: Call, track: Track, clear_by: Time, block: Condition },

@@ -19,6 +19,11 @@ pub enum Command {
     },
     /// Hands the desk back to him.
     Leave,
+    /// Turns to the levers of a station that is worked from this office, or back to its own. The
+    /// view and later commands are that station's, and the automatic operator works the rest.
+    TurnTo {
+        station: Call,
+    },
 
     /// Asks the next station for the block, in the code that the book and the record call for.
     Ask {

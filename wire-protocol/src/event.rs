@@ -221,6 +221,8 @@ pub enum Deed {
     SetSpringSwitch,
     /// At an interlocking with nobody to work it (Reading 271, 672).
     SecuredRoute,
+    /// It has backed far enough, and faces the way of its run again.
+    EndedBacking,
     CabSignalFell,
     CabSignalRose,
 }
@@ -247,6 +249,7 @@ impl Deed {
             Deed::ClosedSwitch => "closes the switch",
             Deed::SetSpringSwitch => "sets the spring switch by hand",
             Deed::SecuredRoute => "waits out the plant, and makes sure of its route",
+            Deed::EndedBacking => "has backed far enough",
             Deed::CabSignalFell => "slows for its cab signal",
             Deed::CabSignalRose => "has a better cab signal",
         }

@@ -52,6 +52,7 @@ pub enum Body {
 )]
 #[serde(rename_all = "kebab-case")]
 pub enum Precedence {
+    TimeSignal,
     ThirtyOne,
     Nineteen,
     WireTest,
@@ -75,6 +76,7 @@ impl Frame {
         (self.from, self.to, self.circuit) == (from, to, Circuit::Dispatcher)
             && !matches!(self.body, Body::Relay { .. })
     }
+
     /// The message that it speaks or reads back, if any. Only these frames appear in the event log.
     pub fn message(&self) -> Option<&Message> {
         match &self.body {

@@ -183,6 +183,7 @@ impl Step {
             }
         }
     }
+
     /// Has `write` store the events, with the machine's record, and then gives up the outputs. If
     /// it fails they are thrown away, and the machine must be started again from what was stored.
     pub fn commit<E>(

@@ -364,6 +364,7 @@ impl Message {
         match (self, self.order_number().map(type_of)) {
             (_, Some(Some(OrderType::ThirtyOne))) => Precedence::ThirtyOne,
             (_, Some(_)) => Precedence::Nineteen,
+            (Message::TimeSignal { .. }, None) => Precedence::TimeSignal,
             (Message::Test, None) => Precedence::WireTest,
             (_, None) => Precedence::Ordinary,
         }

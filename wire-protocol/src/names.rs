@@ -129,6 +129,7 @@ impl TrainId {
     pub fn section(self, place: u8) -> Option<TrainId> {
         if place > 1 { format!("{self}-{place}").parse().ok() } else { Some(self) }
     }
+
     /// As a railroader would say it: "No 71" or "Extra 1504".
     pub fn spoken(self) -> String {
         match self.as_str().strip_prefix('X') {

@@ -56,6 +56,7 @@ impl Named {
             Named::Extra { .. } => None,
         }
     }
+
     /// Whether this name means that train.
     pub fn is(self, train: Train) -> bool {
         match self {

@@ -79,6 +79,7 @@ pub struct Slip {
     pub passage: Passage,
     pub time: Time,
 }
+
 /// From the field to an office.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "see", rename_all = "kebab-case")]

@@ -116,6 +116,7 @@ pub fn write(railroad: &Railroad, view: &View, command: &Command) -> Option<Stri
         }
         Command::Take { .. }
         | Command::Leave
+        | Command::TurnTo { .. }
         | Command::Issue { .. }
         | Command::Consider { .. } => {
             return None;

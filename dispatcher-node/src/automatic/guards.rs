@@ -3,8 +3,9 @@
 //! the two from stopping nose to nose, where one would have to back.
 
 use crate::Dispatcher;
+use crate::book::Term;
 use serde::{Deserialize, Serialize};
-use topology::RunId;
+use topology::{RunId, System};
 use wire_protocol::message::{Instruction, Position};
 use wire_protocol::{Seconds, Time, Track};
 
@@ -43,7 +44,7 @@ impl Dispatcher {
             else {
                 continue;
             };
-            let caught = self.caught_ahead(run, point, &on_main);
+            let caught = self.caught_ahead(run, point, &on_main, false);
             if caught > 0 {
                 self.hold(run, point, caught);
                 guards.push(Guard { run, point, since: self.now, told: Some(self.now) });
@@ -56,7 +57,7 @@ impl Dispatcher {
         let Guard { run, point, since, told } = *guard;
         let gone = self.first_not_left(run) > point;
         let Some(told) = told.filter(|_| !gone) else { return !gone };
-        let caught = self.caught_ahead(run, point, on_main);
+        let caught = self.caught_ahead(run, point, on_main, true);
         if caught == 0 || self.now - since > GIVEN_UP_AFTER {
             self.instruct(run, point, Instruction::Run { track: Track(1) });
             guard.told = None;
@@ -69,9 +70,7 @@ impl Dispatcher {
 
     /// One siding serves for any number of opposing trains, if it is the held train that takes it.
     fn hold(&mut self, run: RunId, point: usize, caught: usize) {
-        let makes_way = caught > 1
-            && self.line(run).position != Position::InClear
-            && self.block_from(run, point - 1).tracks == 1;
+        let makes_way = caught > 1 && !self.is_off_single_track(run, point);
         self.instruct(
             run,
             point,
@@ -89,15 +88,20 @@ impl Dispatcher {
             return None;
         }
         let point = Some(self.whereabouts(run).end).filter(|&point| point < path.last_point())?;
-        let can_wait = line.position == Position::InClear
-            || self.block_from(run, point - 1).tracks > 1
-            || self.free_places(run, point) > 0;
+        let can_wait = self.is_off_single_track(run, point) || self.free_places(run, point) > 0;
         let soon = self.expected_to_leave(run, point) - LOOKS_AHEAD <= self.now;
         (can_wait
             && soon
             && self.block_from(run, point).tracks == 1
             && self.is_single_by_timetable(run, point))
         .then_some(point)
+    }
+
+    /// Whether a train that waits at that point is out of the way without taking a siding.
+    fn is_off_single_track(&self, run: RunId, point: usize) -> bool {
+        point == 0
+            || self.line(run).position == Position::InClear
+            || self.block_from(run, point - 1).tracks > 1
     }
 
     /// The places in a siding that no train is in, and that he has not had kept for one.
@@ -117,7 +121,8 @@ impl Dispatcher {
     }
 
     /// How many inferior trains would have nowhere to get clear, if this one went on from `from`.
-    fn caught_ahead(&self, run: RunId, from: usize, on_main: &[RunId]) -> usize {
+    /// Once it is `held` he no longer goes by when they are expected, having been wrong already.
+    fn caught_ahead(&self, run: RunId, from: usize, on_main: &[RunId], held: bool) -> usize {
         let inferior = on_main
             .iter()
             .filter(|&&other| self.are_opposing(run, other) && self.rank(other) > self.rank(run));
@@ -142,10 +147,11 @@ impl Dispatcher {
                 let attended = self.railroad[self.station_at(run, each)].ends_blocks();
                 let free = self.free_places(run, each)
                     > taken.iter().filter(|&&took| took == each).count();
-                free && (attended || self.is_well_ahead(other, run, each))
+                free && (attended || (!held && self.is_well_ahead(other, run, each)))
             });
             taken.extend(place);
-            caught += usize::from(place.is_none() && !self.is_well_ahead(other, run, from));
+            caught +=
+                usize::from(place.is_none() && (held || !self.is_well_ahead(other, run, from)));
         }
         caught
     }
@@ -164,8 +170,26 @@ impl Dispatcher {
                     .point_of(inferior, self.call_at(other, line.point))
                     .is_some_and(|at| way.start < at && at < way.end)
         });
+        let run_late = self.books.book.terms().filter_map(|(_, term)| match *term {
+            Term::Late { run, by, .. } if run == inferior => {
+                Some(self.railroad[run].points[there].earliest + by)
+            }
+            _ => None,
+        });
+        let arrives = run_late.fold(self.expected_at(inferior, there), Time::max);
+        // It must be in a siding inside a block before the other is given that block.
+        let path = &self.railroad[superior];
+        let blocked = self.block_from(superior, point).system != System::None;
+        let needed_by = if blocked { path.legs[path.points[point].leg].from } else { point };
+        // One that is on the other's time goes at a flagman's pace, however late the other is.
+        let is_flagging = path.points[point].earliest < arrives
+            && !self
+                .books
+                .book
+                .terms()
+                .any(|(_, term)| matches!(*term, Term::Late { run, .. } if run == superior));
         !held_up
-            && self.expected_at(inferior, there) + IN_GOOD_TIME
-                <= self.expected_to_leave(superior, point)
+            && !is_flagging
+            && arrives + IN_GOOD_TIME <= self.expected_to_leave(superior, needed_by)
     }
 }

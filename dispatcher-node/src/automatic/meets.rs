@@ -34,14 +34,28 @@ impl Dispatcher {
         let station = self.station_at(run, point);
         let (rank, horizon) = (self.rank(run), self.now + HORIZON);
         (0..self.railroad.runs.len()).map(RunId).filter_map(move |other| {
-let path = &self.railroad[other];
-if !self.are_opposing(run, other) || path.begins > horizon || self.railroad.rank(other, path.train.extra) >= rank { return None; }
-let line = self.line(other);
-if line.train.extra || line.position == Position::Arrived { return None; }
+            let path = &self.railroad[other];
+            if !self.are_opposing(run, other)
+                || path.begins > horizon
+                || self.railroad.rank(other, path.train.extra) >= rank
+            {
+                return None;
+            }
+            let line = self.line(other);
+            if line.train.extra || line.position == Position::Arrived {
+                return None;
+            }
             let there = self.railroad[other].point_of(station)?;
-            let annulled = self.books.book.terms().any(|(_, term)| matches!(term, Term::Annulled { run, over } if *run == other && over.start <= there));
-            let alive = !annulled && self.now < self.timetable_time(other, there) + SCHEDULE_LIFE;
-            (alive && !(self.has_reached(other, there) && there > 0) && self.first_not_left(other) <= there).then_some((other, there))
+            let annulled = self.books.book.terms().any(|(_, term)| {
+                matches!(term, Term::Annulled { run, over } if *run == other && over.start <= there)
+            });
+            let alive = !annulled
+                && !line.has_lost_schedule()
+                && self.now < self.timetable_time(other, there) + SCHEDULE_LIFE;
+            (alive
+                && !(self.has_reached(other, there) && there > 0)
+                && self.first_not_left(other) <= there)
+                .then_some((other, there))
         })
     }
 
@@ -365,6 +379,7 @@ if line.train.extra || line.position == Position::Arrived { return None; }
             .run_id(awaited)
             .filter(|&other| self.rank(other) < self.rank(run) && !self.line(other).train.extra)?;
         if self.is_left_alone(run)
+            || self.line(other).has_lost_schedule()
             || self.has_order_in_hand(other)
             || self.books.book.meets_of(run).any(|(_, with, _)| with == other)
         {

@@ -63,6 +63,7 @@ impl Dispatcher {
     pub(crate) fn think(&mut self) {
         let now = self.now;
         self.books.plans.cleared.retain(|&(.., when)| now - when < CLEARED_FOR);
+        self.void_meets_of_dead_schedules();
         self.free_unused_sidings();
         self.instruct_signalmen();
         let begins = self
@@ -80,6 +81,16 @@ impl Dispatcher {
         match self.plans_again_at.filter(|&time| time > now) {
             Some(time) => self.think_by(time),
             None => self.plan_orders(),
+        }
+    }
+
+    /// A meet that came into force after one of its trains had lost its schedule is void too (220).
+    fn void_meets_of_dead_schedules(&mut self) {
+        let lost = self.on_the_road().filter(|&(run, line)| {
+            line.has_lost_schedule() && self.books.book.authority_of(run).is_none()
+        });
+        for run in lost.map(|(run, _)| run).collect::<Vec<_>>() {
+            self.books.book.void_meets_of(run);
         }
     }
 
@@ -126,8 +137,9 @@ impl Dispatcher {
 
     /// The trains that may want an order, those that have waited longest first.
     fn trains_to_think_of(&self) -> Vec<RunId> {
-        let by_order =
-            self.railroad.book.passenger_meets_by_order && self.railroad.dispatcher.helps;
+        let by_order = self.has_single_track
+            && self.railroad.book.passenger_meets_by_order
+            && self.railroad.dispatcher.helps;
         let on_single = |run: RunId, from: usize| {
             let path = &self.railroad[run];
             path.legs[path.points[from].leg.min(path.legs.len() - 1)..]
@@ -140,11 +152,12 @@ impl Dispatcher {
                 || line.train.extra
                 || (by_order && line.train.passenger && on_single(run, line.point))
         });
-        let due = self.railroad.runs.iter().enumerate().filter(|&(index, run)| {
-            let soon =
-                by_order && run.train.passenger && run.begins - meets::FIXED_AHEAD <= self.now;
-            soon && on_single(RunId(index), 0) && !self.books.sheet.contains_key(&RunId(index))
-        });
+        let due = self.railroad.runs.iter().enumerate().take_while(|_| by_order).filter(
+            |&(index, run)| {
+                let soon = run.train.passenger && run.begins - meets::FIXED_AHEAD <= self.now;
+                soon && on_single(RunId(index), 0) && !self.books.sheet.contains_key(&RunId(index))
+            },
+        );
         let mut runs: Vec<RunId> =
             out.map(|(run, _)| run).chain(due.map(|(index, _)| RunId(index))).collect();
         runs.sort_by_key(|&run| {
@@ -201,10 +214,11 @@ impl Dispatcher {
                 to,
             }]),
             needs: Vec::new(),
-            rule: "95",
+            rule: self.railroad.book.cites.sections,
             why: "a section runs only by order",
         })
     }
+
     fn take_back_form_t(&self, run: RunId) -> Option<Proposal> {
         let line = self.line(run);
         let unused = |term: &Term| matches!(term, Term::DeadWire { run: holder, over } if *holder == run && self.whereabouts(run).end <= over.start);
@@ -245,8 +259,12 @@ impl Dispatcher {
         let mut told = std::mem::take(&mut self.books.plans.told);
         told.retain(|&(run, passage, _)| self.line(run).passage == passage && !self.is_in(run));
         self.books.plans.told = told;
-        self.route_single_track();
-        self.plan_detours();
+        if self.has_single_track {
+            self.route_single_track();
+        }
+        if self.has_reversible_track {
+            self.plan_detours();
+        }
         self.guard_caught_trains();
         let failed =
             self.on_the_road().filter(|(_, line)| line.cause() == Some(Cause::SignalFailed));

@@ -54,9 +54,11 @@ impl Dispatcher {
         reading: &mut Reading,
     ) -> Checked {
         let (path, id) = (&self.railroad[run], self.id(run));
-        require(self.stretch(run, from, to)? == (0..path.last_point()), "95", || {
-            format!("{id} is a section for the whole of its run")
-        })?;
+        require(
+            self.stretch(run, from, to)? == (0..path.last_point()),
+            self.railroad.book.cites.sections,
+            || format!("{id} is a section for the whole of its run"),
+        )?;
         require(path.train.section.is_some_and(|section| section.green == signals), "20", || {
             "every section but the last displays signals".into()
         })?;

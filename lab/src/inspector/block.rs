@@ -127,15 +127,14 @@ impl Inspector<'_> {
         }
     }
 
-    /// At an interlocking (628), at a station that has opened (343), or on the Reading against the
-    /// current (335).
+    /// At an interlocking (628), or against the current where the book blocks that by hand (335).
     fn may_go_by_hand(&self, entry: &Entry) -> bool {
         let against =
             self.railroad[entry.block].tracks > 1 && entry.track.current() != entry.heading;
         self.railroad[entry.from].kind == StationKind::Tower
-            || self.stations[entry.from.0].last_opened.is_some()
             || (against && self.rules.hand_signals_against_current)
     }
+
     fn judge_manual(&mut self, entry: &Entry, told: Told, rules: &BlockRules) {
         let railroad = self.railroad;
         let mut others = self.others_in_block(entry);
@@ -243,6 +242,14 @@ impl Inspector<'_> {
             (trip.card, papers.form_t) = (None, false);
             self.spend_grants(entry);
         }
+    }
+
+    /// A train that backed into its blocks is now one that runs its own way through them.
+    pub(super) fn face_forward(&mut self, run: RunId) {
+        let occupants = self.blocks.iter_mut().flat_map(|stretch| &mut stretch.occupants);
+        occupants
+            .filter(|occupant| occupant.run == run)
+            .for_each(|occupant| occupant.heading = self.railroad[run].train.direction);
     }
 
     pub(super) fn vacate(&mut self, run: RunId, block: BlockId) {

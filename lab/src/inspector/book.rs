@@ -99,6 +99,7 @@ pub struct Rules {
     pub overrun: &'static str,
     pub track_car: &'static str,
     pub separation: &'static str,
+    pub sections: &'static str,
     pub register: &'static str,
     pub dead_cab: &'static str,
     /// Classes up to this one need not slow within yard limits (93).
@@ -123,6 +124,7 @@ pub fn rules(book: Book) -> Rules {
         overrun: "362",
         track_car: "80",
         separation: "364",
+        sections: "201",
         register: "S-83",
         dead_cab: "516",
         free_of_yard_limits: 1,
@@ -145,6 +147,7 @@ pub fn rules(book: Book) -> Rules {
             overrun: "338",
             track_car: "362",
             separation: "364",
+            sections: "95",
             register: "83",
             dead_cab: "505",
             free_of_yard_limits: 2,
@@ -156,7 +159,7 @@ pub fn rules(book: Book) -> Rules {
             keep_right: "D-151",
             automatic_block: "501",
             dead_cab: "563",
-            hand_signals_against_current: false,
+            free_of_yard_limits: 9,
             ..reading
         },
     }

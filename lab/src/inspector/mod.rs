@@ -207,6 +207,7 @@ impl<'a> Inspector<'a> {
             (trip.admitted, trip.card) = (Some(self.now), card.or(trip.card));
         }
     }
+
     fn place(&self, train: TrainId, station: Call) -> Option<Place> {
         Some(Place {
             run: self.railroad.run_id(train)?,

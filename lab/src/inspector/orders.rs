@@ -51,6 +51,7 @@ impl Papers {
     pub fn void_meets(&mut self) {
         self.terms.retain(|(_, term)| !matches!(term, Term::Meet { .. }));
     }
+
     pub fn give_up_running_orders(&mut self) {
         self.terms.retain(|(_, term)| !matches!(term, Term::RunExtra { .. }));
     }

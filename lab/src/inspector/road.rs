@@ -121,7 +121,7 @@ impl Inspector<'_> {
         if starts && lacks_form_f {
             self.find(
                 Check::NoRunningOrder,
-                "95",
+                self.rules.sections,
                 entry.at,
                 None,
                 "ran as a section with no order to",
@@ -139,6 +139,7 @@ impl Inspector<'_> {
             Deed::SentFlagman => trip.flagman_out = true,
             Deed::FlagmanReturned => trip.flagman_out = false,
             Deed::CutOffHelper => trip.helper_off = true,
+            Deed::EndedBacking => self.face_forward(at.run),
             Deed::OpenedSwitch if trip.admitted.is_none() => {
                 self.find(
                     Check::SwitchOpened,

@@ -57,7 +57,7 @@ impl Inspector<'_> {
         let limits = [
             ordered
                 .min()
-                .map(|mph| (seconds(block.length_feet, mph.into()), "220", "its speed order")),
+                .map(|mph| (seconds(block.length_feet, mph.into()), "38", "its speed order")),
             cab_is_dead.then(|| {
                 (
                     seconds(block.length_feet, DEAD_CAB_MPH),

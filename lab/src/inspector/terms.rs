@@ -101,6 +101,7 @@ impl Inspector<'_> {
         let points = || way.iter().filter_map(|&station| self.point_of(run, station));
         points().min().unwrap_or(0)..points().max().unwrap_or(0)
     }
+
     pub(super) fn terms_of(&self, clause: &Clause, holder: RunId) -> Vec<Term> {
         let station = |call| self.railroad.station_id(call);
         let is_holder = |&named: &Named| self.run_named(named) == Some(holder);

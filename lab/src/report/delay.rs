@@ -9,7 +9,7 @@ use std::ops::Range;
 use topology::scenario::Effect;
 use topology::{Run, RunId};
 use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Authority, Event, Happening, Movement, Stage};
+use wire_protocol::event::{Authority, Deed, Event, Happening, Movement, Stage};
 use wire_protocol::message::{Cause as Detention, Message};
 use wire_protocol::{Call, Circuit, Seconds, Time, Track, TrainId, Trouble};
 
@@ -17,6 +17,7 @@ use wire_protocol::{Call, Circuit, Seconds, Time, Track, TrainId, Trouble};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cause {
     Disabled,
+    Obstructed,
     OfficeDead,
     SignalFailed,
     Flagging,
@@ -34,7 +35,8 @@ impl Cause {
     pub fn name(self) -> &'static str {
         match self {
             Cause::Disabled => "Train disabled",
-            Cause::OfficeDead => "Office dead or frozen",
+            Cause::Obstructed => "Track obstructed",
+            Cause::OfficeDead => "Office dead or unattended",
             Cause::SignalFailed => "Signal failure",
             Cause::Flagging => "Flagging or backing",
             Cause::OtherTrain => "Waiting for another train",
@@ -107,6 +109,8 @@ pub fn due(run: &Run, place: usize, leaving: bool) -> Time {
 struct Spells {
     /// What held a train at a station, by its own account or the dispatcher's.
     at_station: BTreeMap<(TrainId, Call), Vec<Spell>>,
+    /// When each crew had its flagman out, to put its train right.
+    mending: BTreeMap<TrainId, Vec<Spell>>,
     /// What held any train at one station that wanted the block to another.
     wires: BTreeMap<(Call, Call), Vec<Spell>>,
     /// The trains in each block, by its ends in order.
@@ -143,6 +147,12 @@ impl Spells {
                     .entry((train, entry.office))
                     .or_default()
                     .push((Cause::Orders, now - Seconds::minutes(1)..now + Seconds::minutes(1)));
+            }
+            Happening::Crew { train, did: Deed::SentFlagman, .. } => {
+                self.mending.entry(train).or_default().push((Cause::Disabled, now..EVER))
+            }
+            Happening::Crew { train, did: Deed::FlagmanReturned, .. } => {
+                end(self.mending.entry(train).or_default(), &|_| true)
             }
             Happening::Wire { office, to, circuit: Circuit::Block, working } => {
                 let spells = self.wires.entry((office, to)).or_default();
@@ -254,17 +264,29 @@ impl<'a> Evidence<'a> {
 
     fn faults_on(&self, run: &Run, point: usize, stood: bool) -> Vec<Spell> {
         let railroad = &self.day.railroad;
-        let office = railroad.host(railroad[run.points[point].station].call);
+        let call = railroad[run.points[point].station].call;
+        let office = railroad.host(call);
         let spells = self.day.scenario.faults.iter().filter_map(|fault| {
             let cause = match fault.effect {
-                Effect::Trouble(Trouble::Stall { train }) if train == run.train.id => {
+                Effect::Trouble(Trouble::Stall { train } | Trouble::Derailment { train })
+                    if train == run.train.id =>
+                {
                     Cause::Disabled
                 }
-                Effect::Crash { office: dead } | Effect::Pause { office: dead }
+                Effect::Trouble(Trouble::Obstruction { between }) if between.contains(&call) => {
+                    Cause::Obstructed
+                }
+                Effect::Crash { office: dead }
+                | Effect::Pause { office: dead }
+                | Effect::Trouble(Trouble::Absent { office: dead })
                     if stood && dead == office =>
                 {
                     Cause::OfficeDead
                 }
+                Effect::Trouble(
+                    Trouble::SwitchFailure { office: failed }
+                    | Trouble::ControlFailure { office: failed },
+                ) if stood && failed == call => Cause::SignalFailed,
                 Effect::Trouble(Trouble::SignalFailure { office: failed })
                     if stood && failed == office =>
                 {
@@ -274,7 +296,9 @@ impl<'a> Evidence<'a> {
             };
             Some((cause, fault.at..fault.until.unwrap_or(EVER)))
         });
-        spells.collect()
+        spells
+            .chain(self.spells.mending.get(&run.train.id).into_iter().flatten().cloned())
+            .collect()
     }
 
     /// Everything but a fault that would have held a train at a station.

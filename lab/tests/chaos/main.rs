@@ -23,9 +23,9 @@ fn campaign(plain: &Trial, days: u64, threads: usize) -> Vec<(u64, Outcome)> {
 #[test]
 fn generated_faults_all_end_and_read_back_from_their_file() {
     let mistakes = [Kind::FalseClear, Kind::PassStop, Kind::OverlookMeet];
-    let kinds = [&Kind::usual(&plain.railroad)[..], &mistakes].concat();
     for (name, _) in topology::RAILROADS {
         let plain = built_in(name);
+        let kinds = [&Kind::usual(&plain.railroad)[..], &mistakes].concat();
         for seed in 1..=40 {
             let scenario = plain.with_faults(&kinds, seed).scenario;
             assert!(scenario.faults.iter().all(|fault| fault.until > Some(fault.at)));
@@ -37,11 +37,12 @@ fn generated_faults_all_end_and_read_back_from_their_file() {
 
 #[test]
 fn every_usual_kind_fires_and_no_mistake_is_made_unasked() {
+    let plain = built_in("sampler");
     let mut tally = Tally::new(&Kind::usual(&plain.railroad));
-    assert_eq!(tally.never_fired().count(), 12);
-    campaign(&built_in("doylestown"), 24, 2).iter().for_each(|day| tally.add(&day.1));
+    assert_eq!(tally.never_fired().count(), 23);
+    campaign(&plain, 60, 2).iter().for_each(|day| tally.add(&day.1));
     assert_eq!(tally.never_fired().collect::<Vec<_>>(), [""; 0]);
-    assert_eq!((tally.runs, tally.fired.len()), (24, 12));
+    assert_eq!((tally.runs, tally.fired.len()), (60, 23));
 }
 
 #[test]

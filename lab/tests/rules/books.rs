@@ -2,9 +2,9 @@
 
 use crate::day::*;
 use blockwire_lab::Simulation;
-use wire_protocol::desk::{Command, Operator};
+use wire_protocol::desk::{Command, Operator, View};
 use wire_protocol::event::Happening;
-use wire_protocol::{Book, Time};
+use wire_protocol::{Book, Seconds, Time};
 
 pub const EACH_BOOK: [Book; 3] = Book::ALL;
 
@@ -16,6 +16,26 @@ pub fn at_a_desk(plan: &Plan, office: &str, when: &str) -> Simulation {
     simulation.command(office.parse().unwrap(), Command::Take { operator }).unwrap();
     simulation.run_until(at(when));
     simulation
+}
+
+/// Runs a day safely, with a person at one desk who does as he is advised. Gives his commands too.
+pub fn worked_by_advice(plan: &Plan, office: &str) -> (Day, Vec<Command>) {
+    let (mut simulation, mut given) = (at_a_desk(plan, office, "07:00"), Vec::new());
+    let office = office.parse().unwrap();
+    while simulation.now() < at("12:00") {
+        let Some(View::Station(view)) = simulation.view(office) else { panic!("no such desk") };
+        match view.advice.into_iter().find_map(|advice| advice.command) {
+            Some(command) => {
+                simulation.command(office, command.clone()).unwrap();
+                given.push(command);
+            }
+            None => simulation.run_until(simulation.now() + Seconds(10)),
+        }
+    }
+    let (railroad, scenario) = plan.load();
+    let day = Day::of(&railroad, &scenario, simulation.events().to_vec());
+    day.assert_safe("");
+    (day, given)
 }
 
 /// Runs a day safely, with one command given to the dispatcher at each of some times.

@@ -73,8 +73,8 @@ fn against_the_current(book: Book) -> Day {
 
 #[test]
 fn rule_308_reading_line_3_gives_the_state_of_the_block_where_no_signal_can() {
-    let day = against_the_current(READING);
-    let card = day.forms("1", "B").into_iter().find(|form| form.part == "3").unwrap();
+    let day = closed_until_nine(READING).freight("71", "A 08:55, C 09:15").safe();
+    let card = day.forms("71", "B").into_iter().find(|form| form.part == "3").unwrap();
     assert!(card.text.to_lowercase().contains("block is clear"), "{}", card.text);
 }
 

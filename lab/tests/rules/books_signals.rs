@@ -53,7 +53,8 @@ fn rule_508_bo_and_reading_no_automatic_signal_governs_a_train_against_the_curre
         let order = "No 1 has right over opposing trains on No 2 track A to B";
         let day = plan.passenger("1", NO_1).order("07:52", order).safe();
         let (against, with) = (day.entry("1", "A"), day.entry("1", "B"));
-        assert_eq!((against.track, against.authority), (2, Authority::Form), "{book}");
+        let by = if book == BO { Authority::Form } else { Authority::Hand };
+        assert_eq!((against.track, against.authority), (2, by), "{book}");
         assert_eq!((shown(&day, "A", "1"), with.authority), (None, Authority::Signal));
     }
 }
@@ -78,10 +79,10 @@ fn rules_629_and_663_prr_a_towers_stop_is_passed_on_form_c_by_the_dispatchers_le
 }
 
 #[test]
-fn rule_635_a_towers_failed_signal_in_automatic_block_is_passed_on_form_a() {
+fn rule_635_a_towers_failed_signal_in_automatic_block_is_passed_by_hand() {
     let day = failed_signal(BO, "B 6.0 kind = 'tower'", "automatic");
     let entry = day.entry("1", "B");
-    assert!(day.has_form("1", "B", "A", "R") && entry.caution && entry.t < at("08:20"));
+    assert!(entry.authority == Authority::Hand && entry.caution && entry.t < at("08:20"));
 }
 
 #[test]

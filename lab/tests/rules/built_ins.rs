@@ -139,7 +139,7 @@ fn no_generated_day_by_signal_indication_deadlocks_with_sidings_scarce() {
 fn crowded_days_that_have_failed_stay_clean() {
     for (system, seeds) in [
         ("none", &[37, 43, 133, 213, 527, 565][..]),
-        ("manual", &[22, 26, 64, 116, 157, 166, 169]),
+        ("manual", &[22, 26, 64, 116, 157, 166, 169, 381, 1133]),
         ("automatic", &[19, 36, 207, 238]),
     ] {
         assert_generated_days_are_clean(
@@ -162,33 +162,26 @@ fn crowded_days_that_have_failed_stay_clean() {
     );
 }
 
-/// Each of these is what a failing chaos day shrank to.
+/// Each line has the railroad, the book and the faults that a failing chaos day shrank to.
 #[test]
 fn shrunk_cases_stay_safe() {
-    let cases = [
-        ("doylestown", BO, "kind = 'crash', office = 'LA', at = '21:02:11', until = '21:58:12'"),
-        (
-            "doylestown",
-            READING,
-            "kind = 'crash', office = 'FO', at = '09:10:17', until = '09:28:47'",
-        ),
-        ("newtown", READING, "kind = 'crash', office = 'BA', at = '17:41:44', until = '19:34:59'"),
-        ("newtown", BO, "kind = 'stall', train = 'X1506', at = '15:51:40', until = '16:34:07'"),
-        ("newtown", BO, "kind = 'pause', office = 'NT', at = '06:09:15', until = '07:38:12'"),
-        ("old-main-line", BO, "kind = 'pause', office = 'MT', at = '18:33:01', until = '19:20:11'"),
-    ];
-    for (name, book, fault) in cases {
-        run(name, book, &format!("fault = [{{ {fault} }}]"));
+    for line in include_str!("shrunk.txt").lines() {
+        let [name, book, faults] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        run(name, book.parse().unwrap(), &format!("fault = [{faults}]"));
     }
 }
 
 #[test]
 fn a_sample_of_chaos_days_ends_safe() {
-    // On day 1819, a siding is granted to a train that has already gone.
+    // On day 1819, a siding is granted to a train that has already gone. On day 181, a train is held
+    // for another before it has left its first station.
     for (name, book, seeds) in [
         ("doylestown", PRR, [1, 2, 3]),
         ("old-main-line", READING, [1, 2, 3]),
         ("newtown", BO, [1, 2, 1819]),
+        ("three-stations", BO, [1, 2, 181]),
     ] {
         let plain = Trial::parse(&Railroad::text(name).unwrap(), name, Some(book)).unwrap();
         for seed in seeds {

@@ -3,7 +3,10 @@
 use blockwire_lab::{Summary, Verdict, inspect, simulate};
 use std::sync::Arc;
 use topology::{Railroad, scenario::Scenario};
-use wire_protocol::event::{Authority, Event, FormEntry, Happening, Movement, OrderEntry, Stage};
+use wire_protocol::event::{
+    Authority, Deed, Event, FormEntry, Happening, Movement, OrderEntry, Stage,
+};
+use wire_protocol::notice::Matter;
 use wire_protocol::{Book, Circuit, Seconds, Time};
 
 pub use Book::{Bo1917 as BO, Prr1956 as PRR, Reading1954 as READING};
@@ -132,12 +135,22 @@ impl Plan {
         self.fault("cut", &format!("between = ['{one}', '{other}']; circuit = '{circuit}'"), when)
     }
 
+    /// A fault of one train.
+    pub fn befall(self, kind: &str, train: &str, when: &str) -> Plan {
+        self.fault(kind, &format!("train = '{train}'"), when)
+    }
+
     pub fn stall(self, train: &str, when: &str) -> Plan {
-        self.fault("stall", &format!("train = '{train}'"), when)
+        self.befall("stall", train, when)
+    }
+
+    /// A fault of one office.
+    pub fn afflict(self, kind: &str, office: &str, when: &str) -> Plan {
+        self.fault(kind, &format!("office = '{office}'"), when)
     }
 
     pub fn crash(self, office: &str, when: &str) -> Plan {
-        self.fault("crash", &format!("office = '{office}'"), when)
+        self.afflict("crash", office, when)
     }
 
     pub fn order(mut self, when: &str, text: &str) -> Plan {
@@ -272,6 +285,35 @@ impl Day {
 
     pub fn took_siding(&self, id: &str, call: &str) -> Option<Time> {
         self.movement(id, call, Movement::InClear)
+    }
+
+    /// When a crew first did that.
+    pub fn did(&self, id: &str, deed: Deed) -> Option<Time> {
+        let is_it = |what: &Happening| matches!(*what, Happening::Crew { train, did, .. } if (train.as_str(), did) == (id, deed));
+        self.events.iter().find(|event| is_it(&event.what)).map(|event| event.t)
+    }
+
+    /// From when an office first knew of that matter, until it knew that it was over.
+    pub fn knew(&self, call: &str, matter: Matter) -> std::ops::Range<Time> {
+        let when = |wanted| {
+            self.when(|what| matches!(*what, Happening::Notice { office, notice, on, .. } if (office.as_str(), notice.matter, on) == (call, matter, wanted)))
+        };
+        when(true)..when(false)
+    }
+
+    /// When a line that begins so, and has those words in it, was first said on either circuit.
+    pub fn spoke(&self, begins: &str, words: &str) -> Option<Time> {
+        let all = [Circuit::Block, Circuit::Dispatcher]
+            .into_iter()
+            .flat_map(|circuit| self.said(circuit));
+        all.filter(|(_, line, _)| line.starts_with(begins) && line.contains(words))
+            .map(|each| each.0)
+            .min()
+    }
+
+    /// How long a train took from one block station to the next.
+    pub fn took(&self, id: &str, start: &str) -> Seconds {
+        self.left(id, start) - self.entry(id, start).t
     }
 
     pub fn when(&self, is_it: impl Fn(&Happening) -> bool) -> Time {

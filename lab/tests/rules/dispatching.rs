@@ -163,3 +163,14 @@ fn rule_317_reading_and_prr_the_second_train_waits_for_that_report() {
         assert!(day.entry("1", "A").t >= day.took_siding("72", "M").unwrap(), "{book}");
     }
 }
+
+#[test]
+fn rule_220_no_order_is_taken_that_fixes_a_meet_with_a_schedule_that_is_lost() {
+    let plan = line(BO, "")
+        .timetable_alone()
+        .passenger("1", "A 08:00, D 08:36")
+        .passenger("2", "D 21:00, A 21:36")
+        .stall("1", "07:00-20:30");
+    let day = plan.order("20:40", "No 1 meet No 2 at C").safe();
+    assert!(day.refusals()[0].starts_with("82: 1 has lost its schedule"), "{:?}", day.refusals());
+}

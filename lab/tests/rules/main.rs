@@ -12,6 +12,13 @@ mod crews;
 mod day;
 mod dispatching;
 mod failures;
+mod flagging;
+mod kinds_of_train;
+mod rare_orders;
+mod road_trouble;
+mod switches_and_yards;
+mod unattended;
+
 mod manual_block;
 mod office_hours;
 mod order_forms;

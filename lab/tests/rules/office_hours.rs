@@ -76,8 +76,11 @@ fn rule_343_the_dispatcher_opens_a_station_and_a_train_that_does_not_expect_it_i
     simulation.run_to_end();
     let day = Day::of(&railroad, &scenario, simulation.events().to_vec());
     day.assert_safe("");
-    assert_eq!(
-        (day.entry("1", "B").authority, day.entry("3", "B").authority),
-        (Authority::Hand, Authority::Clear)
-    );
+    let by_hand = |id| {
+        day.count(
+            |what| matches!(what, Happening::HandSignal { train, .. } if train.as_str() == id),
+        )
+    };
+    assert_eq!(["1", "3"].map(by_hand), [1, 0]);
+    assert_eq!(day.entry("1", "B").authority, Authority::Clear, "the arm is cleared as well (363)");
 }

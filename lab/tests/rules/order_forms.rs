@@ -123,7 +123,7 @@ fn form_d_r_each_book_runs_a_train_against_the_current_with_opposing_trains_held
             "{book}: {:?}",
             day.refusals()
         );
-        let by = if book == READING { Authority::Hand } else { Authority::Form };
+        let by = if book == BO { Authority::Form } else { Authority::Hand };
         assert_eq!(day.entry("1", "A").authority, by);
         assert!(day.entry("2", "C").t >= day.left("1", "B"));
     }

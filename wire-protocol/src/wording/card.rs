@@ -263,6 +263,7 @@ impl Clerk<'_> {
         let heading = format!("{from} Station, {}. Track car {}.", self.time(time), train.engine);
         Card { form, part: "", title, heading, lines }
     }
+
     /// The block signal that a PRR card stands in for.
     fn as_though(&self) -> &'static str {
         if self.clearance.purpose.with_caution() { "Permissive" } else { "Clear" }

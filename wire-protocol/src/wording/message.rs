@@ -214,6 +214,7 @@ impl<'a> Voice<'a> {
         self.pen.say(matter.words(over)).mark(',');
         self.say("toward").place(side.toward)
     }
+
     /// Turns to the wording of an order's body.
     fn take_care(&mut self) -> &mut Pen<'a> {
         self.pen.care = match self.medium {
@@ -315,7 +316,7 @@ impl<'a> Voice<'a> {
 
     fn detained(&mut self, train: Train, at: Call, cause: Cause) -> &mut Pen<'a> {
         self.pen.train(train);
-        self.say("held at").place(at);
+        self.say(if cause == Cause::Other { "at" } else { "held at" }).place(at);
         match cause {
             Cause::Train(other) => self.pen.say("for").say(other.spoken()),
             Cause::Orders => self.pen.say("for orders"),
@@ -326,7 +327,7 @@ impl<'a> Voice<'a> {
             Cause::CircuitFailed => self.pen.mark(',').say("track circuit failed"),
             Cause::Section => self.pen.say("for orders to run as a section"),
             Cause::Disabled => self.pen.mark(',').say("disabled"),
-            Cause::Other => &mut self.pen,
+            Cause::Other => self.pen.mark(',').say("no help needed"),
         }
     }
 

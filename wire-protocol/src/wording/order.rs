@@ -238,6 +238,7 @@ fn wait<'p, 'n>(
 fn between<'p, 'n>(pen: &'p mut Pen<'n>, from: Call, to: Call) -> &'p mut Pen<'n> {
     pen.say("between").station(from).say("and").station(to)
 }
+
 fn supersede<'p, 'n>(pen: &'p mut Pen<'n>, instead_of: Option<Call>) -> &'p mut Pen<'n> {
     instead_of.into_iter().fold(pen, |pen, old| pen.say("instead of").station(old))
 }

@@ -138,6 +138,7 @@ fn run_as_section(reader: &mut Reader, engine: Engine, signals: bool) -> Read<Cl
     let (from, to) = reader.stretch()?;
     Ok(Clause::RunAsSection { engine, signals, number, section, from, to })
 }
+
 /// `all trains`, `eastward trains` or `all eastward trains`.
 fn many_held(reader: &mut Reader) -> Read<Held> {
     if reader.take("all trains") {

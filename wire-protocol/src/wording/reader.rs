@@ -277,6 +277,7 @@ impl<'a> Reader<'a> {
     pub fn between(&mut self) -> Read<(Call, Call)> {
         Ok((self.expect("between")?.station()?, self.expect("and")?.station()?))
     }
+
     pub fn train(&mut self) -> Read<Named> {
         if self.take("extra") || self.take("psgr|passenger extra") {
             return Ok(Named::Extra { engine: self.engine()?, direction: self.direction()? });
@@ -316,6 +317,20 @@ impl<'a> Reader<'a> {
         let gathered = self.peek(0) == "nos";
         let mut trains = vec![self.train()?];
         loop {
+            // The B&O's Form U spells a number after its figures: "Nos 9 nine".
+            if let Some(&Named::Regular { number, engine: None, .. }) =
+                trains.last().filter(|_| gathered)
+            {
+                self.attempt(|reader| {
+                    let same = numbers::sum(&reader.number_words())
+                        .is_some_and(|spelt| Some(spelt) == numbers::plain_number(number.as_str()));
+                    if same && reader.figures().is_none() {
+                        Ok(())
+                    } else {
+                        Err(reader.expected("a number"))
+                    }
+                });
+            }
             let and = self.take("and");
             let is_number = self.peek(0).starts_with(|first: char| first.is_ascii_digit())
                 || numbers::word_value(self.peek(0)).is_some();

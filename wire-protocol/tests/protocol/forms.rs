@@ -5,7 +5,8 @@ use blockwire_wire_protocol::order::{Clause, Meeting, Named, Order, Waiting};
 use blockwire_wire_protocol::wording::{book_has_form, order_form, order_text, parse_order};
 use blockwire_wire_protocol::{Book, Direction, Time};
 
-/// Every example of our forms in the B&O book, as printed there, less its "etc." and "(and so on)".
+/// The B&O book's examples, as printed there, less its "etc." and "(and so on)": all of them, but
+/// of Forms F, H, D-H and U only those that we work. Form V needs a railroad with coupled engines.
 /// Where it offers a choice in brackets, both readings are here or in `BO_IRREGULAR`.
 #[rustfmt::skip]
 const BO: &[(&str, &str)] = &[
@@ -25,9 +26,11 @@ const BO: &[(&str, &str)] = &[
     ("E", "No One 1 Eng 2115 run fifty 50 mins late A to G."),
     ("E", "No Two 2 Eng 2112 wait at H until nine fifty-nine 9 59 A M for No One 1 Eng 2115."),
     ("E", "Nos One 1 Eng 2115 and Three 3 Eng 2116 wait at N until nine fifty-nine 9 59 A M.\nP until ten thirty 10 30 A M.\nR until ten fifty-five 10 55 A M."),
+    ("F", "Eng 25 run as Second 2d One 1 A to Z."),
     ("G", "Eng 99 run extra A to F."),
     ("G", "Eng 99 run extra A to F and return to C."),
     ("G", "After Extra 101 East arrives at A, Eng 99 run extra A to F."),
+    ("H", "Eng 292 works extra six forty-five 6 45 A M until five forty-five 5 45 P M between D and E."),
     ("J", "Hold No Two 2 Eng 2446."),
     ("J", "Hold all trains."),
     ("J", "Hold Eastward trains."),
@@ -47,8 +50,8 @@ const BO: &[(&str, &str)] = &[
     ("T", "No Ten 10 Eng 1523 has not reported clear of the block. Proceed with caution."),
 ];
 
-/// The examples that print back in other words: the book's, then ours. The first leaves out the
-/// figures that Rule 206 asks for. The others name a track by its current, where we give its number.
+/// The examples that print back in other words: the book's, then ours. Some leave out the figures
+/// that Rule 206 asks for, and some name a track by its current, where we give its number.
 #[rustfmt::skip]
 const BO_IRREGULAR: &[(&str, &str)] = &[
     ("No One 1 Eng 2115 run fifty 50 mins late A to G and twenty mins late G to K",
@@ -57,6 +60,12 @@ const BO_IRREGULAR: &[(&str, &str)] = &[
      "No One 1 Eng 2448 has right over opposing trains on No One 1 track C to F."),
     ("After No Four 4 Eng 2476 arrives at C No One 1 Eng 2448 has right over opposing trains on Eastward track C to F.",
      "After No Four 4 Eng 2476 arrives at C, No One 1 Eng 2448 has right over opposing trains on No One 1 track C to F."),
+    ("Eng 20 display signals and run as First 1st One A to Z.",
+     "Eng 20 display signals and run as First 1st One 1 A to Z."),
+    ("Eng 292 works extra on Eastward track six forty-five 6 45 A M until five forty-five 5 45 P M between D and E.",
+     "Eng 292 works extra on No One 1 track, six forty-five 6 45 A M until five forty-five 5 45 P M between D and E."),
+    ("Trains due at C up to ten fifteen 10 15 A M have arrived (or left), except Nos 9 nine and fifteen 15.",
+     "Trains due at C up to ten fifteen 10 15 A M have arrived, except Nos Nine 9 and Fifteen 15."),
     ("Westward track will be used as single track between F and G.",
      "No Two 2 track will be used as single track between F and G."),
 ];
@@ -178,7 +187,7 @@ fn an_error_says_what_was_expected_and_where() {
         ("No 1 wait at AU until noon", "expected a time"),
         ("No 1 run 70000 mins late AU to PR", "is too large"),
         ("No 1 due to leave AU Feb 30th is annulled AU to PR", "is not a date"),
-        ("No One 1 Eng 2448 displays signals for Eng 85 AU to PR instead of SM", "Form F"),
+        ("No One 1 Eng 2448 displays signals for Eng 85 AU to PR instead of SM", "run as First 1"),
         (&nested, "found \"That\""),
         (&"No 1 and ".repeat(1000), "at most 4096"),
     ] {
@@ -198,6 +207,10 @@ fn each_book_lacks_the_forms_that_it_does_not_print() {
         ("No 1 run ahead of No 3 B until overtaken", [true, false, false]),
         ("No 1 track will be used as single track between F and G", [true, false, false]),
         ("That part of order 3 reading No 1 pass No 3 at B is annulled", [true, true, false]),
+        ("Trains due at C up to 10:15 have arrived", [true, false, false]),
+        ("No 1 run against the direction of traffic on No 2 track A to B", [false, false, true]),
+        ("Manual block rules replace automatic block rules between A and B", [false, false, true]),
+        ("Do not exceed 20 mph between A and B", [false, false, true]),
         ("Block has not been reported clear. Proceed with caution.", [true; 3]),
     ] {
         let order = parse(text, &line);

@@ -118,6 +118,26 @@ fn clause() -> BoxedStrategy<Clause> {
         }),
         drawn!(OccupiedBlock { ahead: of(train()) }),
         drawn!(GetsOrderAt { train: train(), at: station() }),
+        drawn!(RunAsSection {
+            engine: engine(),
+            signals: any::<bool>(),
+            number: figures().prop_map(|figures| name(&figures)),
+            section: 1..=255_u8,
+            from: station(),
+            to: station()
+        }),
+        drawn!(WorkExtra {
+            engine: engine(),
+            track: of(track()),
+            begins: time(),
+            ends: time(),
+            from: station(),
+            to: station()
+        }),
+        drawn!(AgainstTraffic { train: train(), track: track(), from: station(), to: station() }),
+        drawn!(ManualBlock { from: station(), to: station() }),
+        drawn!(Slow { mph: any::<u16>(), from: station(), to: station() }),
+        drawn!(CareOf { train: train(), at: station(), carrier: train() }),
     ]
     .boxed()
 }
@@ -125,7 +145,11 @@ fn clause() -> BoxedStrategy<Clause> {
 fn order() -> impl Strategy<Value = Order> {
     let part = (1..999_u32, clause())
         .prop_map(|(number, part)| Clause::AnnulPart { number, part: Box::new(part) });
-    vec(prop_oneof![15 => clause(), 1 => part], 1..4).prop_map(Order::new)
+    // Form U is combined with no other.
+    let register = (station(), time(), vec(train(), 0..3))
+        .prop_map(|(at, until, except)| vec![Clause::Register { at, until, except }]);
+    prop_oneof![20 => vec(prop_oneof![15 => clause(), 1 => part], 1..4), 1 => register]
+        .prop_map(Order::new)
 }
 
 proptest! {

@@ -4,6 +4,7 @@ mod block;
 mod movement;
 mod orders;
 mod plant;
+mod road;
 mod summary;
 
 use super::{Check, Summary, inspect};
@@ -41,6 +42,7 @@ fn name<T: std::str::FromStr<Err: std::fmt::Debug>>(text: &str) -> T {
 #[derive(Clone)]
 struct Day {
     railroad: Railroad,
+    scenario: Scenario,
     events: Vec<Event>,
     now: Time,
     track: Track,
@@ -79,7 +81,13 @@ impl Day {
         }
         let railroad =
             Railroad::parse(&text, "test", None).unwrap_or_else(|error| panic!("{error}"));
-        Day { railroad, events: Vec::new(), now: Time::at(8, 0), track: Track(1) }
+        Day {
+            railroad,
+            scenario: Scenario::default(),
+            events: Vec::new(),
+            now: Time::at(8, 0),
+            track: Track(1),
+        }
     }
 
     fn train(&self, train: &str) -> Train {
@@ -192,7 +200,7 @@ impl Day {
     }
 
     fn summary(&self) -> Summary {
-        inspect(&self.railroad, &Scenario::default(), &self.events)
+        inspect(&self.railroad, &self.scenario, &self.events)
     }
 
     #[track_caller]

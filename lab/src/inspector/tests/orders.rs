@@ -97,3 +97,16 @@ fn rule_87_opposing_extras_need_a_meeting_point_that_both_know() {
     let past_b = day.go("X10", "AB").leave("X10", "AB").go("X10", "BC");
     past_b.order(&["X20"], (2, "Eng 20 run extra B to A")).is_lawful();
 }
+
+#[test]
+fn rule_220_a_train_that_loses_its_schedule_loses_its_own_meets_too() {
+    let lost = no_1_at_b(&[MEET_AT_B]).log(Happening::ScheduleLost { train: name("1") });
+    let lost = lost.copy(Stage::Delivered, "1", (2, "Eng 100 run extra B to C"));
+    assert!(
+        lost.go("1", "BC")
+            .summary()
+            .violations
+            .iter()
+            .all(|found| found.check != Check::OverrunOrder)
+    );
+}

@@ -1,0 +1,127 @@
+//! Switches that crews work by hand, and yard limits.
+
+use crate::books::*;
+use crate::day::*;
+use wire_protocol::Book;
+use wire_protocol::desk::Command;
+use wire_protocol::event::Deed;
+use wire_protocol::notice::Matter;
+
+/// No 72 takes the siding at B for No 1.
+fn a_meet_at(book: Book, switch: &str) -> Day {
+    a_meet_under(book, switch, "")
+}
+
+fn a_meet_under(book: Book, switch: &str, section: &str) -> Day {
+    Plan::line(
+        book,
+        &["A 0.0", &format!("B 6.0 sidings = 1; siding_switch = '{switch}'"), "C 12.0"],
+        section,
+    )
+    .timetable_alone()
+    .passenger("1", "A 08:10, B 08:22, C 08:34")
+    .freight("72", "C 07:55, B 08:10-08:22, A 08:45")
+    .safe()
+}
+
+#[test]
+fn rules_327_365_and_104_each_book_a_hand_switch_is_opened_only_when_the_block_is_given_and_is_closed_behind()
+ {
+    for book in EACH_BOOK {
+        let day = a_meet_at(book, "hand");
+        let [opened, closed] =
+            [Deed::OpenedSwitch, Deed::ClosedSwitch].map(|deed| day.did("72", deed).unwrap());
+        let entered = day.entry("72", "B").t;
+        assert!(day.left("1", "A") <= opened && opened < entered && entered < closed, "{book}");
+    }
+}
+
+#[test]
+fn rule_801_reading_an_electric_lock_runs_its_time_before_the_switch_can_be_opened() {
+    let (locked, plain) = (a_meet_at(READING, "electric-lock"), a_meet_at(READING, "hand"));
+    assert!(locked.did("72", Deed::UnlockedSwitch).is_some());
+    assert_eq!(locked.entry("72", "B").t - plain.entry("72", "B").t, minutes(2));
+}
+
+#[test]
+fn rule_800_reading_a_train_trails_through_a_spring_switch_without_stopping() {
+    let (spring, plain) = (a_meet_at(READING, "spring"), a_meet_at(READING, "hand"));
+    assert!(
+        spring.did("72", Deed::OpenedSwitch).is_none()
+            && spring.did("72", Deed::ClosedSwitch).is_none()
+    );
+    assert!(spring.entry("72", "B").t < plain.entry("72", "B").t);
+}
+
+#[test]
+fn rules_327_and_511_each_book_a_train_crosses_over_by_hand_where_there_is_no_tower() {
+    for book in EACH_BOOK {
+        let plan = Plan::line(book, &["A 0.0", "B 6.0", "C 12.0"], "tracks = 2")
+            .timetable_alone()
+            .passenger("1", "A 08:00, C 08:30");
+        let day =
+            plan.order("07:51", "No 1 has right over opposing trains on No 2 track B to C").safe();
+        assert_eq!(["A", "B"].map(|start| day.entry("1", start).track), [1, 2], "{book}");
+        assert!(day.did("1", Deed::OpenedSwitch).unwrap() < day.entry("1", "B").t, "{book}");
+        assert!(day.did("1", Deed::ClosedSwitch).unwrap() > day.entry("1", "B").t, "{book}");
+    }
+}
+
+#[test]
+fn rule_513_reading_a_switch_stands_open_three_minutes_in_automatic_block_and_the_prr_goes_on_warily()
+ {
+    let leaves = |book| {
+        let day = a_meet_under(book, "hand", "system = 'automatic'");
+        let entry = day.entry("72", "B");
+        ((entry.t - day.did("72", Deed::OpenedSwitch).unwrap()).0, entry.caution)
+    };
+    assert_eq!(EACH_BOOK.map(leaves), [(45, false), (180, false), (45, true)]);
+}
+
+fn with_a_yard(book: Book, miles: &str) -> Plan {
+    Plan::line(book, &["A 0.0", &format!("B 6.0 {miles}"), "C 12.0"], "tracks = 2")
+}
+
+#[test]
+fn rule_93_each_book_all_but_the_higher_classes_run_through_yard_limits_with_caution() {
+    for book in EACH_BOOK {
+        let took = |miles| {
+            let day = with_a_yard(book, miles)
+                .passenger("1", "A 08:00, C 08:18")
+                .extra("41", "A", "C", "09:00")
+                .safe();
+            ["1", "X41"].map(|id| day.took(id, "A"))
+        };
+        let (open, yard) = (took(""), took("yard_limit_miles = 1.0"));
+        assert!(yard[0] == open[0] && yard[1] > open[1] + minutes(2), "{book}");
+    }
+}
+
+fn with_a_yard_engine(book: Book) -> Plan {
+    with_a_yard(book, "yard_limit_miles = 1.0")
+        .passenger("1", "A 09:00, B 09:12, C 09:24")
+        .with("[[yard_engine]]\nengine = '12'\nat = 'B'\ntoward = 'C'\nhours = '08:00-10:00'")
+}
+
+#[test]
+fn rule_377_a_yard_engine_has_the_main_track_by_leave_and_clears_a_first_class_train_by_ten_minutes()
+ {
+    for book in EACH_BOOK {
+        let day = with_a_yard_engine(book).safe();
+        let out = day.knew("C", Matter::YardEngine);
+        let cleared = day.spoke("B>C", "is clear of the main track").unwrap();
+        assert!(
+            day.spoke("B>C", "is on the main track").is_some() && cleared < at("09:03"),
+            "{book}"
+        );
+        assert!((at("08:55")..at("09:03")).contains(&out.end), "{book}: {out:?}");
+        assert_eq!(day.late_minutes(), [0], "{book}");
+    }
+}
+
+#[test]
+fn a_person_at_the_desk_gives_a_yard_engine_its_leave() {
+    let (day, given) = worked_by_advice(&with_a_yard_engine(BO), "B");
+    assert!(given.contains(&Command::Permit { train: "X12".parse().unwrap() }));
+    assert!(day.spoke("B>C", "is on the main track").is_some());
+}
