@@ -10,45 +10,81 @@ const TRAINS: u32 = 60;
 const FIVE_MILES_METRES: f64 = 8046.72;
 const SIXTY_MPH_METRES_A_SECOND: f64 = 26.82;
 const REPEATS: usize = 7;
+const SYSTEMS: [&str; 2] = ["automatic", "manual"];
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
-struct Cost {
-    seconds: f64,
-    megabytes: f64,
+/// A command to be timed.
+struct Entrant {
+    name: String,
+    words: Vec<String>,
+    seconds: Vec<f64>,
+}
+
+impl Entrant {
+    fn new(name: String, words: &[&str]) -> Entrant {
+        Entrant {
+            name,
+            words: words.iter().map(|&word| word.to_owned()).collect(),
+            seconds: Vec::new(),
+        }
+    }
+
+    fn words(&self) -> Vec<&str> {
+        self.words.iter().map(String::as_str).collect()
+    }
+
+    /// Its median seconds, and the peak megabytes of one more run.
+    fn cost(mut self, folder: &Path) -> Fallible<[f64; 2]> {
+        self.seconds.sort_by(f64::total_cmp);
+        output(folder, &[&["time", "-f", "%M", "-o", "kilobytes"], &self.words()[..]].concat())?;
+        let kilobytes: f64 = fs::read_to_string(folder.join("kilobytes"))?.trim().parse()?;
+        let (seconds, megabytes) = (self.seconds[REPEATS / 2], kilobytes / 1024.0);
+        println!("{:36} {:8.1} ms {megabytes:6.1} MB", self.name, seconds * 1e3);
+        Ok([seconds, megabytes])
+    }
 }
 
 fn main() -> Fallible<()> {
-    let folder = tempfile::tempdir()?;
-    let sumo = sumo(folder.path())?;
-    println!("{:36} {:8.1} ms {:6.1} MB", "SUMO, 20 stations", sumo.seconds * 1e3, sumo.megabytes);
-    for system in ["automatic", "manual"] {
-        let short = sim(folder.path(), STATIONS, system)?;
-        let long = sim(folder.path(), STATIONS * 10, system)?;
+    let scratch = tempfile::tempdir()?;
+    let folder = scratch.path();
+    let mut entrants = vec![sumo(folder)?];
+    for system in SYSTEMS {
+        entrants.extend([sim(folder, STATIONS, system)?, sim(folder, STATIONS * 10, system)?]);
+    }
+    // They take turns, so that a slow spell of the machine's falls on all alike.
+    for _ in 0..REPEATS {
+        for entrant in &mut entrants {
+            let began = Instant::now();
+            output(folder, &entrant.words())?;
+            entrant.seconds.push(began.elapsed().as_secs_f64());
+        }
+    }
+    let costs = entrants.into_iter().map(|each| each.cost(folder)).collect::<Fallible<Vec<_>>>()?;
+    for (system, pair) in SYSTEMS.iter().zip(costs[1..].chunks(2)) {
+        let (short, long) = (pair[0], pair[1]);
         println!(
-            "  {:.1} times as fast as SUMO; ten times the stations costs {:.1} times the time and \
-             {:.1} times the memory",
-            sumo.seconds / short.seconds,
-            long.seconds / short.seconds,
-            long.megabytes / short.megabytes,
+            "{system}: {:.1} times as fast as SUMO; ten times the stations costs {:.1} times the \
+             time and {:.1} times the memory",
+            costs[0][0] / short[0],
+            long[0] / short[0],
+            long[1] / short[1],
         );
     }
     Ok(())
 }
 
-fn sim(folder: &Path, stations: usize, system: &str) -> Fallible<Cost> {
-    fs::write(folder.join("line.toml"), double_track(stations, TRAINS, system))?;
-    let words = [env!("CARGO_BIN_EXE_blockwire"), "sim", "line.toml", "--json"];
+fn sim(folder: &Path, stations: usize, system: &str) -> Fallible<Entrant> {
+    let file = format!("{system}-{stations}.toml");
+    fs::write(folder.join(&file), double_track(stations, TRAINS, system))?;
+    let words = [env!("CARGO_BIN_EXE_blockwire"), "sim", &file, "--json"];
     let summary: lab::Summary = serde_json::from_slice(&output(folder, &words)?)?;
     assert_eq!(summary.arrived, TRAINS as usize, "every train must get in");
-    let cost = measure(folder, &words)?;
-    let name = format!("sim, {system} block, {stations} stations");
-    println!("{name:36} {:8.1} ms {:6.1} MB", cost.seconds * 1e3, cost.megabytes);
-    Ok(cost)
+    Ok(Entrant::new(format!("sim, {system} block, {stations} stations"), &words))
 }
 
 /// Two tracks, with a rail signal and a half-minute stop at each station.
-fn sumo(folder: &Path) -> Fallible<Cost> {
+fn sumo(folder: &Path) -> Fallible<Entrant> {
     let (mut nodes, mut edges, mut routes) = (String::new(), String::new(), String::new());
     for (track, sign) in [("e", 1.0), ("w", -1.0)] {
         let (mut path, mut stops) = (Vec::new(), String::new());
@@ -85,21 +121,7 @@ fn sumo(folder: &Path) -> Fallible<Cost> {
     output(folder, &[&words[..], &["--tripinfo-output", "trips.xml"]].concat())?;
     let arrived = fs::read_to_string(folder.join("trips.xml"))?.matches("<tripinfo ").count();
     assert_eq!(arrived, TRAINS as usize, "every train must get in");
-    measure(folder, &words)
-}
-
-/// The median time of several runs, and the peak resident memory of one more.
-fn measure(folder: &Path, words: &[&str]) -> Fallible<Cost> {
-    let mut times = Vec::new();
-    for _ in 0..REPEATS {
-        let began = Instant::now();
-        output(folder, words)?;
-        times.push(began.elapsed());
-    }
-    times.sort();
-    output(folder, &[&["time", "-f", "%M", "-o", "kilobytes"], words].concat())?;
-    let kilobytes: f64 = fs::read_to_string(folder.join("kilobytes"))?.trim().parse()?;
-    Ok(Cost { seconds: times[REPEATS / 2].as_secs_f64(), megabytes: kilobytes / 1024.0 })
+    Ok(Entrant::new(format!("SUMO, {STATIONS} stations"), &words))
 }
 
 fn output(folder: &Path, words: &[&str]) -> Fallible<Vec<u8>> {

@@ -59,9 +59,8 @@ impl Field {
                 && !each.mended
                 && self.troubles.iter().any(|other| other.0 == each.fault)
         };
-        if !crew.ailments.iter().any(in_force)
-            && !(matter == Matter::Parted && crew.is_doing(Job::Recouple))
-        {
+        let in_hand = matter == Matter::Parted && crew.is_doing(Job::Recouple);
+        if !in_hand && !crew.ailments.iter().any(in_force) {
             self.mend(id, matter, step);
         }
     }

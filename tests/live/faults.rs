@@ -53,8 +53,8 @@ async fn a_crash_begins_and_ends_on_the_second_at_any_rate() {
     let lab = day_with(&["{kind = 'crash', office = 'B', at = '08:05', until = '08:35'}"]).await;
     assert_eq!(times(&lab.events(json!({"kind": "fault"}))), [Time::at(8, 5)]);
     assert_eq!(times(&lab.events(json!({"kind": "restart", "office": "B"}))), [Time::at(8, 35)]);
-    let goes_on = times(&lab.events(json!({"kind": "enter", "train": "1", "from": "B"})))[0];
-    assert!(goes_on >= Time::at(8, 35), "the train waits at the dead office");
+    let goes_on = &lab.events(json!({"kind": "enter", "train": "1", "from": "B"}))[0];
+    assert_eq!(goes_on["authority"], "absent", "it waits ten minutes at the dead office (376)");
 }
 
 #[tokio::test]
@@ -86,7 +86,10 @@ async fn an_office_that_never_comes_back_leaves_the_day_stuck() {
         let lab = Lab::new();
         let scenario =
             lab.scenario(&[&format!("{{kind = 'crash', office = '{office}', at = '08:05'}}")]);
-        let run = lab.start(&["run", THREE_STATIONS, "--rate", FLAT_OUT, "--scenario", &scenario]);
+        // The PRR has no rule that takes a train past a dead office.
+        let book = "--rulebook=prr-1956";
+        let run =
+            lab.start(&["run", THREE_STATIONS, book, "--rate", FLAT_OUT, "--scenario", &scenario]);
         if office != "FIELD" {
             lab.follow_the_clock().await;
         }

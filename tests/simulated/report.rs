@@ -116,22 +116,33 @@ fn the_order_book_has_each_copy_and_a_clearance_is_in_the_block_record() {
 
 #[test]
 fn delay_is_charged_to_the_fault_that_caused_it() {
+    // A train that stalls on the main track must also wait for its flagman to come back.
     let cases = [
-        ("kind = 'stall', train = '1', at = '08:02', until = '08:22'", "Train disabled"),
-        ("kind = 'stall', train = '1', at = '07:58', until = '08:20'", "Train disabled"),
+        (
+            "kind = 'stall', train = '1', at = '08:02', until = '08:22'",
+            "Train disabled",
+            1300..=1500,
+        ),
+        (
+            "kind = 'stall', train = '1', at = '07:58', until = '08:20'",
+            "Train disabled",
+            1000..=1200,
+        ),
         (
             "kind = 'crash', office = 'A', at = '07:45', until = '08:20'",
             "Office dead or unattended",
+            1000..=1200,
         ),
         (
             "kind = 'obstruction', between = ['A', 'B'], at = '07:45', until = '08:20'",
             "Track obstructed",
+            1000..=1200,
         ),
     ];
-    for (fault, cause) in cases {
+    for (fault, cause, seconds) in cases {
         let (desk, _) = report_on(&[fault]);
         assert!(
-            (1000..=1200).contains(&charged(&desk, "1", cause)),
+            seconds.contains(&charged(&desk, "1", cause)),
             "{fault}: {}",
             desk.read("day/delays.csv")
         );
