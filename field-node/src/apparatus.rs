@@ -19,7 +19,7 @@ pub(crate) struct Post {
     /// The train order signal, which stays as it is when nobody is there.
     #[serde(default)]
     pub order_signal: bool,
-    /// Left by trains that have passed with nobody there, and are still on the road.
+    /// Left by trains that have passed with nobody there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub slips: Vec<Slip>,
     pub levers: Vec<Lever>,

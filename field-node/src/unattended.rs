@@ -7,12 +7,15 @@ use crate::train::{Grant, Mover, State};
 use topology::{Governed, RunId, StationId, System, Working};
 use wire_protocol::event::{Authority, Deed};
 use wire_protocol::sight::{Side, Slip};
-use wire_protocol::{Step, Track, Trouble};
+use wire_protocol::{Seconds, Step, Track, Trouble};
 
 /// How long a train waits for a signalman (376), or spends in securing a remote tower's switches.
 const WAIT_SECONDS: f64 = 600.0;
 /// The time release of an automatic interlocking.
 const RELEASE_SECONDS: f64 = 180.0;
+/// A slip outlasts its train's run, since the signalman may be away for longer than that. It does not
+/// outlast his own record of the train, or he would take it for news.
+const SLIP_KEPT: Seconds = Seconds::hours(20);
 
 impl Field {
     /// A closed station's signals are left clear, or in automatic block to work by themselves.
@@ -124,11 +127,8 @@ impl Field {
         if self.railroad[station].working != Working::OnTheSpot {
             self.log_deed(id, Deed::SecuredRoute, step);
         }
-        let (railroad, trains, slips) =
-            (&self.railroad, &self.trains, &mut self.posts[station.0].slips);
-        slips.retain(|old| {
-            railroad.run_id(old.train.id).is_some_and(|run| run != id && trains[run.0].is_out())
-        });
+        let slips = &mut self.posts[station.0].slips;
+        slips.retain(|old| old.train.id != slip.train.id && time - old.time < SLIP_KEPT);
         slips.push(slip);
     }
 }
