@@ -133,6 +133,11 @@ impl Office {
     }
 
     pub fn pass_through(&mut self, from: Call, message: Message) {
+        // Word that the train entered may come only after the station has opened, and is then no news.
+        if let Message::Cleared { train, passage, .. } = message {
+            let visit = self.visit_mut(train.id);
+            visit.over = visit.over.max(passage);
+        }
         if let Some(wire) = self.books.wires.iter_mut().find(|wire| wire.to != from) {
             wire.channel.say(message);
         }

@@ -176,12 +176,14 @@ fn shrunk_cases_stay_safe() {
 #[test]
 fn a_sample_of_chaos_days_ends_safe() {
     // On day 1819, a siding is granted to a train that has already gone. On day 181, a train is held
-    // for another before it has left its first station.
+    // for another before it has left its first station. On day 1422, word of a train reaches a closed
+    // station in the wrong order.
     for (name, book, seeds) in [
         ("doylestown", PRR, [1, 2, 3]),
         ("old-main-line", READING, [1, 2, 3]),
         ("newtown", BO, [1, 2, 1819]),
         ("three-stations", BO, [1, 2, 181]),
+        ("old-main-line", BO, [1, 2, 1422]),
     ] {
         let plain = Trial::parse(&Railroad::text(name).unwrap(), name, Some(book)).unwrap();
         for seed in seeds {
