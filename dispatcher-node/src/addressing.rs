@@ -7,7 +7,7 @@ use topology::rulebook::Restricting;
 use topology::{RunId, System, Working};
 use wire_protocol::Call;
 use wire_protocol::desk::{CopyStage, Refusal};
-use wire_protocol::message::{Cause, Position};
+use wire_protocol::message::Position;
 use wire_protocol::order::{Address, Clause, Order, OrderType};
 
 /// A train that must have an order before it leaves the point `by`.
@@ -59,8 +59,7 @@ impl Dispatcher {
         }
         // Orders must reach a crew in the order that they were issued. Those that wait ahead for a
         // train that has lost its schedule are void, and it cannot go to fetch them.
-        let revived = !line.train.extra && line.cause() == Some(Cause::Orders);
-
+        let revived = line.has_lost_schedule();
         let waiting_at =
             self.books.book.entries.iter().flat_map(|entry| &entry.copies).filter(|copy| {
                 !revived
