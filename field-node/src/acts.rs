@@ -56,9 +56,13 @@ impl Field {
             }
             Act::Clearance { side: None, .. } => {}
             Act::Restore { side } => {
-                let levers =
-                    self.posts[station.0].levers.iter_mut().filter(|lever| lever.side == side);
-                levers.for_each(|lever| lever.ending = Some(Ending::Restored));
+                let mut levers = self.posts[station.0].levers.iter_mut();
+                if let Some(lever) = levers.find(|lever| lever.side == side) {
+                    lever.ending = Some(Ending::Restored);
+                    if let Lever { train, shown: true, .. } = *lever {
+                        self.stop_by_hand(train, station, step);
+                    }
+                }
                 self.work_signals(station, step);
             }
             Act::Sign { train, number } => {

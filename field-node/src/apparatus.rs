@@ -15,17 +15,21 @@ pub(crate) struct Post {
     /// Its signalman is there to see and be spoken to.
     #[serde(skip)]
     pub watched: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub closed: bool,
     /// The train order signal, which stays as it is when nobody is there.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub order_signal: bool,
     /// Left by trains that have passed with nobody there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub slips: Vec<Slip>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub levers: Vec<Lever>,
     /// Controlled manual: this end's signals that the far end has unlocked, each for one train.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unlocked: Vec<(Side, TrainId)>,
     /// For each switch, whether its lever is reversed, and whether it is.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub switches: Vec<(bool, bool)>,
 }
 
@@ -359,7 +363,7 @@ impl Field {
     pub(crate) fn grant_for(&self, train: &Mover, point: usize) -> Option<Grant> {
         let station = self.office_for(train, point)?;
         let run = &self.railroad[train.run];
-        let block = &self.railroad[run.legs[train.leg_from(run, point)?].block];
+        let block = &self.railroad[run.legs[self.leg_out(train, point)?].block];
         if self.posts[station.0].closed {
             return self.past_closed_station(train, point);
         }

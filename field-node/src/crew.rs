@@ -70,7 +70,7 @@ impl Field {
         } else {
             train.feet_to(run, run.points[point].feet)
         };
-        let near = feet <= self.approach_feet(train) + 1.0;
+        let near = feet <= self.approach_feet(train) + 1.0 && !train.crew.backing_out;
         let mut again = None;
         let mut intent = Intent { near, ..Intent::default() };
         if train.crew.stalled {
@@ -224,7 +224,8 @@ impl Field {
         }
         if goes {
             self.call_for(train, point, self.track_from(train, point), intent);
-            intent.meets = self.meet_inside_block(train, point);
+            intent.meets =
+                self.meet_inside_block(train, point).filter(|_| !self.must_back_out(train));
         }
         self.want_room(id, point, room);
         let waits = !goes || self.trains[id.0].standing_since.is_some();

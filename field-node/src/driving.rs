@@ -48,6 +48,7 @@ impl Field {
         let mut soonest = Soonest(None);
         self.note_condition(id, step);
         self.note_disability(id, &mut soonest, step);
+        self.finish_backing_out(id, step);
         self.resolve_standoff(id, step);
         // Short blocks can put several points under a train in the same moment.
         loop {
@@ -191,6 +192,9 @@ impl Field {
             self.begin_clearing(id, step);
             return false;
         }
+        if intent.go.is_some() && self.must_back_out(train) {
+            self.begin_backing_out(id);
+        }
         (intent.go.is_some() || (moving && !ends))
             .then(|| self.pass_point(id, intent.go, step))
             .is_some()
@@ -264,6 +268,7 @@ impl Field {
             self.heed_obstacle(&self.trains[id.0], &mut ahead, soonest);
         }
         let (train, run) = (&self.trains[id.0], &self.railroad[id]);
+        ahead.extend(self.end_of_backing_out(train));
         if let Some(site) = train.crew.halt.and_then(|halt| halt.at_feet) {
             ahead.push(Restriction { feet: train.feet_to(run, site).max(0.0), speed: 0.0 });
         }

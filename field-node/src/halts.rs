@@ -1,11 +1,11 @@
 //! Stops that a crew makes to do something: to examine or recouple its train, to work on the line
-//! (Form H), or to close a switch behind it.
+//! (Form H), to close a switch behind it, or to learn why it was stopped.
 
 use crate::Field;
 use crate::papers::Term;
 use crate::train::Crew;
 use serde::{Deserialize, Serialize};
-use topology::RunId;
+use topology::{RunId, StationId, Working};
 use wire_protocol::Step;
 use wire_protocol::event::{Deed, Happening};
 use wire_protocol::notice::Matter;
@@ -14,6 +14,8 @@ use wire_protocol::notice::Matter;
 const PACKING_UP_SECONDS: f64 = 20.0 * 60.0;
 /// Less work than this is not worth the stop.
 const LEAST_WORK_SECONDS: f64 = 120.0;
+/// For the conductor to walk back to the office, and return.
+const INQUIRY_SECONDS: f64 = 240.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -22,6 +24,8 @@ pub(crate) enum Job {
     Recouple,
     Work,
     CloseSwitch,
+    /// To learn why it was given a hand signal to stop (329, 371).
+    Inquire,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,6 +72,21 @@ impl Field {
         self.trains[id.0].crew.halt = Some(halt);
     }
 
+    /// A signalman who takes away a signal that a train is too near to stop at uses his hands as
+    /// well (329).
+    pub(crate) fn stop_by_hand(&mut self, id: RunId, station: StationId, step: &mut Step) {
+        let train = &self.trains[id.0];
+        let is_upon_him = self.is_committed(train)
+            && self.office_for(train, train.deciding_point(&self.railroad)) == Some(station);
+        let is_there = self.railroad[station].working == Working::OnTheSpot
+            && self.railroad[station].is_office();
+        if is_upon_him && is_there && !train.is_backing() && !train.crew.is_tied_up() {
+            self.log_deed(id, Deed::TookStopSignal, step);
+            self.set_halt(id, Halt::new(Job::Inquire, None, INQUIRY_SECONDS), step);
+            self.rouse(id);
+        }
+    }
+
     /// Gives up a stop for work or for a switch, because the train has other things to do. A
     /// brakeman who is left behind closes the switch.
     pub(crate) fn drop_chore(&mut self, id: RunId, step: &mut Step) {
@@ -111,8 +130,12 @@ impl Field {
             }
             Job::Work => (Deed::EndedWork, &[]),
             Job::CloseSwitch => (Deed::ClosedSwitch, &[]),
+            Job::Inquire => (Deed::LearnedCause, &[]),
         };
         self.log_deed(id, deed, step);
+        if let Some(span) = self.trains[id.0].spans.last_mut() {
+            span.caution |= job == Job::Inquire;
+        }
         mends.iter().for_each(|&matter| self.mend(id, matter, step));
     }
 

@@ -10,6 +10,7 @@ mod acts;
 mod apparatus;
 mod aspects;
 mod automatic;
+mod backing_out;
 mod blockages;
 mod crew;
 mod driving;
@@ -23,6 +24,7 @@ mod notices;
 mod papers;
 mod passing;
 mod plan;
+mod record;
 mod sights;
 mod slow;
 mod standoff;
@@ -33,13 +35,15 @@ mod unattended;
 mod view;
 mod yard;
 
+pub use record::Record;
+
 use apparatus::Post;
 use blockages::Blockage;
 use flagging::Warning;
-use serde::{Deserialize, Serialize};
+
 use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
 use topology::{Railroad, RunId, StationId};
-use train::{Mover, State};
+use train::Mover;
 use wire_protocol::desk::{Progress, View};
 use wire_protocol::notice::Notice;
 use wire_protocol::sight::Sight;
@@ -47,22 +51,6 @@ use wire_protocol::{Call, Input, Machine, Seconds, Step, Time, Track, Trouble};
 
 /// How long before it is due out a train is made up, so that it can be given its orders.
 const MADE_UP: Seconds = Seconds::minutes(10);
-
-/// What the field keeps in its journal.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Record {
-    /// The trains that have been made up.
-    trains: Vec<Mover>,
-    posts: Vec<Post>,
-    progress: Progress,
-    #[serde(default)]
-    notices: Vec<(Call, Notice)>,
-    #[serde(default)]
-    blockages: Vec<Blockage>,
-    #[serde(default)]
-    warnings: Vec<Warning>,
-    chores_at: Option<Time>,
-}
 
 #[derive(Clone)]
 pub struct Field {
@@ -118,18 +106,7 @@ impl Field {
             railroad,
         };
         if let Some(record) = record {
-            (field.posts, field.progress) = (record.posts, record.progress);
-            (field.notices, field.blockages) = (record.notices, record.blockages);
-            (field.warnings, field.chores_at) = (record.warnings, record.chores_at);
-            for train in record.trains {
-                let legs = &field.railroad[train.run].legs;
-                train
-                    .spans
-                    .iter()
-                    .for_each(|span| field.occupants[legs[span.leg].block.0].push(train.run));
-                let id = train.run.0;
-                field.trains[id] = train;
-            }
+            field.restore(record);
         }
         field.agenda.extend(
             field.trains.iter().filter_map(|train| Some(Reverse((train.wake?, train.run)))),
@@ -260,17 +237,7 @@ impl Machine for Field {
     }
 
     fn record(&self) -> Record {
-        let trains =
-            self.trains.iter().filter(|train| train.state != State::Unmade).cloned().collect();
-        Record {
-            trains,
-            posts: self.posts.clone(),
-            progress: self.progress,
-            notices: self.notices.clone(),
-            blockages: self.blockages.clone(),
-            warnings: self.warnings.clone(),
-            chores_at: self.chores_at,
-        }
+        self.to_record()
     }
 
     fn view(&self) -> View {

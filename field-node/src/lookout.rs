@@ -8,7 +8,7 @@ use wire_protocol::event::Happening;
 use wire_protocol::{Direction, Step, Track};
 
 /// A flagman goes this much farther than both trains need to stop in.
-const FLAG_MARGIN_FEET: f64 = 1500.0;
+pub(crate) const FLAG_MARGIN_FEET: f64 = 1500.0;
 
 /// The nearest train ahead on the same track.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,7 @@ pub(crate) struct Obstacle {
 impl Field {
     /// The trains on one track of one of this train's legs, each with the stretch of this train's
     /// path that it covers there.
-    fn others_on(
+    pub(crate) fn others_on(
         &self,
         train: &Mover,
         leg: usize,
@@ -108,6 +108,9 @@ impl Field {
     /// Whether the crew can tell that the track beyond a point is not to be entered: an opposing
     /// train is in sight or flagging, or one is close enough to strike a train leaving the siding.
     pub(crate) fn is_fouled(&self, train: &Mover, point: usize, track: Track) -> bool {
+        if self.must_back_out(train) {
+            return self.is_fouled_behind(train, point, track);
+        }
         let run = &self.railroad[train.run];
         let Some(leg) = train.leg_from(run, point) else { return false };
         let feet = run.points[point].feet;

@@ -168,8 +168,9 @@ impl Field {
         train.spans.insert(if backing { 0 } else { train.spans.len() }, span);
         train.crossings.push(Crossing { point, from, to, speed: grant.speed });
         if train.state == State::InClear {
-            (train.on_main, train.berths) =
-                ((Some(run.points[point].feet), None), (Some(point), None));
+            let switch = Some(run.points[point].feet);
+            train.on_main = if backing { (None, switch) } else { (switch, None) };
+            train.berths = (Some(point), None);
         }
         (train.state, train.passage, train.came_by) = (State::OnMain, passage, Some(track));
         train.crew.signal_taken = run.points[point].feet;
@@ -247,6 +248,9 @@ impl Field {
     /// How far the trailing end has to go before something next happens to it.
     pub(crate) fn next_trailing_mark(&self, id: RunId) -> Option<f64> {
         let (train, run) = (&self.trains[id.0], &self.railroad[id]);
+        if train.crew.backing_out {
+            return None;
+        }
         let to_go = |feet: f64| (feet - train.trail_feet(run)) * train.motion.sign();
         let crossings = train.crossings.iter().map(|crossing| {
             let to_point = to_go(run.points[crossing.point].feet);
@@ -274,6 +278,10 @@ impl Field {
 
     /// Deals with everything that the trailing end has passed.
     pub(crate) fn follow_trailing_end(&mut self, id: RunId, step: &mut Step) {
+        // It never gets clear of the station.
+        if self.trains[id.0].crew.backing_out {
+            return;
+        }
         let railroad = self.railroad.clone();
         let run = &railroad[id];
         let beyond = |field: &Field, feet: f64| {

@@ -79,7 +79,7 @@ impl Field {
         let came_by = train.came_by.filter(|_| place == Place::Siding);
         let from =
             came_by.map(|track| self.side_of(train.run, run.points[point - 1].leg, track, station));
-        let leg = train.leg_from(run, point);
+        let leg = self.leg_out(train, point);
         let call = |point: usize| self.railroad[run.points[point].station].call;
         Some((
             station,
@@ -98,6 +98,8 @@ impl Field {
                     && point < train.last,
                 detained: intent.detained,
                 meets: intent.meets,
+                backing: train.is_backing()
+                    || (intent.wants.is_some() && self.must_back_out(train)),
                 ..self.seen(train, place, from.or_else(|| self.side_under(train, station)))
             },
         ))

@@ -78,7 +78,7 @@ impl Field {
                     self.reverse(id, Some(self.standing(obstacle.run).1), step);
                 }
             }
-            (true, true) if other.is_backing() && outranked => {
+            (true, true) if other.is_backing() && outranked && !train.crew.backing_out => {
                 let winner = self.standing(obstacle.run).1;
                 self.reverse(id, None, step);
                 self.trains[id.0].crew.pressed_by = Some(winner);

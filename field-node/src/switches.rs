@@ -10,12 +10,12 @@ use wire_protocol::event::Deed;
 use wire_protocol::{Step, Track};
 
 const OPENING_SECONDS: f64 = 45.0;
-const CLOSING_SECONDS: f64 = 45.0;
+pub(crate) const CLOSING_SECONDS: f64 = 45.0;
 /// The time element of an electric lock.
 const UNLOCKING_SECONDS: f64 = 120.0;
 
 impl Field {
-    fn siding_switch(&self, train: &Mover, point: usize) -> Option<HandSwitch> {
+    pub(crate) fn siding_switch(&self, train: &Mover, point: usize) -> Option<HandSwitch> {
         self.railroad[self.railroad[train.run].points[point].station]
             .siding_switch
             .filter(|_| point > 0)
@@ -25,7 +25,11 @@ impl Field {
     pub(crate) fn switch_seconds(&self, train: &Mover, point: usize) -> f64 {
         match self.siding_switch(train, point).filter(|_| train.state == State::InClear) {
             None | Some(HandSwitch::Spring) => 0.0,
-            Some(switch) => self.opening_seconds(train, point, switch) + 2.0 * CLOSING_SECONDS,
+            Some(switch) => {
+                let backing =
+                    if switch == HandSwitch::BackOut { self.backing_seconds(train) } else { 0.0 };
+                self.opening_seconds(train, point, switch) + backing + 2.0 * CLOSING_SECONDS
+            }
         }
     }
 

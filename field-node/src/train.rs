@@ -143,6 +143,9 @@ pub(crate) struct Crew {
     /// The points that it has passed without markers, each with the passage that it left there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unreported: Vec<(usize, Side, Passage)>,
+    /// It is backing from a siding onto the main track (307).
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub backing_out: bool,
     /// Its engine stands past the signal at the point `next`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub overran: bool,

@@ -240,6 +240,12 @@ impl Transcript {
             &Happening::HandSignal { office, train, .. } => {
                 format!("{office} gives {} a hand signal", self.train(train))
             }
+            Happening::Held { office, train, rule, text } => {
+                format!(
+                    "{office} tells {} why it is held: {text} (Rule {rule})",
+                    self.train(*train)
+                )
+            }
             &Happening::Notice { office, notice, heard: false, on } => {
                 format!("{office} notes: {}", prose::notice(&self.railroad, notice, !on))
             }

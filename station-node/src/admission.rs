@@ -30,6 +30,13 @@ pub(crate) struct Comer {
     pub meets: Option<(Train, Call, OrderNumber)>,
 }
 
+impl Comer {
+    /// Whether it is to back from the siding into the block behind (307).
+    pub fn backs_out(&self) -> bool {
+        self.backing && self.place == Some(Place::Siding)
+    }
+}
+
 /// The next thing to be done for a train.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Next {

@@ -21,7 +21,7 @@ impl Office {
             ));
         }
         if comer.backing {
-            return None;
+            return comer.backs_out().then(|| self.held_in_siding(comer)).flatten();
         }
         if self.has_orders_for(comer.train) {
             return Some(Wait::new("330", "there are train orders for it, not yet delivered"));
@@ -49,6 +49,24 @@ impl Office {
             until: Some(until),
             ..Wait::new("87", "an opposing train is on its way to the siding here")
         })
+    }
+
+    /// A train backs out only when the station behind can be asked to protect it, and nothing is
+    /// known that would keep it standing on the main track (307).
+    fn held_in_siding(&self, comer: &Comer) -> Option<Wait> {
+        let page = self.page_of(self.usual_side(comer.train, None)?)?;
+        let ahead = &self.books.pages[page];
+        let mut users = (ahead.entries.iter().map(|entry| entry.train))
+            .chain(ahead.admission.map(|admission| admission.train))
+            .chain(ahead.promise.map(|promise| promise.train));
+        if users.any(|train| train.direction != comer.train.direction) {
+            return Some(Wait::new("307", "it backs out only once the opposing train has gone"));
+        }
+        if self.cannot_communicate(comer.page) {
+            return Some(Wait::new("307", "the station behind cannot be asked to protect it"));
+        }
+        let going_on = Comer { page, backing: false, ..*comer };
+        self.held_by_notice(comer).or_else(|| self.hindrance(&going_on))
     }
 
     /// A train crosses over by hand only when none is bearing down on the track that it crosses to.

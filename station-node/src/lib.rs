@@ -24,6 +24,7 @@ mod pad;
 mod relay;
 mod sidings;
 mod signalman;
+mod standing_orders;
 mod traffic;
 mod view;
 

@@ -31,7 +31,9 @@ impl Office {
         let unproved =
             (needs_paper && system == System::Automatic) || self.has_yard_engine(comer.page);
         let block = if unproved { Condition::Occupied } else { block };
-        let purpose = if let Some((other, at, order)) = self.partner(comer) {
+        let purpose = if comer.backs_out() {
+            Purpose::BackOut { to: toward }
+        } else if let Some((other, at, order)) = self.partner(comer) {
             Purpose::Meet { other, at, order }
         } else if let Some(car) = self.track_car(comer).filter(|_| needs_paper) {
             let running = self.block(comer.page).length_feet / car.top_speed.min(CAUTION_SPEED);

@@ -1,10 +1,10 @@
 //! What the signalman sees, and how it goes into the block record (315, 319).
 
-use crate::books::{Entry, Outcome, VisitStage};
+use crate::books::{Entry, Means, Outcome, VisitStage};
 use crate::hours::Status;
 use crate::office::{InSight, Office};
 use topology::System;
-use wire_protocol::clearance::Preceding;
+use wire_protocol::clearance::{Preceding, Purpose};
 use wire_protocol::desk::Report;
 use wire_protocol::event::RecordEntry;
 use wire_protocol::message::{Cause, Message, Passage, Position};
@@ -101,6 +101,8 @@ impl Office {
         for seen in trains {
             if let Place::Passing(side) = seen.place {
                 self.see_enter(at, seen.train, side, seen.passage, seen.backing, step);
+            } else if let Some(side) = seen.from.filter(|_| self.has_backed_out(&seen)) {
+                self.see_enter(at, seen.train, side, seen.passage, true, step);
             }
             self.see_train(at, seen, step);
         }
@@ -119,6 +121,16 @@ impl Office {
         }
         self.set_switches_again(step);
         self.unlock_again(step);
+    }
+
+    /// Whether a train that he let back out of the siding is now on the main track.
+    fn has_backed_out(&self, seen: &Seen) -> bool {
+        let admission =
+            self.page_admitting(seen.train.id).and_then(|page| self.books.pages[page].admission);
+        let on_main = matches!(seen.place, Place::Approaching | Place::AtSignal | Place::Clearing);
+        on_main
+            && admission
+                .is_some_and(|each| matches!(each.means, Means::Card(Purpose::BackOut { .. })))
     }
 
     /// Whether a train is in sight, or entered its block behind one that still is.
@@ -173,7 +185,7 @@ impl Office {
             self.settle_doubts(&seen);
             self.free_outlying_sidings(&seen);
         }
-        if seen.backing {
+        if seen.backing && self.visit(train.id).stage != VisitStage::InClear {
             self.free_room_ahead(train);
         }
         let in_clear = matches!(place, Place::Yard | Place::Siding | Place::Outlying(_));
@@ -208,6 +220,7 @@ impl Office {
             Some(known) => known.seen = seen,
             None => self.scene.trains.push(InSight {
                 told_siding: false,
+                told_why: false,
                 told_timetable: seen.by_timetable,
                 told_room: None,
                 warned: false,
@@ -303,10 +316,13 @@ impl Office {
             let message = Message::Entered { train, track: side.track, passage, time, ask };
             self.note_report(train.id, Report::Entered, Some(side.toward), message);
         }
-        let position =
-            if backing { Position::Backed } else { Position::Gone { track: side.track } };
-        self.note_os((train, passage), self.visit(train.id).arrived, Some(at), position, step);
-        self.end_visit(train.id, VisitStage::Gone);
+        // A train that backs out of the siding has not left the station.
+        if !backing || self.visit(train.id).stage != VisitStage::InClear {
+            let position =
+                if backing { Position::Backed } else { Position::Gone { track: side.track } };
+            self.note_os((train, passage), self.visit(train.id).arrived, Some(at), position, step);
+            self.end_visit(train.id, VisitStage::Gone);
+        }
         if let Some(known) = self.in_sight_mut(train.id) {
             (known.seen.place, known.seen.wants) = (Place::Passing(side), None);
         }

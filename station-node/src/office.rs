@@ -66,6 +66,8 @@ pub(crate) struct InSight {
     pub seen: Seen,
     pub told_siding: bool,
     pub told_timetable: bool,
+    /// It has been told why the signal is at Stop.
+    pub told_why: bool,
     /// It has been told that the siding here is kept for another.
     pub warned: bool,
     pub told_room: Option<(Call, Room)>,

@@ -1,6 +1,5 @@
 //! The operator's part in a train order, from the call to the delivery (207–214, 219–221).
 
-use crate::admission::Comer;
 use crate::books::VisitStage;
 use crate::office::Office;
 use serde::{Deserialize, Serialize};
@@ -14,9 +13,6 @@ use wire_protocol::{Seconds, Step, Time, Train, TrainId};
 
 /// How long an operator holds a train for an order whose words never come.
 const WORDS_DUE: Seconds = Seconds::minutes(15);
-/// How long an order addressed to the operator is kept when nothing else ends it.
-const KEPT_FOR: Seconds = Seconds::hours(24);
-
 /// One order at this office, with each copy of it.
 #[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct Sheet {
@@ -40,7 +36,7 @@ pub(crate) struct Copy {
 }
 
 impl Sheet {
-    fn clauses(&self) -> &[Clause] {
+    pub fn clauses(&self) -> &[Clause] {
         self.order.as_ref().map_or(&[], Order::clauses)
     }
 
@@ -107,35 +103,6 @@ impl Office {
         types.min_by_key(|&r#type| r#type != OrderType::ThirtyOne)
     }
 
-    pub fn has_orders_for(&self, train: Train) -> bool {
-        self.books.pad.iter().any(|sheet| sheet.copy_for(train).is_some())
-    }
-
-    pub fn is_held_by_order(&self, train: Train) -> bool {
-        let mut clauses = self.books.pad.iter().flat_map(Sheet::clauses);
-        clauses.any(|clause| matches!(clause, Clause::Hold { held } if held.covers(train)))
-    }
-
-    pub fn protects_against(&self, comer: &Comer) -> bool {
-        let side = self.books.pages[comer.page].side;
-        self.books.pad.iter().flat_map(|sheet| &sheet.copies).any(|copy| {
-            matches!(copy.address, Address::Protect { train, toward, track }
-                if Side { toward, track } == side && train.id != comer.train.id)
-        })
-    }
-
-    /// The Form T, or PRR Form R, that a train has been given here.
-    pub fn order_over_dead_wire(&self, train: Train) -> Option<OrderNumber> {
-        let sheet = self.books.pad.iter().rev().find(|sheet| {
-            let delivered = |copy: &Copy| {
-                copy.stage == CopyStage::Delivered
-                    && copy.address.train().is_some_and(|each| each.id == train.id)
-            };
-            admits_its_train(sheet) && sheet.copies.iter().any(delivered)
-        });
-        sheet.map(|sheet| sheet.number)
-    }
-
     pub fn hear_of_order(&mut self, message: Message, step: &mut Step) {
         let Some(number) = message.order_number() else { return };
         if let Message::Copy { r#type, address, .. } = message {
@@ -190,18 +157,6 @@ impl Office {
                 self.act(Act::OrderSignal { out }, step);
             }
         }
-    }
-
-    /// Whether an order has put a block under manual block rules (PRR Form U).
-    pub fn is_manual_by_order(&self, page: usize) -> bool {
-        let toward = self.books.pages[page].side.toward;
-        let mut clauses = self
-            .books
-            .pad
-            .iter()
-            .filter(|sheet| sheet.is_at(CopyStage::Complete))
-            .flat_map(Sheet::clauses);
-        clauses.any(|clause| matches!(*clause, Clause::ManualBlock { from, to } if from == toward || to == toward))
     }
 
     /// Whether every train called for can still be held here (219). None: he cannot yet see.
@@ -402,22 +357,6 @@ impl Office {
         }
     }
 
-    /// The train has gone on, or ended its run, so nothing more is held for it here.
-    pub fn close_copies_for(&mut self, train: TrainId) {
-        for sheet in &mut self.books.pad {
-            sheet.copies.retain(|copy| copy.address.train().is_none_or(|each| each.id != train));
-        }
-    }
-
-    /// A train has come in, by `side` if that is known, so the track need no longer be kept for it.
-    pub fn end_protection(&mut self, arrived: TrainId, side: Option<Side>) {
-        for sheet in &mut self.books.pad {
-            sheet.copies.retain(|copy| {
-                !matches!(copy.address, Address::Protect { train, toward, .. } if train.id == arrived && side.is_none_or(|side| side.toward == toward))
-            });
-        }
-    }
-
     /// Files orders that are done with, and strikes out those that the line failed before (214).
     pub fn tidy_pad(&mut self, step: &mut Step) {
         for index in (0..self.books.pad.len()).rev() {
@@ -437,31 +376,6 @@ impl Office {
                     self.books.dispatcher.test();
                 }
                 self.wake_by(test_at.max(self.now + Seconds::minutes(1)).min(due));
-            }
-        }
-    }
-
-    fn is_done_with(&self, sheet: &Sheet, copy: &Copy) -> bool {
-        match copy.address {
-            // A Form T is what admits its train, so it is kept until the train has gone.
-            Address::Train { .. } => copy.stage == CopyStage::Delivered && !admits_its_train(sheet),
-            Address::Protect { .. } => false,
-            Address::Operator => {
-                let standing = |clause: &Clause| match clause {
-                    Clause::Hold { .. } => true,
-                    Clause::Meet { .. } => sheet.handed.is_empty() && sheet.copies.len() == 1,
-                    Clause::SingleTrack { times: Some((_, ends)), .. }
-                    | Clause::WorkExtra { ends, .. } => {
-                        self.now < ends.nearest_to(sheet.since + Seconds::hours(12))
-                    }
-                    Clause::Register { until, .. } => self.now < until.nearest_to(sheet.since),
-                    Clause::SingleTrack { times: None, .. }
-                    | Clause::ManualBlock { .. }
-                    | Clause::Slow { .. } => true,
-                    Clause::AnnulSchedule { .. } => self.now - sheet.since < KEPT_FOR,
-                    _ => false,
-                };
-                copy.stage == CopyStage::Complete && !sheet.clauses().iter().any(standing)
             }
         }
     }
@@ -498,12 +412,6 @@ pub(crate) fn is_standing(place: Place) -> bool {
 
 fn needs_signature(copy: &Copy) -> bool {
     copy.r#type == OrderType::ThirtyOne && copy.address.train().is_some()
-}
-
-fn admits_its_train(sheet: &Sheet) -> bool {
-    sheet.clauses().iter().any(|clause| {
-        matches!(clause, Clause::OccupiedBlock { .. } | Clause::AgainstTraffic { .. })
-    })
 }
 
 fn releases(go: Held, clause: &Clause) -> bool {

@@ -62,6 +62,7 @@ impl Office {
                     let heard = self.wire(comer.page).channel.last_heard();
                     self.wake_by(heard.map(|heard| heard + SILENCE));
                 }
+                self.tell_why(index, &comer, wait, step);
             }
             if self.visit(self.scene.trains[index].seen.train.id).instruction
                 == Some(Instruction::TakeSiding)
@@ -69,6 +70,23 @@ impl Office {
                 cause = Some(Cause::Instructions);
             }
             self.report_detention(index, cause);
+        }
+    }
+
+    /// A crew that is stopped by the signal comes to ask why (371), unless the answer from the far
+    /// end is on its way.
+    fn tell_why(&mut self, index: usize, comer: &Comer, wait: Wait, step: &mut Step) {
+        let ask = self.books.pages[comer.page].ask;
+        let is_asking = !self.wire(comer.page).channel.is_idle()
+            || ask.is_some_and(|ask| ask.outcome == Outcome::Waiting);
+        let is_held = comer.place == Some(Place::AtSignal)
+            && (!is_asking || self.cannot_communicate(comer.page));
+        if is_held && !std::mem::replace(&mut self.scene.trains[index].told_why, true) {
+            let (rule, text) = (wait.rule.to_owned(), wait.why.to_owned());
+            step.log(
+                self.now,
+                Happening::Held { office: self.call, train: comer.train.id, rule, text },
+            );
         }
     }
 
@@ -329,6 +347,9 @@ impl Office {
                     ),
                     Purpose::SignalFailed { .. } => {
                         ("331", "the signal will not clear: admit the train by card")
+                    }
+                    Purpose::BackOut { .. } => {
+                        ("307", "the station behind protects it: let it back out")
                     }
                     Purpose::TrackCar { .. } => ("80", "a track car goes only by permission"),
                     _ if self.has_overrun(train) => {

@@ -133,6 +133,8 @@ pub enum HandSwitch {
     Spring,
     /// It must first be unlocked (Reading 801).
     ElectricLock,
+    /// A train leaves by the switch that it came in by, and so must back out (307).
+    BackOut,
 }
 
 /// An engine that switches on the main track, within the yard limits of a station (93, 377).

@@ -29,6 +29,8 @@ pub enum Purpose {
     Meet { other: Train, at: Call, order: OrderNumber },
     /// Lets a train out of a siding into the block to `to` (326 A). B&O part (U).
     LeaveSiding { to: Call, block: Condition },
+    /// Lets a train back out of a siding, into the block to `to` behind it (307). B&O part (U).
+    BackOut { to: Call },
     /// The signal will not clear (331). B&O part (R), Reading line 5, PRR Form C.
     SignalFailed { block: Condition },
     /// The wire is dead (332, D-333, 432). B&O part (Y), Reading line 5.
@@ -69,7 +71,7 @@ impl Purpose {
             | Purpose::TrackCar { block, .. }
             | Purpose::BlockLimit { block } => block == Condition::Occupied,
             Purpose::Meet { .. } | Purpose::WireFailed { .. } | Purpose::ByOrder { .. } => true,
-            Purpose::Orders => false,
+            Purpose::Orders | Purpose::BackOut { .. } => false,
         }
     }
 }

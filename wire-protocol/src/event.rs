@@ -83,6 +83,8 @@ pub enum Happening {
     Notice { office: Call, notice: Notice, heard: bool, on: bool },
     /// A signalman admits a train by hand.
     HandSignal { office: Call, train: TrainId, block: Condition },
+    /// A crew that is stopped by the signal asks why, and is told (371).
+    Held { office: Call, train: TrainId, rule: String, text: String },
     /// An office passes on what one end of the dispatcher's circuit says to the other (703, 704).
     Relay { office: Call, from: Call, to: Call },
     /// A clearance is handed up.
@@ -225,6 +227,9 @@ pub enum Deed {
     EndedBacking,
     CabSignalFell,
     CabSignalRose,
+    /// It is given a hand signal to stop, having taken a signal to go (329).
+    TookStopSignal,
+    LearnedCause,
 }
 
 impl Deed {
@@ -252,6 +257,8 @@ impl Deed {
             Deed::EndedBacking => "has backed far enough",
             Deed::CabSignalFell => "slows for its cab signal",
             Deed::CabSignalRose => "has a better cab signal",
+            Deed::TookStopSignal => "is given a hand signal to stop, and brakes",
+            Deed::LearnedCause => "learns why it was stopped, and goes on with caution",
         }
     }
 }

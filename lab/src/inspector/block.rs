@@ -47,6 +47,9 @@ enum Told {
 
 impl Inspector<'_> {
     pub(super) fn judge_block(&mut self, entry: &Entry) {
+        if entry.backing && self.trains[entry.at.run.0].in_clear {
+            return self.judge_backing_out(entry);
+        }
         let block = &self.railroad[entry.block];
         let one_way = block.tracks > 1
             && (entry.track.current() == entry.heading || block.governed == Governed::EitherWay);
@@ -84,6 +87,17 @@ impl Inspector<'_> {
         }
     }
 
+    /// A train backs out of a siding only on a clearance, and with the station behind agreed (307).
+    fn judge_backing_out(&mut self, entry: &Entry) {
+        if !matches!(self.trains[entry.at.run.0].card, Some(Purpose::BackOut { .. })) {
+            let text = "backed out of the siding with no clearance to do so";
+            self.find(Check::WrongCard, "307", entry.at, None, text);
+        } else if !self.is_agreed(entry, true) {
+            let text = "backed out of the siding without the agreement of the station behind";
+            self.find(Check::NoAgreement, "307", entry.at, None, text);
+        }
+    }
+
     /// What the crew's authority says of the block, or else what the train did without one.
     fn told(&self, entry: &Entry) -> Result<Told, &'static str> {
         let (trip, station) = (&self.trains[entry.at.run.0], &self.stations[entry.from.0]);
@@ -110,7 +124,9 @@ impl Inspector<'_> {
             Authority::Order if entry.caution => Ok(Told::Unknown { by_order: true }),
             Authority::Order => Ok(Told::Clear),
             Authority::Form => match trip.card {
-                None | Some(Purpose::Orders) => Err("passed a signal at Stop with no clearance"),
+                None | Some(Purpose::Orders | Purpose::BackOut { .. }) => {
+                    Err("passed a signal at Stop with no clearance")
+                }
                 Some(_) if !entry.caution => Ok(Told::Clear),
                 Some(Purpose::Meet { other, .. }) => Ok(Told::Meet(other.id)),
                 Some(Purpose::WireFailed { .. }) => Ok(Told::Unknown { by_order: false }),
@@ -234,6 +250,7 @@ impl Inspector<'_> {
         }
         let trip = &mut self.trains[entry.at.run.0];
         (trip.on_main, trip.started) = (Some((entry.block, track, self.now)), true);
+        trip.in_clear = false;
         (trip.from_the_start, trip.admitted) = (!entry.from_inner_siding && !entry.backing, None);
         // A card or an order for an extended block holds good past its closed stations.
         if entry.authority != Authority::Closed {

@@ -139,6 +139,8 @@ impl Inspector<'_> {
             Deed::SentFlagman => trip.flagman_out = true,
             Deed::FlagmanReturned => trip.flagman_out = false,
             Deed::CutOffHelper => trip.helper_off = true,
+            Deed::TookStopSignal => trip.stopped_by_hand = Some(self.now),
+            Deed::LearnedCause | Deed::Examined | Deed::Recoupled => trip.stopped_by_hand = None,
             Deed::EndedBacking => self.face_forward(at.run),
             Deed::OpenedSwitch if trip.admitted.is_none() => {
                 self.find(
@@ -172,6 +174,15 @@ impl Inspector<'_> {
                 None,
                 "went on before its flagman had come back",
             );
+        }
+        let path = &self.railroad[at.run];
+        let to_stop = Seconds((path.top_speed / path.braking) as i32) + ON_ITS_WAY;
+        if self.trains[at.run.0]
+            .stopped_by_hand
+            .take_if(|since| self.now - *since > to_stop)
+            .is_some()
+        {
+            self.find(Check::StopPassed, "329", at, None, "ran on after a hand signal to stop");
         }
         let excuses = |term: &Term| matches!(*term, Term::Register { at: there, until } if there == at.station && self.now <= until + FORM_U_GRACE);
         if self.railroad[at.station].register

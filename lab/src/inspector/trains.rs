@@ -36,6 +36,10 @@ pub struct Trip {
     /// It came into its block at the end, and going forward.
     pub from_the_start: bool,
     pub flagman_out: bool,
+    /// It is in a siding.
+    pub in_clear: bool,
+    /// When it was given a hand signal to stop, if it has not stopped since.
+    pub stopped_by_hand: Option<Time>,
     pub helper_off: bool,
     /// When its cab signal is out of order.
     pub dead_cab: Range<Time>,
@@ -136,6 +140,7 @@ impl Inspector<'_> {
         let advancing = point > trip.point || (point == trip.point && !trip.departed);
         (trip.point, trip.departed) = (point, movement == Movement::Departed);
         trip.giving_way &= movement != Movement::InClear;
+        trip.in_clear |= movement == Movement::InClear;
         // A move into a block, from a block station or a siding, is judged by its `enter`.
         let within_block = trip.on_main.is_some() && !self.railroad[at.station].ends_blocks();
         if trip.departed && advancing && within_block {

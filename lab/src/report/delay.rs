@@ -17,6 +17,7 @@ use wire_protocol::{Call, Circuit, Seconds, Time, Track, TrainId, Trouble};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cause {
     Disabled,
+    AtWork,
     Obstructed,
     OfficeDead,
     SignalFailed,
@@ -35,6 +36,7 @@ impl Cause {
     pub fn name(self) -> &'static str {
         match self {
             Cause::Disabled => "Train disabled",
+            Cause::AtWork => "At work on the line",
             Cause::Obstructed => "Track obstructed",
             Cause::OfficeDead => "Office dead or unattended",
             Cause::SignalFailed => "Signal failure",
@@ -109,7 +111,7 @@ pub fn due(run: &Run, place: usize, leaving: bool) -> Time {
 struct Spells {
     /// What held a train at a station, by its own account or the dispatcher's.
     at_station: BTreeMap<(TrainId, Call), Vec<Spell>>,
-    /// When each crew had its flagman out, to put its train right.
+    /// When each crew had its flagman out, to put its train right or to work.
     mending: BTreeMap<TrainId, Vec<Spell>>,
     /// What held any train at one station that wanted the block to another.
     wires: BTreeMap<(Call, Call), Vec<Spell>>,
@@ -148,8 +150,12 @@ impl Spells {
                     .or_default()
                     .push((Cause::Orders, now - Seconds::minutes(1)..now + Seconds::minutes(1)));
             }
-            Happening::Crew { train, did: Deed::SentFlagman, .. } => {
-                self.mending.entry(train).or_default().push((Cause::Disabled, now..EVER))
+            Happening::Crew { train, did: did @ (Deed::BeganWork | Deed::SentFlagman), .. } => {
+                let cause = if did == Deed::BeganWork { Cause::AtWork } else { Cause::Disabled };
+                let spells = self.mending.entry(train).or_default();
+                if spells.last().is_none_or(|spell| spell.1.end != EVER) {
+                    spells.push((cause, now..EVER));
+                }
             }
             Happening::Crew { train, did: Deed::FlagmanReturned, .. } => {
                 end(self.mending.entry(train).or_default(), &|_| true)
@@ -248,13 +254,19 @@ impl<'a> Evidence<'a> {
             let mut gained = Seconds(gained.max(0));
             if !stood {
                 // A stall may have come anywhere since the last station, so it is charged first.
-                let stalls = spells.extract_if(.., |spell| spell.0 == Cause::Disabled);
-                let stalled = stalls.map(|(_, stall)| {
-                    (stall.end.min(event.t) - stall.start.max(last_seen)).0.max(0)
-                });
-                let stalled = stalled.fold(0, i32::saturating_add).min(gained.0);
-                delay.add(Cause::Disabled, stalled);
-                gained.0 -= stalled;
+                let is_stop = |cause| matches!(cause, Cause::Disabled | Cause::AtWork);
+                let mut stops = Delay::default();
+                stops.charge(
+                    spells.extract_if(.., |spell| is_stop(spell.0)).collect(),
+                    last_seen.min(event.t)..event.t,
+                );
+                for (cause, seconds) in
+                    stops.lost_seconds.into_iter().filter(|each| is_stop(each.0))
+                {
+                    let seconds = seconds.min(gained.0);
+                    delay.add(cause, seconds);
+                    gained.0 -= seconds;
+                }
             }
             delay.charge(spells, event.t - gained..event.t);
             last_seen = event.t;

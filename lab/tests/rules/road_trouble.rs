@@ -2,10 +2,10 @@
 
 use crate::books::*;
 use crate::day::*;
-use wire_protocol::Book;
 use wire_protocol::desk::Command;
 use wire_protocol::event::{Authority, Deed, Happening};
 use wire_protocol::notice::Matter;
+use wire_protocol::{Book, Seconds};
 
 /// No 71 passes B at about 08:10, and C ten minutes later. No 2 comes the other way, on its own track.
 fn double_track(book: Book) -> Plan {
@@ -89,6 +89,44 @@ fn rule_325_each_book_no_train_is_admitted_to_a_block_that_is_known_to_be_obstru
 fn rule_370_a_train_already_in_the_block_is_flagged_short_of_an_obstruction() {
     let day = double_track(BO).fault("obstruction", "between = ['B', 'C']", "08:11-09:00").safe();
     assert!(day.entry("71", "B").t < at("08:11") && day.left("71", "B") > at("09:00"));
+}
+
+/// Word of an obstruction reaches B that many seconds before No 71, which has the signal, would pass.
+fn warned_late(book: Book, seconds: i32) -> Day {
+    let passes = double_track(book).safe().entry("71", "B").t - Seconds(seconds);
+    let when = format!("{passes}:{:02}-09:00", passes.0 % 60);
+    double_track(book).fault("obstruction", "between = ['B', 'C']", &when).safe()
+}
+
+#[test]
+fn rule_329_each_book_a_train_that_has_taken_the_signal_is_stopped_by_hand() {
+    for book in EACH_BOOK {
+        let day = warned_late(book, 5);
+        let [signalled, told] =
+            [Deed::TookStopSignal, Deed::LearnedCause].map(|deed| day.did("71", deed).unwrap());
+        assert!(signalled < day.entry("71", "B").t && told > signalled + minutes(4), "{book}");
+        let in_time = warned_late(book, 45);
+        assert!(in_time.did("71", Deed::TookStopSignal).is_none(), "{book}");
+        assert!(in_time.entry("71", "B").t >= at("09:00"), "{book}");
+    }
+}
+
+#[test]
+fn rule_371_each_book_a_crew_that_is_stopped_by_the_signal_is_told_why() {
+    for book in EACH_BOOK {
+        let told = |day: Day| {
+            let told = day.find(|what| match what {
+                Happening::Held { office, train, rule, .. } => {
+                    Some(format!("{office} {train} {rule}"))
+                }
+                _ => None,
+            });
+            told.map(|each| each.1).collect::<Vec<_>>()
+        };
+        assert_eq!(told(double_track(book).safe()), [""; 0], "{book}");
+        let plan = double_track(book).fault("obstruction", "between = ['B', 'C']", "08:02-09:00");
+        assert_eq!(told(plan.safe()), ["B 71 325", "C 2 325"], "{book}");
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use crate::books::*;
 use crate::day::*;
 use wire_protocol::Book;
 use wire_protocol::desk::Command;
-use wire_protocol::event::Deed;
+use wire_protocol::event::{Authority, Deed, FormEntry, Happening, RecordEntry};
 use wire_protocol::notice::Matter;
 
 /// No 72 takes the siding at B for No 1.
@@ -76,6 +76,67 @@ fn rule_513_reading_a_switch_stands_open_three_minutes_in_automatic_block_and_th
         ((entry.t - day.did("72", Deed::OpenedSwitch).unwrap()).0, entry.caution)
     };
     assert_eq!(EACH_BOOK.map(leaves), [(45, false), (180, false), (45, true)]);
+}
+
+/// No 72 must back out of the siding at B, toward C, once No 1 has gone that way.
+fn backing_out(book: Book) -> Plan {
+    Plan::line(book, &["A 0.0", "B 6.0 sidings = 1; siding_switch = 'back-out'", "C 12.0"], "")
+        .timetable_alone()
+        .passenger("1", "A 08:10, B 08:22, C 08:34")
+        .freight("72", "C 07:55, B 08:10-08:22, A 08:45")
+}
+
+#[test]
+fn rule_307_a_train_backs_out_of_a_siding_under_the_protection_of_the_station_behind() {
+    for book in EACH_BOOK {
+        let day = backing_out(book).freight("74", "C 08:38, A 09:30").safe();
+        let [backs, goes] = day.entries("72", "B")[..] else { panic!("{book}") };
+        let turned = day.did("72", Deed::EndedBacking).unwrap();
+        assert!(day.left("1", "B") <= backs.t && backs.t < turned && turned < goes.t, "{book}");
+        assert_eq!(
+            goes.authority,
+            Authority::Clear,
+            "{book}: from the signal it goes by the signal"
+        );
+        assert!(backs.t < at("08:38") && day.entry("74", "C").t > goes.t, "{book}");
+        let in_record = |call: &str, wanted| {
+            day.events.iter().any(|event| {
+                event.t >= backs.t
+                    && matches!(event.what, Happening::Record { office, train, entry, .. }
+                    if (office.as_str(), train.as_str(), entry) == (call, "72", wanted))
+            })
+        };
+        assert!(
+            in_record("C", RecordEntry::EnteredThere) && in_record("C", RecordEntry::ClearedThere)
+        );
+        let says_back = |form: &&FormEntry| form.part == "U" && form.text.contains("may back out");
+        assert_eq!(day.forms("72", "B").iter().any(says_back), book == BO);
+    }
+}
+
+#[test]
+fn a_train_does_not_back_out_while_the_station_behind_cannot_be_asked() {
+    let day = backing_out(BO).cut("B", "C", "block", "08:33-09:30").safe();
+    assert!(day.entry("72", "B").t > at("09:30"));
+}
+
+#[test]
+fn a_train_that_is_backing_out_stays_protected_whichever_process_dies_and_whenever() {
+    for office in ["B", "C", "FIELD"] {
+        for second in (0..900).step_by(20) {
+            let when = |minute: i32| format!("08:{:02}:{:02}", minute + second / 60, second % 60);
+            let plan = backing_out(BO).freight("74", "C 08:38, A 09:30");
+            let day = plan.crash(office, &format!("{}-{}", when(32), when(39))).run();
+            day.assert_safe(&format!("{office} at {}", when(32)));
+        }
+    }
+}
+
+#[test]
+fn a_person_at_the_desk_arranges_for_a_train_to_back_out() {
+    let (day, given) = worked_by_advice(&backing_out(BO), "B");
+    assert!(given.contains(&Command::Clearance { train: "72".parse().unwrap() }));
+    assert!(day.did("72", Deed::EndedBacking).is_some());
 }
 
 fn with_a_yard(book: Book, miles: &str) -> Plan {

@@ -4,14 +4,20 @@ use super::file::{RailroadFile, StationTable, YardEngineTable};
 use super::network::Network;
 use super::source::{Loaded, Source};
 use crate::rulebook::FEET_PER_MILE;
-use crate::{Governed, HandSwitch, Railroad, Station, StationId, System, Working, YardEngine};
+use crate::{
+    Block, Governed, HandSwitch, Railroad, Station, StationId, StationKind, System, Working,
+    YardEngine,
+};
 use wire_protocol::{Train, TrainId};
 
 const SWITCHES: &[(&str, HandSwitch)] = &[
     ("hand", HandSwitch::Plain),
     ("spring", HandSwitch::Spring),
     ("electric-lock", HandSwitch::ElectricLock),
+    ("back-out", HandSwitch::BackOut),
 ];
+/// What a train needs behind it, beyond its own length, to back out of a siding.
+const BACKING_ROOM_FEET: f64 = 500.0;
 
 pub(super) fn resolve(
     source: &Source,
@@ -62,6 +68,44 @@ fn check_fittings(source: &Source, table: &StationTable, station: &Station) -> L
             cause,
             "move it to a block station, or to a tower that has a signalman",
         ));
+    }
+    Ok(())
+}
+
+/// A train backs out only where a signalman can arrange it with the next, and it has room (307).
+pub(super) fn check_backing_out(
+    source: &Source,
+    network: &Network,
+    railroad: &Railroad,
+) -> Loaded<()> {
+    for (index, station) in railroad.stations.iter().enumerate() {
+        let backs_out = station.siding_switch == Some(HandSwitch::BackOut);
+        let Some(word) = network.tables[index].siding_switch.as_ref().filter(|_| backs_out) else {
+            continue;
+        };
+        let is_plain = |block: &Block| {
+            (block.tracks, block.system, block.governed) == (1, System::Manual, Governed::Timetable)
+        };
+        if station.kind != StationKind::Block
+            || !station.blocks.iter().all(|&id| is_plain(&railroad[id]))
+        {
+            let cause = "trains back out only at a block station, on single track under manual block and the time-table";
+            return Err(source.error(word, cause, "make it \"hand\""));
+        }
+        for run in &railroad.runs {
+            let passes = |&point: &usize| 0 < point && point < run.last_point();
+            let Some(point) = run.point_of(StationId(index)).filter(passes) else { continue };
+            let [behind, here] = [run.points[point - 1], run.points[point]];
+            if here.feet - behind.feet < run.length_feet + BACKING_ROOM_FEET {
+                let cause = format!(
+                    "{} is too long to back out between {} and {}",
+                    run.train.id.spoken(),
+                    station.call,
+                    railroad[behind.station].call
+                );
+                return Err(source.error(word, cause, "make it \"hand\", or shorten the train"));
+            }
+        }
     }
     Ok(())
 }

@@ -10,6 +10,7 @@ mod orders;
 mod outside;
 mod plants;
 mod scenario;
+mod sections;
 mod source;
 mod timetable;
 
@@ -115,6 +116,7 @@ impl Railroad {
         timetable::resolve(&source, &file, &network, &mut railroad)?;
         consists::resolve(&source, &file, &mut railroad)?;
         network.check_hours(&source, &railroad)?;
+        fittings::check_backing_out(&source, &network, &railroad)?;
         Ok(railroad)
     }
 }

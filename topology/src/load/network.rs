@@ -1,11 +1,11 @@
-//! From stations, lines and sections to blocks.
+//! Stations, the lines that they stand on, and the office that works each.
 
-use super::file::{MEDIA, RailroadFile, SectionTable, StationTable, Word};
+use super::file::{RailroadFile, StationTable, Word};
 use super::source::{Loaded, Source, suggest};
-use crate::rulebook::{FEET_PER_MILE, MPH, RuleBook};
-use crate::{Block, BlockId, Governed, Railroad, Station, StationId, StationKind, System, Working};
+use crate::rulebook::RuleBook;
+use crate::{Block, BlockId, Railroad, Station, StationId, StationKind, System, Working};
 use std::collections::BTreeMap;
-use wire_protocol::{Book, Call, Medium};
+use wire_protocol::{Call, Medium};
 
 const KINDS: &[(&str, StationKind)] = &[
     ("block", StationKind::Block),
@@ -13,17 +13,6 @@ const KINDS: &[(&str, StationKind)] = &[
     ("block-limit", StationKind::BlockLimit),
     ("siding", StationKind::Siding),
     ("stop", StationKind::Stop),
-];
-const SYSTEMS: &[(&str, System)] = &[
-    ("manual", System::Manual),
-    ("controlled-manual", System::ControlledManual),
-    ("automatic", System::Automatic),
-    ("none", System::None),
-];
-const AUTHORITIES: &[(&str, Governed)] = &[
-    ("timetable", Governed::Timetable),
-    ("251", Governed::WithCurrent),
-    ("261", Governed::EitherWay),
 ];
 const FARTHEST_MILEPOST: f64 = 100_000.0;
 /// Stations nearer together than this, in miles, are in the same place.
@@ -79,18 +68,7 @@ pub(super) fn resolve<'a>(
     for line in &file.line {
         network.add_line(source, file, Some(line), book)?;
     }
-    let mut sections: Vec<Vec<Option<&SectionTable>>> =
-        network.lines.iter().map(|line| vec![None; line.stations.len() - 1]).collect();
-    for section in &file.section {
-        network.place_section(source, section, &mut sections)?;
-    }
-    for (line, sections) in sections.iter().enumerate() {
-        network.add_blocks(source, line, sections, medium)?;
-    }
-    if book.name == Book::Prr1956 {
-        // It has no code of block signals (705), even on a railroad written for another book.
-        network.blocks.iter_mut().for_each(|block| block.medium = Medium::Telephone);
-    }
+    network.add_sections(source, file, book, medium)?;
     network.assign_offices(source)?;
     Ok(network)
 }
@@ -324,78 +302,6 @@ impl<'a> Network<'a> {
         Ok(id)
     }
 
-    /// Marks the gaps between stations that a section covers.
-    fn place_section<'s>(
-        &self,
-        source: &Source,
-        section: &'s SectionTable,
-        covered: &mut [Vec<Option<&'s SectionTable>>],
-    ) -> Loaded<()> {
-        let ends = [
-            self.block_station(source, &section.from, "a section begins")?,
-            self.block_station(source, &section.to, "a section ends")?,
-        ];
-        let found = self.lines.iter().enumerate().find_map(|(index, line)| {
-            let [one, other] =
-                ends.map(|end| line.stations.iter().position(|station| station.0 == end));
-            Some((index, one?.min(other?)..one?.max(other?))).filter(|(_, gaps)| !gaps.is_empty())
-        });
-        let (line, gaps) = found.ok_or_else(|| {
-            source.error(
-                &section.to,
-                "a section must join two different stations of one line",
-                "write one section for each line",
-            )
-        })?;
-        for gap in gaps {
-            if covered[line][gap].replace(section).is_some() {
-                let from = self.stations[self.lines[line].stations[gap].0.0].call;
-                return Err(source.error(
-                    &section.from,
-                    format!("two sections overlap beyond {from}"),
-                    "end one where the other begins",
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    fn add_blocks(
-        &mut self,
-        source: &Source,
-        line: usize,
-        sections: &[Option<&SectionTable>],
-        medium: Medium,
-    ) -> Loaded<()> {
-        let stations = self.lines[line].stations.clone();
-        let ends: Vec<usize> = (0..stations.len())
-            .filter(|&place| self.stations[stations[place].0.0].ends_blocks())
-            .collect();
-        for pair in ends.windows(2) {
-            let ((low, start), (high, end)) = (stations[pair[0]], stations[pair[1]]);
-            let section = sections[pair[0]].ok_or_else(|| {
-                let (from, to) = (self.stations[low.0].call, self.stations[high.0].call);
-                source.error(
-                    &self.tables[high.0].call,
-                    format!("there is a gap: no section covers {from} to {to}"),
-                    "add a [[section]], or lengthen one",
-                )
-            })?;
-            let between = stations[pair[0] + 1..pair[1]]
-                .iter()
-                .map(|&(id, milepost)| (id, (milepost - start) * FEET_PER_MILE));
-            let block =
-                block(source, section, [low, high], end - start, between.collect(), medium)?;
-            let id = BlockId(self.blocks.len());
-            stations[pair[0]..=pair[1]]
-                .iter()
-                .for_each(|station| self.stations[station.0.0].blocks.push(id));
-            self.blocks.push(block);
-            self.lines[line].blocks.push(id);
-        }
-        Ok(())
-    }
-
     fn assign_offices(&mut self, source: &Source) -> Loaded<()> {
         for (index, table) in self.tables.clone().into_iter().enumerate() {
             let station = &self.stations[index];
@@ -459,65 +365,4 @@ impl<'a> Network<'a> {
             Err(source.error(word, format!("{} cannot be closed", railroad[id].call), hint))
         })
     }
-}
-
-fn block(
-    source: &Source,
-    section: &SectionTable,
-    ends: [StationId; 2],
-    miles: f64,
-    between: Vec<(StationId, f64)>,
-    medium: Medium,
-) -> Loaded<Block> {
-    let tracks = source.count(&section.tracks, "tracks", 1, 8)?;
-    let system = source.choice(&section.system, "block system", SYSTEMS)?;
-    let stated = source.optional_choice(&section.authority, "authority", AUTHORITIES)?;
-    let governed = match (stated.unwrap_or(Governed::Timetable), &section.authority) {
-        (Governed::WithCurrent | Governed::EitherWay, Some(word)) if system == System::None => {
-            return Err(source.error(
-                word,
-                "trains cannot run by signal where there is no block system",
-                "give the section a system, or remove `authority`",
-            ));
-        }
-        (Governed::WithCurrent, Some(word)) if tracks == 1 => {
-            return Err(source.error(
-                word,
-                "Rule 251 is for two or more tracks",
-                "use \"261\" on one track",
-            ));
-        }
-        (Governed::Timetable, _) if system == System::ControlledManual && tracks == 1 => {
-            Governed::EitherWay
-        }
-        (Governed::Timetable, _) if system == System::ControlledManual => Governed::WithCurrent,
-        (governed, _) => governed,
-    };
-    if section.cab_signals && system != System::Automatic {
-        let hint = "make it `system = \"automatic\"`, or remove `cab_signals`";
-        return Err(source.error(&section.system, "cab signals need automatic block", hint));
-    }
-    let spacing = source
-        .optional_figure(&section.signal_spacing_miles, "signal_spacing_miles", 0.25, 50.0)?
-        .unwrap_or(1.5);
-    Ok(Block {
-        ends,
-        length_feet: miles * FEET_PER_MILE,
-        between,
-        tracks,
-        system,
-        governed,
-        permissive: section.permissive.unwrap_or(true),
-        speed: source.figure(&section.speed_mph, "speed_mph", 1.0, 250.0)? * MPH,
-        vision_feet: source
-            .optional_figure(&section.vision_feet, "vision_feet", 100.0, 26_400.0)?
-            .unwrap_or(1000.0),
-        signal_lengths: if system == System::Automatic {
-            (miles / spacing).round().max(1.0) as u32
-        } else {
-            1
-        },
-        cab_signals: section.cab_signals,
-        medium: source.optional_choice(&section.medium, "medium", MEDIA)?.unwrap_or(medium),
-    })
 }

@@ -100,6 +100,30 @@ fn a_fitting_is_refused_where_it_cannot_be() {
 }
 
 #[test]
+fn trains_back_out_only_where_a_signalman_can_arrange_it_and_there_is_room() {
+    let line = |milepost, section| {
+        parse(&format!(
+            "format = 1\nname = 'Test'\nrulebook = 'bo-1917'\ndirections = ['east', 'west']\n\
+             superior_direction = 'east'\ndispatcher = {{call = 'DS', at = 'A'}}\n\
+             station = [{{call = 'A', name = 'A', milepost = 0}}, {{call = 'C', name = 'C', milepost = 9}},\n\
+             {{call = 'B', name = 'B', milepost = {milepost}, sidings = 1, siding_switch = 'back-out'}}]\n\
+             section = [{{from = 'A', to = 'C', speed_mph = 40, {section}}}]\n\
+             extra = [{{engine = '9', from = 'A', to = 'C', ready = '08:00'}}]"
+        ))
+    };
+    let manual = "tracks = 1, system = 'manual'";
+    assert_eq!(station(&good(line(4.0, manual)), "B").siding_switch, Some(HandSwitch::BackOut));
+    for (milepost, section, cause) in [
+        (0.1, manual, "too long to back out between B and A"),
+        (4.0, "tracks = 2, system = 'manual'", "only at a block station, on single track"),
+        (4.0, "tracks = 1, system = 'automatic'", "under manual block"),
+    ] {
+        let error = line(milepost, section).err().unwrap().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
 fn only_a_neighbour_with_a_signalman_relays() {
     let (relay, words) = ("relay = \"F\"", &["only between neighbouring offices"][..]);
     sample_refuses(&[

@@ -147,7 +147,10 @@ impl Clerk<'_> {
                     ("B", Some([self.train(other), self.station(at), order.to_string()]));
             }
             Purpose::LeaveSiding { to, block } => {
-                (part, siding) = ("U", Some((self.station(to), block)))
+                (part, siding) = ("U", Some(("head", self.station(to), block)))
+            }
+            Purpose::BackOut { to } => {
+                (part, siding) = ("U", Some(("back", self.station(to), Condition::Clear)))
             }
             Purpose::SignalFailed { block } => (part, signal) = ("R", Some(block)),
             Purpose::WireFailed { preceding } => {
@@ -181,7 +184,7 @@ impl Clerk<'_> {
             line(
                 "(U)",
                 "{} may {} out with caution, then proceed; block to {} is {}.",
-                siding.as_ref().map(|(to, block)| [train, "head", to, condition(*block)]),
+                siding.as_ref().map(|(way, to, block)| [train, way, to, condition(*block)]),
             ),
             line(
                 "(R)",
@@ -209,6 +212,10 @@ impl Clerk<'_> {
             | Purpose::Hand { block }
             | Purpose::TrackCar { block, .. }
             | Purpose::BlockLimit { block } => ("3", Some(block), None),
+            Purpose::BackOut { to } => {
+                let backing = format!("backing out of the siding toward {}", self.station(to));
+                ("5", Some(Condition::Clear), Some(backing))
+            }
             Purpose::Meet { other, at, .. } => {
                 let meet = format!("meet with {} at {}", self.train(other), self.station(at));
                 ("5", Some(Condition::Occupied), Some(meet))

@@ -19,6 +19,7 @@ fn each_purpose_has_its_form_and_part() {
         (Purpose::Proceed { block }, ["A A", "A 3", "C 1"]),
         (Purpose::Meet { other: extra(), at: name("PR"), order: ORDER_5 }, ["A B", "A 5", "C 1"]),
         (Purpose::LeaveSiding { to: name("PR"), block }, ["A U", "A 3", "C 1"]),
+        (Purpose::BackOut { to: name("PR") }, ["A U", "A 5", "C 1"]),
         (Purpose::SignalFailed { block }, ["A R", "A 5", "C 1"]),
         (Purpose::WireFailed { preceding: None }, ["A Y", "A 5", "C 1"]),
         (Purpose::ByOrder { order: ORDER_5 }, ["A A", "A 2", "C.T. 1250 "]),

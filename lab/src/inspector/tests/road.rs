@@ -111,6 +111,42 @@ fn rule_327_a_hand_switch_is_opened_only_with_leave() {
 }
 
 #[test]
+fn rule_307_a_train_backs_out_only_on_a_clearance_and_with_the_station_behind_agreed() {
+    let day = Day::new(BO, MANUAL, &["1"]).clear("1", "AB").at(8, 12).leave("1", "AB");
+    let day = day.moves("1", "B", Movement::InClear).at(8, 30);
+    let (train, purpose) = (day.train("1"), Purpose::BackOut { to: name("A") });
+    let card = Happening::form(Clearance {
+        station: name("B"),
+        train,
+        time: day.now,
+        orders: vec![],
+        purpose,
+    });
+    let backs = Happening::Enter {
+        train: train.id,
+        from: name("B"),
+        to: name("A"),
+        track: Track(1),
+        authority: Authority::Flag,
+        caution: true,
+        at: None,
+        backing: true,
+    };
+    let agreed = day.clone().answered("1", "AB", Answer::Clear);
+    agreed.clone().log(card.clone()).log(backs.clone()).is_lawful();
+    agreed.log(backs.clone()).breaks(Check::WrongCard, "307");
+    day.log(card).log(backs).breaks(Check::NoAgreement, "307");
+}
+
+#[test]
+fn rule_329_a_train_that_is_given_a_hand_signal_stops() {
+    let day = Day::new(BO, UNBLOCKED, &["1"]).did("1", "A", Deed::TookStopSignal).go("1", "AB");
+    let passes = |day: Day| day.at(8, 20).moves("1", "B", Movement::Departed);
+    passes(day.clone().at(8, 5).did("1", "A", Deed::LearnedCause)).is_lawful();
+    passes(day).breaks(Check::StopPassed, "329");
+}
+
+#[test]
 fn rule_83_a_train_stops_at_a_register_unless_it_has_form_u() {
     let day = Day::with_b(BO, UNBLOCKED, &["1"], "register = true").go("1", "AB").at(8, 12);
     day.clone().moves("1", "B", Movement::Stopped).moves("1", "B", Movement::Departed).is_lawful();
