@@ -1,8 +1,8 @@
 //! Two hundred station processes on one machine, and a railroad week. Linux only.
 //!
-//! A week at 60 times real time takes 168 minutes, so by default the two are tried apart: all the
-//! stations at that rate for five minutes, and then a week on one stretch, as fast as it will go.
-//! `-- whole` tries them together. `-- 50 48` hurries 50 stations through 48 hours.
+//! A week at 60 times real time takes 168 minutes, so by default only its last five hours are held to
+//! that rate, when the records are at their longest. The rest goes as fast as it can, and must not
+//! be slower. `-- whole` holds all of it to the rate. `-- 50 48` hurries 50 stations through 48 hours.
 
 mod memory;
 
@@ -13,6 +13,7 @@ use node_runtime::client::Client;
 use node_runtime::directory::Directory;
 use node_runtime::protocol::{Control, Hello, Packet, Role};
 use serde_json::Value;
+use std::collections::BTreeSet;
 use std::error::Error;
 use std::fmt::Write;
 use std::fs::{self, File};
@@ -42,30 +43,20 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 struct Trial {
     stations: i32,
     hours: i32,
-    /// At [`RATE`]. Otherwise it is hurried.
-    is_paced: bool,
+    /// The last hours, which are held to [`RATE`]. The others are hurried.
+    paced_hours: i32,
 }
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Outcome<ExitCode> {
     let given: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    let trials = match &given[..] {
-        [] => vec![
-            Trial { stations: STATIONS, hours: 5, is_paced: true },
-            Trial { stations: STRETCH + 1, hours: WEEK_HOURS, is_paced: false },
-        ],
-        [word] if word == "whole" => {
-            vec![Trial { stations: STATIONS, hours: WEEK_HOURS, is_paced: true }]
-        }
-        [stations, hours] => {
-            vec![Trial { stations: stations.parse()?, hours: hours.parse()?, is_paced: false }]
-        }
+    let (stations, hours, paced_hours) = match &given[..] {
+        [] => (STATIONS, WEEK_HOURS, 5),
+        [word] if word == "whole" => (STATIONS, WEEK_HOURS, WEEK_HOURS),
+        [stations, hours] => (stations.parse()?, hours.parse()?, 0),
         _ => return Err("give nothing, `whole`, or a number of stations and of hours".into()),
     };
-    let mut misses = Vec::new();
-    for trial in trials {
-        misses.extend(trial.run().await?);
-    }
+    let misses = Trial { stations, hours, paced_hours }.run().await?;
     misses.iter().for_each(|miss| println!("FAILED: {miss}"));
     Ok(if misses.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
@@ -73,8 +64,8 @@ async fn main() -> Outcome<ExitCode> {
 impl Trial {
     /// Returns the limits that were not kept.
     async fn run(&self) -> Outcome<Vec<String>> {
-        let pace = if self.is_paced { format!("at {RATE} times") } else { "hurried".into() };
-        println!("\n{} stations, {} hours, {pace}", self.stations, self.hours);
+        let Trial { stations, hours, paced_hours } = self;
+        println!("{stations} stations, {hours} hours, the last {paced_hours} at {RATE} times");
         let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
         let (file, out) = (scratch.path().join("line.toml"), scratch.path().join("day"));
         fs::write(&file, self.railroad()?)?;
@@ -135,21 +126,21 @@ impl Trial {
         let mut field = tokio::time::timeout(Duration::from_secs(300), reaching).await?;
         field.control(Control::Skip { to: BEGINS }).await??;
         reach(&mut field, BEGINS).await?;
-        if self.is_paced {
-            field.control(Control::Rate { rate: RATE }).await??;
-        }
+
         println!("                   largest station, MB        heap, MB");
         println!("hour     rate   peak RSS    PSS   heap   field  dispatcher   load");
         let (mut misses, mut readings) = (Vec::new(), Vec::new());
-        for from in (0..self.hours).step_by(24) {
-            let (began, hour) = (Instant::now(), (from + 24).min(self.hours));
-            let to = BEGINS + Seconds::hours(hour);
-            if !self.is_paced {
-                field.control(Control::Skip { to }).await??;
-            }
+        let paced_from = self.hours - self.paced_hours;
+        let marks: BTreeSet<_> =
+            (0..self.hours).step_by(24).chain([paced_from, self.hours]).collect();
+        for (&from, &hour) in marks.iter().zip(marks.iter().skip(1)) {
+            let (began, to) = (Instant::now(), BEGINS + Seconds::hours(hour));
+            let control =
+                if from < paced_from { Control::Skip { to } } else { Control::Rate { rate: RATE } };
+            field.control(control).await??;
             reach(&mut field, to).await?;
             let rate = f64::from(Seconds::hours(hour - from).0) / began.elapsed().as_secs_f64();
-            if self.is_paced && rate < RATE * KEPT_UP {
+            if rate < RATE * KEPT_UP {
                 misses.push(format!("up to hour {hour}, the clock kept only {rate:.1} times"));
             }
             let reading = Reading::take(out)?;

@@ -26,7 +26,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use topology::{Railroad, RunId};
 use wire_protocol::desk::{Advice, Operator, View};
 use wire_protocol::event::Happening;
-use wire_protocol::message::Message;
+use wire_protocol::message::{Message, Passage};
 use wire_protocol::notice::Notice;
 use wire_protocol::{Call, Input, Machine, Output, Step, Time};
 
@@ -36,6 +36,10 @@ pub struct Record {
     line: PartyLine,
     /// The last word of each train that has been heard of.
     sheet: BTreeMap<RunId, Line>,
+    /// Only in the journal, which is written at every step: the lines of trains that are in, cut
+    /// down to the passage and the time where the rest is as the time-table has it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    arrived: Vec<(RunId, Passage, Time)>,
     book: OrderBook,
     plans: Plans,
     closed: Vec<Call>,
@@ -69,9 +73,10 @@ impl Dispatcher {
     /// Starts the day, or with a record starts again from it.
     pub fn open(railroad: Arc<Railroad>, record: Option<Record>) -> Dispatcher {
         let restarted = record.is_some();
-        let books = record.unwrap_or_else(|| Record {
+        let mut books = record.unwrap_or_else(|| Record {
             line: PartyLine::default(),
             sheet: BTreeMap::new(),
+            arrived: Vec::new(),
             book: OrderBook::default(),
             plans: Plans::default(),
             closed: Vec::new(),
@@ -79,6 +84,9 @@ impl Dispatcher {
             notices: Vec::new(),
             time_sent: None,
         });
+        for (run, passage, time) in std::mem::take(&mut books.arrived) {
+            books.sheet.insert(run, Line::arrived(&railroad[run], passage, time));
+        }
         let thinks_at = Some(Time(i32::MIN));
         Dispatcher {
             has_single_track: railroad.blocks.iter().any(|block| block.tracks == 1),
@@ -158,7 +166,13 @@ impl Machine for Dispatcher {
     }
 
     fn record(&self) -> Record {
-        self.books.clone()
+        let mut books = self.books.clone();
+        let is_plain = |&run: &RunId, line: &mut Line| {
+            *line == Line::arrived(&self.railroad[run], line.passage, line.time)
+        };
+        let plain = books.sheet.extract_if(.., is_plain);
+        books.arrived = plain.map(|(run, line)| (run, line.passage, line.time)).collect();
+        books
     }
 
     fn view(&self) -> View {
@@ -177,5 +191,22 @@ impl PartialEq for Dispatcher {
 impl std::hash::Hash for Dispatcher {
     fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
         (&self.books, self.thinks_at).hash(hasher);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sheet_is_the_same_after_a_restart_although_the_record_is_shorter() {
+        let railroad = Arc::new(Railroad::load("three-stations", None).unwrap());
+        let mut dispatcher = Dispatcher::open(railroad.clone(), None);
+        let line = |run: usize| Line::arrived(&railroad.runs[run], 2, Time::at(9, 0));
+        let annulled_short = Line { point: 1, ..line(1) };
+        dispatcher.books.sheet.extend([(RunId(0), line(0)), (RunId(1), annulled_short)]);
+        let record = dispatcher.record();
+        assert_eq!((record.arrived.len(), record.sheet.len()), (1, 1));
+        assert_eq!(Dispatcher::open(railroad.clone(), Some(record)).books, dispatcher.books);
     }
 }

@@ -4,7 +4,7 @@ use crate::Dispatcher;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use topology::rulebook::CAUTION_SPEED;
-use topology::{RunId, StationId};
+use topology::{Run, RunId, StationId};
 use wire_protocol::event::Happening;
 use wire_protocol::message::{Cause, Message, Passage, Position};
 use wire_protocol::{Call, Seconds, Step, Time, Train};
@@ -28,6 +28,12 @@ pub(crate) struct Line {
 }
 
 impl Line {
+    /// The line of a train that has run to its last station.
+    pub fn arrived(run: &Run, passage: Passage, time: Time) -> Line {
+        let (train, point) = (run.train, run.last_point());
+        Line { train, point, position: Position::Arrived, passage, time, detained: None }
+    }
+
     /// Orders the reports of one train. Offices whose circuit was down report late, and their
     /// clocks may be wrong, so times will not do.
     fn age(&self) -> (Passage, u8) {

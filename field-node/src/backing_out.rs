@@ -56,6 +56,14 @@ impl Field {
         Some(Restriction { feet: (train.motion.feet - switch + SHORT_FEET).max(0.0), speed: 0.0 })
     }
 
+    /// Whether a train that is off its mark at a station is so only because it backs out there.
+    pub(crate) fn is_at_its_switch(&self, train: &Mover) -> bool {
+        let run = &self.railroad[train.run];
+        let has_backed = train.lead_span().is_some_and(|span| span.entered_backing);
+        train.crew.backing_out
+            || (has_backed && train.feet_to(run, run.points[train.next].feet) < 2.0 * SHORT_FEET)
+    }
+
     /// Once it has stopped there, the switch is closed and it faces the signal.
     pub(crate) fn finish_backing_out(&mut self, id: RunId, step: &mut Step) {
         let train = &self.trains[id.0];

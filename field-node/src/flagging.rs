@@ -43,6 +43,7 @@ pub(crate) struct Warning {
 
 impl Field {
     pub(crate) fn set_flags(&mut self, id: RunId, step: &mut Step) {
+        let at_its_switch = self.is_at_its_switch(&self.trains[id.0]);
         let (now, train) = (self.now(), &mut self.trains[id.0]);
         let exposed = train.crew.exposed.is_some_and(|(from, _)| from <= self.clock);
         let stood =
@@ -50,6 +51,7 @@ impl Field {
         let on_main = !train.spans.is_empty();
         let run = &self.railroad[id];
         let between_stations = on_main
+            && !at_its_switch
             && train.standing_since.is_some()
             && train.feet_to(run, run.points[train.next].feet) > HAIR_FEET
             && train.motion.feet - run.points[train.next.saturating_sub(1)].feet > HAIR_FEET;

@@ -2,6 +2,7 @@
 //! (Form H), to close a switch behind it, or to learn why it was stopped.
 
 use crate::Field;
+use crate::crew::PATIENCE_SECONDS;
 use crate::papers::Term;
 use crate::train::Crew;
 use serde::{Deserialize, Serialize};
@@ -117,6 +118,9 @@ impl Field {
         if until > self.clock + 1e-5 {
             return Some(until);
         }
+        if job == Job::Inquire && self.has_trouble_in_its_block(&self.trains[id.0]) {
+            return Some(self.clock + PATIENCE_SECONDS);
+        }
         self.trains[id.0].crew.halt = None;
         self.finish_job(id, job, step);
         None
@@ -133,10 +137,18 @@ impl Field {
             Job::Inquire => (Deed::LearnedCause, &[]),
         };
         self.log_deed(id, deed, step);
-        if let Some(span) = self.trains[id.0].spans.last_mut() {
-            span.caution |= job == Job::Inquire;
+        if job == Job::Inquire {
+            self.go_on_after_inquiry(id);
         }
         mends.iter().for_each(|&matter| self.mend(id, matter, step));
+    }
+
+    /// It runs the rest of the block with caution, and a work extra still has its work to do there.
+    fn go_on_after_inquiry(&mut self, id: RunId) {
+        let work = self.work_ahead(id, self.trains[id.0].next.saturating_sub(1));
+        let train = &mut self.trains[id.0];
+        train.crew.halt = work.filter(|work| work.at_feet > Some(train.motion.feet));
+        train.spans.last_mut().into_iter().for_each(|span| span.caution = true);
     }
 
     /// The stop that a work extra will make on leaving that point: its share of the day's work, as

@@ -83,6 +83,20 @@ impl Field {
         blocks.any(|(_, block)| train.spans.iter().any(|span| legs[span.leg].block == block))
     }
 
+    /// Whether either end knows of something for which a train would not be let into the block that
+    /// this one is in (325).
+    pub(crate) fn has_trouble_in_its_block(&self, train: &Mover) -> bool {
+        use Matter::{Defect, Derailment, Disregarded, Obstruction, Parted};
+        let block = train.lead_span().map(|span| self.railroad[train.run].legs[span.leg].block);
+        self.notices.iter().any(|&(office, notice)| {
+            let its =
+                self.railroad.station_id(office).and_then(|at| self.block_on(at, notice.side));
+            matches!(notice.matter, Defect | Derailment | Disregarded | Obstruction | Parted)
+                && !notice.is_about(train.train.id)
+                && its == block
+        })
+    }
+
     fn still_holds(&self, train: &Mover, office: Call, notice: &Notice) -> bool {
         let station = self.railroad.station_id(office);
         let in_block = station.is_some_and(|station| self.is_in_block(train, station, notice.side));

@@ -79,3 +79,32 @@ impl Field {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::sync::Arc;
+    use topology::Railroad;
+
+    #[test]
+    fn trains_that_are_in_take_no_room_and_come_back_as_they_were() {
+        let railroad = Arc::new(Railroad::load("doylestown", None).unwrap());
+        let mut field = Field::open(railroad.clone(), None);
+        for (train, run) in field.trains.iter_mut().zip(&railroad.runs).take(30) {
+            (train.state, train.wake, train.passage) =
+                (State::Ended, None, run.legs.len() as Passage);
+        }
+        // One that backed on its way has more passages than legs.
+        field.trains[10].passage += 2;
+        let record = field.to_record();
+        assert_eq!((record.trains.len(), &record.ended[..]), (1, &[0..10, 11..30][..]));
+        let known = |field: &Field| -> Vec<_> {
+            field
+                .trains
+                .iter()
+                .map(|train| (train.state, train.wake, train.passage, train.last))
+                .collect()
+        };
+        assert_eq!(known(&Field::open(railroad, Some(record))), known(&field));
+    }
+}

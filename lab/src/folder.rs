@@ -50,11 +50,11 @@ pub struct RunFolder {
 
 impl RunFolder {
     pub const FORMAT: u32 = 1;
-    pub const SETUP: &str = "setup.json";
+    const SETUP: &str = "setup.json";
     pub const RAILROAD: &str = "railroad.toml";
     pub const SCENARIO: &str = "scenario.toml";
     pub const EVENTS: &str = "events.jsonl";
-    pub const SUMMARY: &str = "summary.json";
+    const SUMMARY: &str = "summary.json";
     pub const REPORT: &str = "report.html";
 
     /// Makes the folder and puts the day's inputs in it. Nothing that is there is overwritten.

@@ -19,7 +19,7 @@ pub(crate) struct Times {
 
 impl Times {
     /// The arriving time, unless the train left in the same minute.
-    pub fn arrival_shown(self) -> Option<Time> {
+    pub(crate) fn arrival_shown(self) -> Option<Time> {
         let minute = |time: Time| time.0.div_euclid(60);
         self.arrived.filter(|&arrived| Some(minute(arrived)) != self.departed.map(minute))
     }

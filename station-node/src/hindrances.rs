@@ -55,15 +55,16 @@ impl Office {
     /// known that would keep it standing on the main track (307).
     fn held_in_siding(&self, comer: &Comer) -> Option<Wait> {
         let page = self.page_of(self.usual_side(comer.train, None)?)?;
+        let rule = self.railroad.book.cites.backing_out;
         let ahead = &self.books.pages[page];
         let mut users = (ahead.entries.iter().map(|entry| entry.train))
             .chain(ahead.admission.map(|admission| admission.train))
             .chain(ahead.promise.map(|promise| promise.train));
         if users.any(|train| train.direction != comer.train.direction) {
-            return Some(Wait::new("307", "it backs out only once the opposing train has gone"));
+            return Some(Wait::new(rule, "it backs out only once the opposing train has gone"));
         }
         if self.cannot_communicate(comer.page) {
-            return Some(Wait::new("307", "the station behind cannot be asked to protect it"));
+            return Some(Wait::new(rule, "the station behind cannot be asked to protect it"));
         }
         let going_on = Comer { page, backing: false, ..*comer };
         self.held_by_notice(comer).or_else(|| self.hindrance(&going_on))

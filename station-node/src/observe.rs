@@ -202,9 +202,11 @@ impl Office {
         match place {
             Place::Passing(_) => {}
             Place::Approaching | Place::AtSignal | Place::Clearing => {
-                if was != VisitStage::Expected {
-                    (visit.stage, visit.arrived) = (VisitStage::Expected, None);
-                }
+                // One that has backed out of the siding arrived long ago.
+                visit
+                    .arrived
+                    .take_if(|_| !matches!(was, VisitStage::Expected | VisitStage::InClear));
+                visit.stage = VisitStage::Expected;
                 if place != Place::Approaching {
                     visit.arrived.get_or_insert(at);
                 }

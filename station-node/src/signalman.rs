@@ -80,6 +80,7 @@ impl Office {
         let is_asking = !self.wire(comer.page).channel.is_idle()
             || ask.is_some_and(|ask| ask.outcome == Outcome::Waiting);
         let is_held = comer.place == Some(Place::AtSignal)
+            && self.station().working != Working::Automatic
             && (!is_asking || self.cannot_communicate(comer.page));
         if is_held && !std::mem::replace(&mut self.scene.trains[index].told_why, true) {
             let (rule, text) = (wait.rule.to_owned(), wait.why.to_owned());
@@ -348,9 +349,10 @@ impl Office {
                     Purpose::SignalFailed { .. } => {
                         ("331", "the signal will not clear: admit the train by card")
                     }
-                    Purpose::BackOut { .. } => {
-                        ("307", "the station behind protects it: let it back out")
-                    }
+                    Purpose::BackOut { .. } => (
+                        self.railroad.book.cites.backing_out,
+                        "the station behind protects it: let it back out",
+                    ),
                     Purpose::TrackCar { .. } => ("80", "a track car goes only by permission"),
                     _ if self.has_overrun(train) => {
                         ("338", "a train that has overrun the signal goes on a clearance")

@@ -3,6 +3,7 @@
 use crate::lab::*;
 use nix::sys::signal::Signal;
 use serde_json::json;
+use std::fs;
 use wire_protocol::Time;
 
 const PAUSE_C: &str = "{kind = 'pause', office = 'C', at = '08:01', until = '08:08'}";
@@ -74,6 +75,29 @@ async fn a_stopped_day_is_resumed_with_its_trains_where_they_were() {
     assert_eq!(summary["late_minutes"], json!({"1": 0, "2": 0}));
     assert_eq!(summary["faults"], json!([{"kind": "pause", "fired": 1}]));
     assert_eq!(lab.events(json!({"kind": "enter"})).len(), 4);
+}
+
+/// The sample was stopped with No 1 stalled, a wire cut, and No 2 on the road with an order.
+#[tokio::test]
+async fn a_day_that_was_stopped_with_journals_of_format_1_is_resumed() {
+    let lab = Lab::new();
+    fs::create_dir(lab.out()).unwrap();
+    let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/live/stopped-day-1");
+    for file in fs::read_dir(sample).unwrap().map(Result::unwrap) {
+        let (name, text) =
+            (file.file_name().into_string().unwrap(), fs::read_to_string(file.path()).unwrap());
+        match name.strip_suffix(".sql") {
+            Some(journal) => rusqlite::Connection::open(lab.out().join(journal))
+                .unwrap()
+                .execute_batch(&text)
+                .unwrap(),
+            None => fs::write(lab.out().join(name), text).unwrap(),
+        }
+    }
+    let summary = lab.ends_safe(lab.start(&["run", "--resume", "--rate", FLAT_OUT])).await;
+    assert_eq!(summary["arrived"], 2);
+    assert_eq!(lab.events(json!({"kind": "enter"})).len(), 4);
+    assert_eq!(lab.events(json!({"kind": "restart"})).len(), 4);
 }
 
 #[tokio::test]

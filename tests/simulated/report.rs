@@ -247,3 +247,29 @@ fn a_finding_and_a_refusal_each_lead_to_their_rule_in_the_words_of_blockwire_rul
     let text = explained["rules"][0]["text"].as_str().unwrap();
     assert_in_order(&section(&html, "rules"), &[text, "PRR: Rule 317", "Reading: Rule 317"]);
 }
+
+#[test]
+fn a_stall_is_charged_once_and_does_not_take_in_the_caution_that_the_train_was_under() {
+    let cut =
+        "kind = 'cut', between = ['A', 'B'], circuit = 'block', at = '07:50', until = '09:30'";
+    let (desk, _) = report_on(&[cut, "kind = 'stall', train = '1', at = '08:05', until = '08:15'"]);
+    assert!(
+        (600..900).contains(&charged(&desk, "1", "Train disabled")),
+        "{}",
+        desk.read("day/delays.csv")
+    );
+    assert!(charged(&desk, "1", "Wire failure") > 600, "{}", desk.read("day/delays.csv"));
+}
+
+#[test]
+fn a_work_extra_at_work_is_not_disabled() {
+    let desk = Desk::new();
+    desk.expect(0, "sim sampler --out day --json");
+    report(&desk);
+    assert!(
+        charged(&desk, "X1600", "At work on the line") > 600,
+        "{}",
+        desk.read("day/delays.csv")
+    );
+    assert_eq!(charged(&desk, "X1600", "Train disabled"), 0);
+}

@@ -118,6 +118,7 @@ pub struct Citations {
     pub extras: &'static str,
     pub against_current: &'static str,
     pub hand_signals: &'static str,
+    pub backing_out: &'static str,
     pub sections: &'static str,
 }
 
@@ -175,6 +176,7 @@ static BO_1917: RuleBook = RuleBook {
         extras: "97",
         against_current: "D-261",
         hand_signals: "333",
+        backing_out: "307",
     },
 };
 
@@ -218,6 +220,7 @@ static READING_1954: RuleBook = RuleBook {
         extras: "S-97",
         against_current: "261",
         hand_signals: "334",
+        backing_out: "365",
     },
 };
 
@@ -261,5 +264,6 @@ static PRR_1956: RuleBook = RuleBook {
         extras: "S-97",
         against_current: "261",
         hand_signals: "334",
+        backing_out: "365",
     },
 };

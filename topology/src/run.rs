@@ -3,6 +3,7 @@
 use crate::{BlockId, StationId};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
+use std::sync::Arc;
 use wire_protocol::{Engine, Seconds, Time, Train};
 
 /// A place in [`crate::Railroad::runs`].
@@ -25,8 +26,8 @@ pub struct Run {
     pub braking: f64,
     /// Every station on its path, of whatever kind, in order.
     pub points: Vec<Point>,
-    /// Every block on its path, in order.
-    pub legs: Vec<Leg>,
+    /// Every block on its path, in order. Trains with the same path share one list.
+    pub legs: Arc<[Leg]>,
     /// The stretches over which it must be ready to stop, being within yard limits (93).
     pub yard_limits: Vec<Range<f64>>,
     /// The section that it follows (95).

@@ -152,7 +152,7 @@ pub enum Direction {
 }
 
 impl Direction {
-    pub fn opposite(self) -> Direction {
+    pub(crate) fn opposite(self) -> Direction {
         match self {
             Direction::Up => Direction::Down,
             Direction::Down => Direction::Up,

@@ -116,7 +116,7 @@ impl Kind {
         passages.filter(move |&(run, leg)| self.suits(railroad, run, leg))
     }
 
-    pub fn is_mistake(self) -> bool {
+    pub(crate) fn is_mistake(self) -> bool {
         matches!(self, Kind::FalseClear | Kind::PassStop | Kind::OverlookMeet)
     }
 

@@ -14,6 +14,8 @@ pub type Grants = BTreeMap<(BlockId, RunId), Vec<Grant>>;
 pub struct Grant {
     asker: StationId,
     ask: AskNumber,
+    /// The asker was closed, so the ask and its number were those of the station behind it.
+    cut_through: bool,
     track: Track,
     /// It was a 2, and not leave to enter an occupied block.
     clear: bool,
@@ -54,13 +56,24 @@ impl Inspector<'_> {
         };
         // A closed station gives nothing itself. It only passes on what it had from beyond.
         let vouched = !self.stations[speaker.0].closed || self.was_given(speaker, run, ask, clear);
+        let cut_through = self.stations[hearer.0].closed;
         let grants = self.grants.entry((block, run)).or_default();
         let same = |grant: &Grant| {
-            (grant.asker, grant.ask, grant.track, grant.clear) == (hearer, ask, track, clear)
+            grant.cut_through == cut_through
+                && (grant.asker, grant.ask, grant.track, grant.clear) == (hearer, ask, track, clear)
         };
         let place = grants.iter().rposition(same).unwrap_or_else(|| {
             let (said, heard, spent) = Default::default();
-            grants.push(Grant { asker: hearer, ask, track, clear, said, heard, spent });
+            grants.push(Grant {
+                asker: hearer,
+                ask,
+                cut_through,
+                track,
+                clear,
+                said,
+                heard,
+                spent,
+            });
             grants.len() - 1
         });
         grants[place].said |= !heard && vouched;

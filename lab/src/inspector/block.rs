@@ -91,10 +91,10 @@ impl Inspector<'_> {
     fn judge_backing_out(&mut self, entry: &Entry) {
         if !matches!(self.trains[entry.at.run.0].card, Some(Purpose::BackOut { .. })) {
             let text = "backed out of the siding with no clearance to do so";
-            self.find(Check::WrongCard, "307", entry.at, None, text);
+            self.find(Check::WrongCard, self.rules.backing_out, entry.at, None, text);
         } else if !self.is_agreed(entry, true) {
             let text = "backed out of the siding without the agreement of the station behind";
-            self.find(Check::NoAgreement, "307", entry.at, None, text);
+            self.find(Check::NoAgreement, self.rules.backing_out, entry.at, None, text);
         }
     }
 

@@ -97,6 +97,7 @@ pub struct Rules {
     /// Holding trains for a defect, for a parted train, and for an obstruction.
     pub trouble: [&'static str; 3],
     pub overrun: &'static str,
+    pub backing_out: &'static str,
     pub track_car: &'static str,
     pub separation: &'static str,
     pub sections: &'static str,
@@ -122,6 +123,7 @@ pub fn rules(book: Book) -> Rules {
         interlocking_stop: "663",
         trouble: ["322", "325", "325"],
         overrun: "362",
+        backing_out: "365",
         track_car: "80",
         separation: "364",
         sections: "201",
@@ -145,6 +147,7 @@ pub fn rules(book: Book) -> Rules {
             interlocking_stop: "662",
             trouble: ["322", "324", "325"],
             overrun: "338",
+            backing_out: "307",
             track_car: "362",
             separation: "364",
             sections: "95",

@@ -164,6 +164,19 @@ impl Inspector<'_> {
         }
     }
 
+    /// A train that is moving on, or is in, must have stopped for any hand signal that it had (329).
+    pub(super) fn judge_hand_signal(&mut self, at: Place) {
+        let path = &self.railroad[at.run];
+        let to_stop = Seconds((path.top_speed / path.braking) as i32) + ON_ITS_WAY;
+        if self.trains[at.run.0]
+            .stopped_by_hand
+            .take_if(|since| self.now - *since > to_stop)
+            .is_some()
+        {
+            self.find(Check::StopPassed, "329", at, None, "ran on after a hand signal to stop");
+        }
+    }
+
     /// Judges a train that leaves a station, having stopped there or not.
     pub(super) fn judge_duties(&mut self, at: Place, stopped: bool) {
         if std::mem::take(&mut self.trains[at.run.0].flagman_out) {
@@ -175,15 +188,7 @@ impl Inspector<'_> {
                 "went on before its flagman had come back",
             );
         }
-        let path = &self.railroad[at.run];
-        let to_stop = Seconds((path.top_speed / path.braking) as i32) + ON_ITS_WAY;
-        if self.trains[at.run.0]
-            .stopped_by_hand
-            .take_if(|since| self.now - *since > to_stop)
-            .is_some()
-        {
-            self.find(Check::StopPassed, "329", at, None, "ran on after a hand signal to stop");
-        }
+        self.judge_hand_signal(at);
         let excuses = |term: &Term| matches!(*term, Term::Register { at: there, until } if there == at.station && self.now <= until + FORM_U_GRACE);
         if self.railroad[at.station].register
             && !stopped

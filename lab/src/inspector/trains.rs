@@ -149,6 +149,7 @@ impl Inspector<'_> {
     }
 
     pub(super) fn arrive(&mut self, at: Place) {
+        self.judge_hand_signal(at);
         let (run, point) = (&self.railroad[at.run], self.point_of(at.run, at.station));
         let trip = &mut self.trains[at.run.0];
         (trip.arrived, trip.point) = (true, point.unwrap_or(trip.point));

@@ -104,11 +104,36 @@ fn rule_329_each_book_a_train_that_has_taken_the_signal_is_stopped_by_hand() {
         let day = warned_late(book, 5);
         let [signalled, told] =
             [Deed::TookStopSignal, Deed::LearnedCause].map(|deed| day.did("71", deed).unwrap());
-        assert!(signalled < day.entry("71", "B").t && told > signalled + minutes(4), "{book}");
+        assert!(signalled < day.entry("71", "B").t && told >= at("09:00"), "{book}");
+        assert!(day.arrived("71") > at("09:25"), "{book}: it goes on from B with caution");
         let in_time = warned_late(book, 45);
         assert!(in_time.did("71", Deed::TookStopSignal).is_none(), "{book}");
         assert!(in_time.entry("71", "B").t >= at("09:00"), "{book}");
     }
+}
+
+#[test]
+fn a_work_extra_that_is_stopped_by_hand_still_does_its_work_in_that_block() {
+    let plan = Plan::line(BO, &["A 0.0", "B 6.0", "C 12.0"], "tracks = 2")
+        .extra("41", "A", "C", "08:00")
+        .with("work_minutes = 30");
+    let falls = plan.safe().entry("X41", "B").t - Seconds(5);
+    let when = format!("{falls}:{:02}-{}", falls.0 % 60, falls + minutes(2));
+    let day = plan.fault("obstruction", "between = ['B', 'C']", &when).safe();
+    assert!(day.did("X41", Deed::LearnedCause).is_some());
+    assert_eq!(day.count(|what| matches!(what, Happening::Crew { did: Deed::BeganWork, .. })), 2);
+}
+
+#[test]
+fn nobody_at_an_automatic_tower_tells_a_crew_why_it_is_held() {
+    let told = |keys| {
+        let stations = ["A 0.0", &format!("B 6.0 kind = 'tower'; {keys}"), "C 12.0"];
+        let plan = Plan::line(READING, &stations, "tracks = 2; system = 'automatic'")
+            .passenger("1", "A 08:00, C 08:20");
+        let day = plan.fault("obstruction", "between = ['B', 'C']", "08:02-09:00").safe();
+        day.count(|what| matches!(what, Happening::Held { .. }))
+    };
+    assert_eq!(["", "automatic = true"].map(told), [1, 0]);
 }
 
 #[test]

@@ -109,6 +109,19 @@ fn rule_307_a_train_backs_out_of_a_siding_under_the_protection_of_the_station_be
         assert!(
             in_record("C", RecordEntry::EnteredThere) && in_record("C", RecordEntry::ClearedThere)
         );
+        let sheet = day.find(|what| match *what {
+            Happening::Sheet { train, station, arrived, .. }
+                if (train.as_str(), station.as_str()) == ("72", "B") =>
+            {
+                arrived
+            }
+            _ => None,
+        });
+        assert_eq!(
+            sheet.map(|(_, arrived)| arrived < at("08:15")).collect::<Vec<_>>(),
+            [true; 2],
+            "{book}"
+        );
         let says_back = |form: &&FormEntry| form.part == "U" && form.text.contains("may back out");
         assert_eq!(day.forms("72", "B").iter().any(says_back), book == BO);
     }

@@ -5,6 +5,7 @@ use super::network::Network;
 use super::source::{Loaded, Source};
 use crate::rulebook::MPH;
 use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId};
+use std::collections::BTreeMap;
 use toml::Spanned;
 use wire_protocol::{Direction, Seconds, Time, Train, TrainId};
 
@@ -30,8 +31,12 @@ pub(super) fn resolve(
     let loader = Loader { source, network, railroad };
     let regular = file.train.iter().map(|table| Ok((&table.number, loader.regular(table)?)));
     let extras = file.extra.iter().map(|table| Ok((&table.engine, loader.extra(table)?)));
-    for (word, mut run) in regular.chain(extras).collect::<Loaded<Vec<_>>>()? {
-        if railroad.run_ids.insert(run.train.id, RunId(railroad.runs.len())).is_some() {
+    // Every office holds every run, so on a long time-table they are most of its memory.
+    let mut runs = Vec::with_capacity(file.train.len() + file.extra.len());
+    let (mut ids, mut paths) = (BTreeMap::new(), BTreeMap::new());
+    for read in regular.chain(extras) {
+        let (word, mut run): (_, Run) = read?;
+        if ids.insert(run.train.id, RunId(runs.len())).is_some() {
             let hint = if run.train.extra {
                 "give each extra its own engine"
             } else {
@@ -39,9 +44,12 @@ pub(super) fn resolve(
             };
             return Err(source.error(word, format!("two trains are both {}", run.train.id), hint));
         }
+        let ends = [0, run.last_point()].map(|end| run.points[end].station);
+        run.legs = paths.entry(ends).or_insert(run.legs).clone();
         reckon_earliest(railroad, &mut run);
-        railroad.runs.push(run);
+        runs.push(run);
     }
+    (railroad.runs, railroad.run_ids) = (runs, ids);
     let line_ends: Vec<usize> = source.text.match_indices('\n').map(|(at, _)| at).collect();
     let starts = file.train.iter().map(|table| table.times.span().start);
     let starts = starts.chain(file.extra.iter().map(|table| table.ready.span().start));
@@ -265,7 +273,7 @@ impl Loader<'_> {
             acceleration: usual.2,
             braking: usual.3,
             points: Vec::new(),
-            legs: Vec::new(),
+            legs: Default::default(),
             yard_limits: Vec::new(),
             section_ahead: None,
             coupled: None,
@@ -287,7 +295,10 @@ impl Loader<'_> {
             leave: None,
             earliest: Time::default(),
         };
+        let inside: usize = blocks.iter().map(|&id| self.railroad[id].between.len()).sum();
+        run.points.reserve_exact(1 + blocks.len() + inside);
         run.points.push(point(start, 0.0, 0));
+        let mut legs = Vec::with_capacity(blocks.len());
         for (leg, &id) in blocks.iter().enumerate() {
             let (block, from) = (&self.railroad[id], run.last_point());
             let Point { station: entrance, feet: start, .. } = run.points[from];
@@ -303,7 +314,8 @@ impl Loader<'_> {
                 inside.into_iter().map(|(station, feet)| point(station, start + feet, leg)),
             );
             run.points.push(point(block.other_end(entrance), start + block.length_feet, leg + 1));
-            run.legs.push(Leg { block: id, from, to: run.last_point() });
+            legs.push(Leg { block: id, from, to: run.last_point() });
         }
+        run.legs = legs.into();
     }
 }

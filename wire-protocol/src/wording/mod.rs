@@ -10,7 +10,7 @@ mod reader;
 
 pub use card::{Card, CardLine, card};
 pub use message::{code, message_text};
-pub use order::{book_has_form, clause_form, order_form, order_text};
+pub use order::{book_has_form, order_form, order_text};
 pub use parse::parse_order;
 pub use reader::OrderError;
 

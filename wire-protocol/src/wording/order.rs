@@ -26,7 +26,7 @@ pub fn order_form(order: &Order) -> &'static str {
 
 /// The letter of one clause's form. The sentences that are only ever added to a form count as part
 /// of a meet.
-pub fn clause_form(clause: &Clause) -> &'static str {
+fn clause_form(clause: &Clause) -> &'static str {
     match clause {
         Clause::Meet { meetings, .. } if meetings.iter().any(|meet| meet.instead_of.is_some()) => {
             "P"

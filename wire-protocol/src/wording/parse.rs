@@ -225,11 +225,18 @@ fn meet(reader: &mut Reader, trains: Vec<Named>) -> Read<Clause> {
             at,
             instead_of: reader.after("instead of", Reader::station)?,
         });
-        // Trains with no "at" after them open the next clause.
+        // Trains with no "at" after them open the next clause, as does one in another's care.
+        let start = reader.next;
         met = reader.attempt(|reader| {
             reader.take("and");
             trains_at(reader)
         });
+        let place = reader.next;
+        if reader.station().is_ok() && reader.take("care of") {
+            (met, reader.next) = (None, start);
+        } else {
+            reader.next = place;
+        }
     }
     Ok(Clause::Meet { trains, meetings })
 }

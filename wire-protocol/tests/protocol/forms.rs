@@ -168,6 +168,15 @@ fn an_order_is_read_whatever_its_case_spacing_and_punctuation() {
 }
 
 #[test]
+fn an_address_in_care_of_a_train_is_not_one_more_meeting_point() {
+    let order =
+        parse("No 1 meet No 2 at B. No 2 at C, care of No 4", &Line::lettered(Book::Bo1917));
+    assert!(
+        matches!(order.clauses(), [Clause::Meet { meetings, .. }, Clause::CareOf { .. }] if meetings.len() == 1)
+    );
+}
+
+#[test]
 fn an_error_says_what_was_expected_and_where() {
     let mut line = Line::named(Book::Bo1917);
     line.stations.push((name("A2"), "Aurora".into()));

@@ -143,7 +143,8 @@ fn rule_329_a_train_that_is_given_a_hand_signal_stops() {
     let day = Day::new(BO, UNBLOCKED, &["1"]).did("1", "A", Deed::TookStopSignal).go("1", "AB");
     let passes = |day: Day| day.at(8, 20).moves("1", "B", Movement::Departed);
     passes(day.clone().at(8, 5).did("1", "A", Deed::LearnedCause)).is_lawful();
-    passes(day).breaks(Check::StopPassed, "329");
+    passes(day.clone()).breaks(Check::StopPassed, "329");
+    day.at(8, 20).arrive("1", "B").breaks(Check::StopPassed, "329");
 }
 
 #[test]
