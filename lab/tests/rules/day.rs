@@ -20,6 +20,11 @@ pub fn minutes(count: i32) -> Seconds {
     Seconds::minutes(count)
 }
 
+/// The `when` of a fault, to the second.
+pub fn span(from: Time, length: Seconds) -> String {
+    [from, from + length].map(|time| format!("{time}:{:02}", time.0 % 60)).join("-")
+}
+
 /// The text of a railroad and of its scenario. East is superior.
 #[derive(Clone)]
 pub struct Plan {

@@ -2,8 +2,10 @@
 
 use crate::books::EACH_BOOK;
 use crate::day::*;
-use wire_protocol::Book;
+use blockwire_lab::Simulation;
+use wire_protocol::desk::View;
 use wire_protocol::event::Deed;
+use wire_protocol::{Book, Call};
 
 /// No 71 stalls in mid-block, where no block system keeps No 73 back.
 fn stalled(book: Book, follower: &str) -> Plan {
@@ -52,9 +54,16 @@ fn rule_11_each_book_a_train_stops_for_a_burning_fusee_and_puts_it_out() {
     for book in EACH_BOOK {
         let plan = Plan::line(book, &["A 0.0", "B 12.0"], "tracks = 2; system = 'none'");
         let plan = plan.freight("71", "A 08:00, B 08:20").freight("73", "A 08:27, B 08:47");
-        let day = plan.stall("71", "08:06-08:30").safe();
+        let plan = plan.stall("71", "08:06-08:30");
+        let day = plan.safe();
         let put_out = day.did("73", Deed::PutOutFusee).unwrap_or_else(|| panic!("{book}"));
         assert!((at("08:30")..at("08:40")).contains(&put_out), "{book}");
+        let (railroad, scenario) = plan.load();
+        let mut simulation = Simulation::new(&railroad, &scenario, 1);
+        simulation.run_until(put_out);
+        let Some(View::Field(view)) = simulation.view(Call::FIELD) else { panic!("no field") };
+        let follower = view.trains.iter().find(|each| each.train.id.as_str() == "73").unwrap();
+        assert!(follower.speed_mph < 2.0, "{book}: {} mph", follower.speed_mph);
     }
 }
 

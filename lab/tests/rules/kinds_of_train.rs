@@ -74,8 +74,8 @@ fn form_d_h_each_book_a_work_extra_is_given_its_track() {
     }
 }
 
-fn with_a_helper(book: Book) -> Plan {
-    Plan::three_stations(book, "")
+fn with_a_helper(book: Book, section: &str) -> Plan {
+    Plan::three_stations(book, section)
         .freight("71", "A 08:00, C 08:30")
         .extra("30", "B", "A", "08:00")
         .with("helps = '71'")
@@ -84,10 +84,13 @@ fn with_a_helper(book: Book) -> Plan {
 #[test]
 fn rules_328_and_364_each_book_a_helper_is_cut_off_only_at_a_block_station_and_is_then_a_train() {
     for book in EACH_BOOK {
-        let day = with_a_helper(book).stall("71", "08:03-08:40").safe();
+        let day = with_a_helper(book, "").stall("71", "08:03-08:40").safe();
         let cut_off = day.did("71", Deed::CutOffHelper).unwrap();
         assert!(cut_off > at("08:40") && day.entry("X30", "B").t > cut_off, "{book}");
         assert_eq!(day.delivered("X30")[0].form, "G", "{book}");
+        // On its own track, nothing else would keep it.
+        let day = with_a_helper(book, "tracks = 2").stall("71", "08:03-08:40").safe();
+        assert!(day.entry("X30", "B").t > day.did("71", Deed::CutOffHelper).unwrap(), "{book}");
     }
 }
 

@@ -94,7 +94,7 @@ fn rule_370_a_train_already_in_the_block_is_flagged_short_of_an_obstruction() {
 /// Word of an obstruction reaches B that many seconds before No 71, which has the signal, would pass.
 fn warned_late(book: Book, seconds: i32) -> Day {
     let passes = double_track(book).safe().entry("71", "B").t - Seconds(seconds);
-    let when = format!("{passes}:{:02}-09:00", passes.0 % 60);
+    let when = span(passes, at("09:00") - passes);
     double_track(book).fault("obstruction", "between = ['B', 'C']", &when).safe()
 }
 
@@ -118,7 +118,7 @@ fn a_work_extra_that_is_stopped_by_hand_still_does_its_work_in_that_block() {
         .extra("41", "A", "C", "08:00")
         .with("work_minutes = 30");
     let falls = plan.safe().entry("X41", "B").t - Seconds(5);
-    let when = format!("{falls}:{:02}-{}", falls.0 % 60, falls + minutes(2));
+    let when = span(falls, minutes(2));
     let day = plan.fault("obstruction", "between = ['B', 'C']", &when).safe();
     assert!(day.did("X41", Deed::LearnedCause).is_some());
     assert_eq!(day.count(|what| matches!(what, Happening::Crew { did: Deed::BeganWork, .. })), 2);

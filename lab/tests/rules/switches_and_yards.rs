@@ -2,10 +2,10 @@
 
 use crate::books::*;
 use crate::day::*;
-use wire_protocol::Book;
 use wire_protocol::desk::Command;
 use wire_protocol::event::{Authority, Deed, FormEntry, Happening, RecordEntry};
 use wire_protocol::notice::Matter;
+use wire_protocol::{Book, Seconds};
 
 /// No 72 takes the siding at B for No 1.
 fn a_meet_at(book: Book, switch: &str) -> Day {
@@ -64,6 +64,20 @@ fn rules_327_and_511_each_book_a_train_crosses_over_by_hand_where_there_is_no_to
         assert_eq!(["A", "B"].map(|start| day.entry("1", start).track), [1, 2], "{book}");
         assert!(day.did("1", Deed::OpenedSwitch).unwrap() < day.entry("1", "B").t, "{book}");
         assert!(day.did("1", Deed::ClosedSwitch).unwrap() > day.entry("1", "B").t, "{book}");
+    }
+}
+
+#[test]
+fn rule_327_each_book_no_train_crosses_over_ahead_of_one_that_is_approaching() {
+    for book in EACH_BOOK {
+        let plan = Plan::line(book, &["A 0.0", "B 6.0", "C 12.0"], "tracks = 2")
+            .timetable_alone()
+            .passenger("1", "A 08:00, B 08:11, C 08:30")
+            .passenger("3", "A 08:06, B 08:17, C 08:30");
+        let day =
+            plan.order("07:51", "No 1 has right over opposing trains on No 2 track A to B").safe();
+        assert_eq!(["A", "B"].map(|start| day.entry("1", start).track), [2, 1], "{book}");
+        assert!(day.did("1", Deed::OpenedSwitch).unwrap() > at("08:15"), "{book}");
     }
 }
 
@@ -135,12 +149,12 @@ fn a_train_does_not_back_out_while_the_station_behind_cannot_be_asked() {
 
 #[test]
 fn a_train_that_is_backing_out_stays_protected_whichever_process_dies_and_whenever() {
+    let plan = backing_out(BO).freight("74", "C 08:38, A 09:30");
+    let backs = plan.safe().entry("72", "B").t;
     for office in ["B", "C", "FIELD"] {
-        for second in (0..900).step_by(20) {
-            let when = |minute: i32| format!("08:{:02}:{:02}", minute + second / 60, second % 60);
-            let plan = backing_out(BO).freight("74", "C 08:38, A 09:30");
-            let day = plan.crash(office, &format!("{}-{}", when(32), when(39))).run();
-            day.assert_safe(&format!("{office} at {}", when(32)));
+        for seconds in (-3..3).chain((-90..400).step_by(20)) {
+            let when = span(backs + Seconds(seconds), minutes(7));
+            plan.clone().crash(office, &when).run().assert_safe(&format!("{office}, {when}"));
         }
     }
 }
