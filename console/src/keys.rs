@@ -293,7 +293,11 @@ impl Desk<'_> {
             Command::Ask { train }
             | Command::Clearance { train }
             | Command::HandSignal { train } => {
-                match view.trains.iter().find(|seen| seen.train.id == train)?.place {
+                let seen = view.trains.iter().find(|seen| seen.train.id == train)?;
+                match seen.place {
+                    Place::Siding if seen.backing => {
+                        format!("{} must back out of the siding.", name(train))
+                    }
                     Place::Approaching => {
                         format!("{} is coming, and whistles for your signal.", name(train))
                     }
