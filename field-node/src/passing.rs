@@ -396,5 +396,10 @@ impl Field {
         }
         self.tell(station, Sight::Arrived { train: name }, step);
         self.show(id, step);
+        // The field keeps every train of the run, however long that is.
+        let train = &mut self.trains[id.0];
+        train.spans.shrink_to_fit();
+        train.crossings.shrink_to_fit();
+        train.shown.shrink_to_fit();
     }
 }

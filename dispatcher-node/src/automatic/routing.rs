@@ -17,6 +17,11 @@ const GIVEN_AHEAD: Seconds = Seconds::minutes(5);
 /// A train left on the main track with no leg, after a fault, is sent on after this long. If it
 /// meets another, the crews settle it by flag.
 const SENT_ANYWAY: Seconds = Seconds::minutes(20);
+/// The same for one whose place in the siding is free, and so is only behind another train.
+const KEPT_FROM_SIDING: Seconds = Seconds::hours(2);
+/// A signalman who still waits this long after being told to run a train did not take it to mean
+/// this call, as when the train has backed through his station.
+const TOLD_AGAIN: Seconds = Seconds::minutes(5);
 const RUN: Instruction = Instruction::Run { track: Track(1) };
 
 #[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
@@ -123,10 +128,31 @@ impl Dispatcher {
             && takers.count() < usize::from(self.railroad[station].sidings)
     }
 
+    fn is_siding_full(&self, run: RunId, point: usize) -> bool {
+        let station = &self.railroad[self.station_at(run, point)];
+        let standing =
+            self.on_the_road().filter(|&(other, _)| self.stands_in_siding(other, station.call));
+        standing.count() >= usize::from(station.sidings)
+    }
+
     fn give_leg(&mut self, run: RunId) {
         let line = self.line(run);
         let here = line.point;
-        if self.books.plans.legs.iter().any(|leg| leg.run == run && leg.over.end > here) {
+        let has_waited =
+            |patience| line.detained.is_some_and(|(_, since)| self.now - since > patience);
+        let is_bound_here = self.books.plans.legs.iter().any(|leg| leg.run == run)
+            && !self.is_siding_full(run, here);
+        let (forgotten, overdue) = (
+            has_waited(TOLD_AGAIN),
+            has_waited(if is_bound_here { KEPT_FROM_SIDING } else { SENT_ANYWAY }),
+        );
+        if let Some(leg) =
+            self.books.plans.legs.iter().find(|leg| leg.run == run && leg.over.end > here)
+        {
+            if forgotten && leg.waits_at != Some(here) && line.cause() == Some(Cause::Instructions)
+            {
+                self.tell_once(run, RUN);
+            }
             return;
         }
         let due = self.railroad[run].points[here].earliest - GIVEN_AHEAD;
@@ -137,8 +163,7 @@ impl Dispatcher {
                 && here > 0
                 && self.block_from(run, here - 1).tracks == 1;
             let has_leg_here = self.books.plans.legs.iter().any(|leg| leg.run == run);
-            let stranded = line.detained.is_some_and(|(_, since)| self.now - since > SENT_ANYWAY)
-                && due <= self.now;
+            let stranded = overdue && due <= self.now;
             if on_single && stranded {
                 self.tell_once(run, RUN);
             } else if on_single && !has_leg_here && self.has_free_place(run, here) {

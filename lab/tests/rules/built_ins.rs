@@ -134,6 +134,16 @@ fn no_generated_day_by_signal_indication_deadlocks_with_sidings_scarce() {
     }
 }
 
+/// On this day an extra comes up behind a train that stands on the main track for 39 minutes.
+#[test]
+fn a_train_that_is_kept_from_its_siding_by_a_scheduled_stop_is_not_sent_on_without_a_leg() {
+    let system = "controlled-manual";
+    assert_generated_days_are_clean(
+        SingleTrack { book: BO, system, authority: "261", sidings_scarce: false },
+        &[1523],
+    );
+}
+
 /// Each of these once brought trains nose to nose, or left them waiting on one another.
 #[test]
 fn crowded_days_that_have_failed_stay_clean() {

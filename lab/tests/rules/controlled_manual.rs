@@ -92,3 +92,22 @@ fn rule_432_without_him_regular_trains_go_on_their_timetable_authority_with_caut
     );
     assert!(day.entry("X41", "A").t >= at("11:00"), "an extra has no time-table authority");
 }
+
+/// No 303 stalls at C with Extra 43 behind it, which is in the end sent on, and meets Extra 40.
+/// That must back through E, where No 302 has the siding all day.
+#[test]
+fn a_train_that_has_backed_through_a_station_is_sent_on_from_it_when_it_comes_again() {
+    let stations = ["A 0.0", "B 3.0", "C 8.0", "D 14.0", "E 18.0", "F 25.0", "G 28.0"]
+        .map(|each| format!("{each} sidings = 1"));
+    let plan = Plan::line(
+        BO,
+        &stations.each_ref().map(String::as_str),
+        "system = 'controlled-manual'; speed_mph = 45",
+    )
+    .freight("302", "G 08:41, F 08:54, E 09:23-19:01, D 19:18, C 19:43, B 20:04, A 20:17")
+    .freight("303", "A 09:42, B 09:55, C 10:16-10:55, D 11:20, E 11:37, F 12:06, G 12:19")
+    .extra("43", "A", "G", "09:50")
+    .extra("40", "F", "C", "10:12")
+    .stall("303", "10:50-12:40");
+    assert_eq!(plan.safe().entries("X40", "E").len(), 3, "on, back, and on again");
+}
