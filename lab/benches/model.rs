@@ -34,7 +34,8 @@ fn models() -> [(&'static str, Vec<Case>); 4] {
     let hard = none.faults(1).crashes(1).timers(1);
     let reversal = vec![
         Case::reversal(&OPPOSING).within(hard),
-        Case::reversal(&BOTH).within(none.faults(1).crashes(1)),
+        // On the B&O the second freight would need a timer, to wait out Rule 91 (A).
+        Case::reversal(&BOTH).under(Book::Reading1954).within(none.faults(1).crashes(1)),
         Case::reversal(&OPPOSING_OVER_THREE).on_double_track().within(none.faults(1)),
     ];
     let meet = vec![
