@@ -7,6 +7,11 @@ use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 
 pub const DESKTOP: (u32, u32) = (1366, 800);
+/// The elements that reach the right edge of a page that is too wide.
+const OVERHANG: &str = "const edge = document.documentElement.scrollWidth;
+    const all = [...document.querySelectorAll('body *')];
+    const out = all.filter((each) => Math.abs(each.getBoundingClientRect().right - edge) <= 1);
+    return out.slice(0, 8).map((each) => each.outerHTML.slice(0, 160))";
 pub const PHONE: (u32, u32) = (390, 780);
 pub const ENTER: &str = "\u{e007}";
 const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
@@ -202,7 +207,8 @@ impl Browser {
             }
             assert!(
                 extent[0].as_u64().unwrap() <= size.0.into(),
-                "{name} is too wide for a {device}: {extent}"
+                "{name} is too wide for a {device}: {extent}, with {}",
+                self.script(OVERHANG, json!([]))
             );
         }
     }
