@@ -84,9 +84,7 @@ impl Field {
                 lever.ending = Some(Ending::Failed);
             }
             let train = &self.trains[lever.train.0];
-            let taken = lever.shown
-                && self.is_committed(train)
-                && self.office_for(train, train.deciding_point(&self.railroad)) == Some(station);
+            let taken = lever.shown && self.is_upon(train, station);
             let shown = taken
                 || (lever.ending.is_none()
                     && (lever.card.is_some() || self.may_clear(station, &lever)));

@@ -5,7 +5,7 @@ use crate::motion::braking_feet;
 use crate::papers::Term;
 use crate::plan::{CAUTION_KEEPS_SECONDS, NEWS_KEEPS_SECONDS, Stand, Stay, Verdict};
 use crate::train::{Grant, Intent, Mover, State, performance};
-use topology::{Governed, RunId, System};
+use topology::{Governed, RunId, StationId, System};
 use wire_protocol::event::{Authority, Happening};
 use wire_protocol::message::{Cause, Room};
 use wire_protocol::order::OrderNumber;
@@ -56,6 +56,12 @@ impl Field {
             && train.state == State::OnMain
             && motion.speed > 0.0
             && braking_feet(motion.speed, run.braking) > feet
+    }
+
+    /// The same, where that point is this office's signal.
+    pub(crate) fn is_upon(&self, train: &Mover, station: StationId) -> bool {
+        self.is_committed(train)
+            && self.office_for(train, train.deciding_point(&self.railroad)) == Some(station)
     }
 
     /// Makes up the crew's mind, and gives the time at which it must think again.
@@ -405,7 +411,7 @@ impl Field {
         lined.err().or(again)
     }
 
-    pub(crate) fn has_free_siding(&self, station: topology::StationId) -> bool {
+    pub(crate) fn has_free_siding(&self, station: StationId) -> bool {
         let sidings = usize::from(self.railroad[station].sidings);
         let berthed = |train: &&Mover| {
             let here = |berth: Option<usize>| {

@@ -6,7 +6,7 @@ use crate::crew::PATIENCE_SECONDS;
 use crate::papers::Term;
 use crate::train::Crew;
 use serde::{Deserialize, Serialize};
-use topology::{RunId, StationId, Working};
+use topology::{RunId, StationId};
 use wire_protocol::Step;
 use wire_protocol::event::{Deed, Happening};
 use wire_protocol::notice::Matter;
@@ -77,11 +77,11 @@ impl Field {
     /// well (329).
     pub(crate) fn stop_by_hand(&mut self, id: RunId, station: StationId, step: &mut Step) {
         let train = &self.trains[id.0];
-        let is_upon_him = self.is_committed(train)
-            && self.office_for(train, train.deciding_point(&self.railroad)) == Some(station);
-        let is_there = self.railroad[station].working == Working::OnTheSpot
-            && self.railroad[station].is_office();
-        if is_upon_him && is_there && !train.is_backing() && !train.crew.is_tied_up() {
+        if self.is_upon(train, station)
+            && self.railroad[station].has_signalman()
+            && !train.is_backing()
+            && !train.crew.is_tied_up()
+        {
             self.log_deed(id, Deed::TookStopSignal, step);
             self.set_halt(id, Halt::new(Job::Inquire, None, INQUIRY_SECONDS), step);
             self.rouse(id);

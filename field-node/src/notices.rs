@@ -86,14 +86,11 @@ impl Field {
     /// Whether either end knows of something for which a train would not be let into the block that
     /// this one is in (325).
     pub(crate) fn has_trouble_in_its_block(&self, train: &Mover) -> bool {
-        use Matter::{Defect, Derailment, Disregarded, Obstruction, Parted};
         let block = train.lead_span().map(|span| self.railroad[train.run].legs[span.leg].block);
         self.notices.iter().any(|&(office, notice)| {
             let its =
                 self.railroad.station_id(office).and_then(|at| self.block_on(at, notice.side));
-            matches!(notice.matter, Defect | Derailment | Disregarded | Obstruction | Parted)
-                && !notice.is_about(train.train.id)
-                && its == block
+            notice.matter.closes_the_block() && !notice.is_about(train.train.id) && its == block
         })
     }
 

@@ -152,12 +152,9 @@ impl Field {
         for station in std::mem::take(&mut self.looks_due) {
             let near =
                 self.railroad[station].blocks.iter().flat_map(|block| &self.occupants[block.0]);
-            let bearing_down = near.map(|id| &self.trains[id.0]).any(|train| {
-                let point = train.deciding_point(&self.railroad);
-                self.office_for(train, point) == Some(station)
-                    && train.crew.intent.go.is_some()
-                    && self.is_committed(train)
-            });
+            let bearing_down = near
+                .map(|id| &self.trains[id.0])
+                .any(|train| train.crew.intent.go.is_some() && self.is_upon(train, station));
             if (bearing_down && !self.posts[station.0].closed) || self.has_lost_control(station) {
                 self.looks_due.push(station);
             } else {

@@ -169,11 +169,7 @@ impl Office {
                 _ if notice.is_about(comer.train.id) || notice.side.toward != side.toward => {
                     return None;
                 }
-                Matter::Parted
-                | Matter::Defect
-                | Matter::Obstruction
-                | Matter::Derailment
-                | Matter::Disregarded => "its track is not known to be unobstructed",
+                matter if matter.closes_the_block() => "its track is not known to be unobstructed",
                 Matter::TrackCar if notice.side == side => "a track car is in the block",
                 Matter::YardEngine
                     if notice.side == side

@@ -161,7 +161,7 @@ impl Station {
             && self.working != Working::Remote
     }
 
-    pub(crate) fn has_signalman(&self) -> bool {
+    pub fn has_signalman(&self) -> bool {
         self.is_office() && self.working == Working::OnTheSpot
     }
 }

@@ -48,6 +48,12 @@ impl Notice {
 }
 
 impl Matter {
+    /// Whether it keeps other trains out of its block, on every track (322, 324, 325, 339).
+    pub fn closes_the_block(self) -> bool {
+        use Matter::{Defect, Derailment, Disregarded, Obstruction, Parted};
+        matches!(self, Defect | Derailment | Disregarded | Obstruction | Parted)
+    }
+
     /// What is to be said of it, after the train's name if there is one.
     pub fn words(self, over: bool) -> &'static str {
         let [begun, ended] = match self {

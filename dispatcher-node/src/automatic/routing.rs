@@ -138,18 +138,13 @@ impl Dispatcher {
     fn give_leg(&mut self, run: RunId) {
         let line = self.line(run);
         let here = line.point;
-        let has_waited =
-            |patience| line.detained.is_some_and(|(_, since)| self.now - since > patience);
-        let is_bound_here = self.books.plans.legs.iter().any(|leg| leg.run == run)
-            && !self.is_siding_full(run, here);
-        let (forgotten, overdue) = (
-            has_waited(TOLD_AGAIN),
-            has_waited(if is_bound_here { KEPT_FROM_SIDING } else { SENT_ANYWAY }),
-        );
+        let waited = line.detained.map_or(Seconds(0), |(_, since)| self.now - since);
         if let Some(leg) =
             self.books.plans.legs.iter().find(|leg| leg.run == run && leg.over.end > here)
         {
-            if forgotten && leg.waits_at != Some(here) && line.cause() == Some(Cause::Instructions)
+            if waited > TOLD_AGAIN
+                && leg.waits_at != Some(here)
+                && line.cause() == Some(Cause::Instructions)
             {
                 self.tell_once(run, RUN);
             }
@@ -163,7 +158,9 @@ impl Dispatcher {
                 && here > 0
                 && self.block_from(run, here - 1).tracks == 1;
             let has_leg_here = self.books.plans.legs.iter().any(|leg| leg.run == run);
-            let stranded = overdue && due <= self.now;
+            let is_bound_here = has_leg_here && !self.is_siding_full(run, here);
+            let patience = if is_bound_here { KEPT_FROM_SIDING } else { SENT_ANYWAY };
+            let stranded = waited > patience && due <= self.now;
             if on_single && stranded {
                 self.tell_once(run, RUN);
             } else if on_single && !has_leg_here && self.has_free_place(run, here) {
