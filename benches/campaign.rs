@@ -3,9 +3,10 @@
 //! `cargo bench --bench campaign -- DAYS [FILTER]` runs DAYS of each row whose name has FILTER in it.
 //! The first failure of a row is shrunk, and saved for `blockwire sim`.
 
-use lab::chaos::{self, Kind, Outcome, Tally, Trial};
+use lab::chaos::{self, Outcome, Tally, Trial};
 use lab::generate::SingleTrack;
 use std::{env, error::Error, fs, path::Path, process::ExitCode, thread, time::Instant};
+use topology::FaultKind;
 use wire_protocol::Book;
 
 /// Each is a system, an authority, and whether sidings are scarce.
@@ -40,7 +41,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         }
         for (name, text) in topology::RAILROADS {
             let plain = Trial::parse(text, name, Some(book))?;
-            let kinds = Kind::usual(&plain.railroad);
+            let kinds = FaultKind::usual(&plain.railroad);
             rows.run(&format!("chaos-{name}-{book}"), &kinds, |seed| {
                 plain.with_faults(&kinds, seed)
             })?;
@@ -53,7 +54,7 @@ impl Rows {
     fn run(
         &mut self,
         name: &str,
-        kinds: &[Kind],
+        kinds: &[FaultKind],
         day: impl Fn(u64) -> Trial + Sync,
     ) -> std::io::Result<()> {
         if !name.contains(&self.filter) {

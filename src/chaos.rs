@@ -4,7 +4,7 @@ use crate::failure::{Failure, UNSAFE_OR_STUCK};
 use crate::launcher::{Outside, flag_for};
 use crate::output::{print, quoted};
 use indicatif::{ProgressBar, ProgressStyle};
-use lab::chaos::{self, Kind, Outcome, Tally, Trial};
+use lab::chaos::{self, Outcome, Tally, Trial};
 use serde::Serialize;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -12,6 +12,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs, panic, thread};
+use topology::FaultKind;
 use topology::Railroad;
 use wire_protocol::Book;
 
@@ -30,7 +31,7 @@ pub struct Args {
     seeds: RangeInclusive<u64>,
     /// Only these kinds of fault [default: all but false-clear, pass-stop and overlook-meet]
     #[arg(long, value_name = "KIND,…", value_delimiter = ',')]
-    faults: Vec<Kind>,
+    faults: Vec<FaultKind>,
     /// Keep the result and the failing days in this folder, which must be new or empty
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -139,8 +140,11 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
 }
 
 fn conduct(args: &Args, plain: &Trial) -> Result<Campaign, Failure> {
-    let kinds =
-        if args.faults.is_empty() { Kind::usual(&plain.railroad) } else { args.faults.clone() };
+    let kinds = if args.faults.is_empty() {
+        FaultKind::usual(&plain.railroad)
+    } else {
+        args.faults.clone()
+    };
     let cores = thread::available_parallelism().ok().filter(|_| !args.live);
     let threads = args.threads.or(cores).unwrap_or(NonZeroUsize::MIN);
     if threads.get() > MOST_THREADS {

@@ -11,8 +11,8 @@ use serde::Serialize;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use topology::Railroad;
 use topology::scenario::{Effect, Fault, Scenario};
+use topology::{FaultKind, Railroad};
 use wire_protocol::{Call, Seconds, Time};
 
 #[derive(clap::Args)]
@@ -62,10 +62,7 @@ enum Action {
 #[derive(clap::Args, Serialize)]
 #[group(skip)]
 struct Keys {
-    /// cut, drop, duplicate, reorder, garble, delay, storm, crash, pause, clock-skew,
-    /// signal-failure, stall, false-clear, pass-stop, overlook-meet, absent, no-markers, parted,
-    /// defect, derailment, overrun, cab-signal-failure, obstruction, circuit-failure,
-    /// switch-failure or control-failure
+    #[arg(help = format!("One of: {}", FaultKind::names()))]
     kind: String,
     /// When it begins [default: now]
     #[arg(long, value_name = "HH:MM", default_value = "00:00", hide_default_value = true)]

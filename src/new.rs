@@ -48,8 +48,8 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
 
 pub fn schema(args: SchemaArgs) -> Result<ExitCode, Failure> {
     output::print(match args.kind {
-        Kind::Railroad => topology::RAILROAD_SCHEMA,
-        Kind::Scenario => topology::SCENARIO_SCHEMA,
+        Kind::Railroad => topology::RAILROAD_SCHEMA.into(),
+        Kind::Scenario => topology::scenario_schema(),
     })?;
     Ok(ExitCode::SUCCESS)
 }

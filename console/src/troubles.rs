@@ -3,34 +3,10 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 use topology::{Railroad, Working};
-use wire_protocol::{Call, Seconds, TrainId, Trouble};
+use wire_protocol::trouble::{TroubleKeys, TroubleKind};
+use wire_protocol::{Seconds, Trouble};
 
 const SLOW_BY: Seconds = Seconds::minutes(-5);
-
-type Kinds<T> = &'static [(&'static str, fn(T) -> Trouble)];
-
-const OF_TRAINS: Kinds<TrainId> = &[
-    ("Markers lost", |train| Trouble::NoMarkers { train }),
-    ("Hot box", |train| Trouble::Defect { train }),
-    ("Train parts", |train| Trouble::Parted { train }),
-    ("Derailment", |train| Trouble::Derailment { train }),
-    ("Overruns a Stop", |train| Trouble::Overrun { train }),
-    ("Disregards a Stop", |train| Trouble::PassStop { train }),
-    ("Cab signal fails", |train| Trouble::CabSignalFailure { train }),
-];
-const OF_BLOCKS: Kinds<[Call; 2]> = &[
-    ("Track obstructed", |between| Trouble::Obstruction { between }),
-    ("Track circuit fails", |between| Trouble::CircuitFailure { between }),
-];
-const OF_PLANTS: Kinds<Call> = &[
-    ("Signals fail", |office| Trouble::SignalFailure { office }),
-    ("Switches fail", |office| Trouble::SwitchFailure { office }),
-    ("Control wire fails", |office| Trouble::ControlFailure { office }),
-];
-const OF_SIGNALMEN: Kinds<Call> = &[
-    ("Signalman absent", |office| Trouble::Absent { office }),
-    ("Clock five minutes slow", |office| Trouble::ClockSkew { office, seconds: SLOW_BY }),
-];
 
 /// One kind of fault. To bring it on, a page sends `trouble` with `key` set to one of `targets`.
 #[derive(Serialize)]
@@ -41,35 +17,42 @@ pub struct Offer {
     targets: Vec<Value>,
 }
 
-fn offers<T: Copy + Serialize>(
-    railroad: &Railroad,
-    kinds: Kinds<T>,
-    key: &'static str,
-    targets: impl Iterator<Item = T> + Clone,
-) -> Vec<Offer> {
-    let offer = |&(name, befall): &(&'static str, fn(T) -> Trouble)| {
-        let fit = targets.clone().filter(|&target| railroad.lacks_for(befall(target)).is_none());
-        let trouble = befall(fit.clone().next()?);
-        Some(Offer { name, trouble, key, targets: fit.map(|target| json!(target)).collect() })
+/// Each kind that this railroad can have: those of trains, then of blocks, then of offices.
+pub fn offered(railroad: &Railroad) -> Vec<Offer> {
+    let of_key = |key| {
+        let kinds = TroubleKind::ALL.iter().filter(move |kind| kind.has_key(key));
+        kinds.filter_map(move |&kind| offer(railroad, kind, key))
     };
-    kinds.iter().filter_map(offer).collect()
+    ["train", "between", "office"].into_iter().flat_map(of_key).collect()
 }
 
-/// Each kind that this railroad can have.
-pub fn offered(railroad: &Railroad) -> Vec<Offer> {
-    let trains = railroad.runs.iter().map(|run| run.train.id);
-    let blocks = railroad.blocks.iter().map(|block| block.ends.map(|end| railroad[end].call));
-    let stations = railroad.stations.iter();
-    let plants =
-        stations.clone().filter(|each| each.is_office() || each.working == Working::Remote);
-    let signalmen = stations.filter(|station| crate::map::has_desk(station));
-    let all = [
-        offers(railroad, OF_TRAINS, "train", trains),
-        offers(railroad, OF_BLOCKS, "between", blocks),
-        offers(railroad, OF_PLANTS, "office", plants.map(|station| station.call)),
-        offers(railroad, OF_SIGNALMEN, "office", signalmen.map(|station| station.call)),
-    ];
-    all.into_iter().flatten().collect()
+fn offer(railroad: &Railroad, kind: TroubleKind, key: &'static str) -> Option<Offer> {
+    let name = kind.definition().menu?;
+    let troubles = candidates(railroad, kind).filter_map(|keys| kind.with(keys));
+    let possible: Vec<Trouble> =
+        troubles.filter(|&trouble| railroad.lacks_for(trouble).is_none()).collect();
+    let targets = possible.iter().map(|trouble| json!(trouble)[key].take()).collect();
+    Some(Offer { name, trouble: *possible.first()?, key, targets })
+}
+
+/// Every train, block and office that a page can name, one at a time.
+fn candidates(railroad: &Railroad, kind: TroubleKind) -> impl Iterator<Item = TroubleKeys> {
+    let plain = TroubleKeys { seconds: Some(SLOW_BY), ..TroubleKeys::default() };
+    let trains =
+        railroad.runs.iter().map(move |run| TroubleKeys { train: Some(run.train.id), ..plain });
+    let blocks = railroad.blocks.iter().map(move |block| TroubleKeys {
+        between: Some(block.ends.map(|end| railroad[end].call)),
+        ..plain
+    });
+    let stations = railroad.stations.iter().filter(move |station| {
+        if kind.definition().needs.is_apparatus() {
+            station.is_office() || station.working == Working::Remote
+        } else {
+            crate::map::has_desk(station)
+        }
+    });
+    let offices = stations.map(move |station| TroubleKeys { office: Some(station.call), ..plain });
+    trains.chain(blocks).chain(offices)
 }
 
 #[cfg(test)]

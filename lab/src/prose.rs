@@ -3,7 +3,7 @@
 use topology::Railroad;
 use topology::scenario::{Effect, Fault, Harm, Span, Victims};
 use wire_protocol::notice::Notice;
-use wire_protocol::{Call, Circuit, Section, Train, TrainId, Trouble};
+use wire_protocol::{Call, Circuit, Seconds, Section, Train, TrainId, Trouble};
 
 /// `No 2500`, or `Extra 4020`.
 pub fn train(railroad: &Railroad, id: TrainId) -> String {
@@ -66,7 +66,6 @@ pub fn fault(railroad: &Railroad, fault: &Fault) -> String {
 }
 
 pub fn effect(railroad: &Railroad, effect: &Effect) -> String {
-    let train = |id| train(railroad, id);
     match *effect {
         Effect::Wire { span, ref harm } => {
             let wire = wire(span);
@@ -88,49 +87,26 @@ pub fn effect(railroad: &Railroad, effect: &Effect) -> String {
         Effect::Storm { span } => format!("a storm takes down {}", wire(span)),
         Effect::Crash { office } => format!("{office} is dead"),
         Effect::Pause { office } => format!("{office} is frozen"),
-        Effect::Trouble(Trouble::ClockSkew { office, seconds }) => {
-            let way = if seconds.0 < 0 { "slow" } else { "fast" };
-            format!("the clock at {office} is {} s {way}", seconds.0.abs())
-        }
-        Effect::Trouble(Trouble::FalseClear { office, train: id }) => {
-            format!("{office} shows {} Clear without asking", train(id))
-        }
-        Effect::Trouble(Trouble::SignalFailure { office }) => {
-            format!("the signals at {office} will not leave Stop")
-        }
-        Effect::Trouble(Trouble::Stall { train: id }) => format!("{} is stalled", train(id)),
-        Effect::Trouble(Trouble::PassStop { train: id }) => {
-            format!("{} runs past a signal at Stop", train(id))
-        }
-        Effect::Trouble(Trouble::OverlookMeet { train: id }) => {
-            format!("the crew of {} overlooks a meet", train(id))
-        }
-        Effect::Trouble(Trouble::Absent { office }) => format!("the signalman at {office} is away"),
-        Effect::Trouble(Trouble::NoMarkers { train: id }) => {
-            format!("{} loses its markers", train(id))
-        }
-        Effect::Trouble(Trouble::Parted { train: id }) => format!("{} breaks in two", train(id)),
-        Effect::Trouble(Trouble::Defect { train: id }) => format!("{} has a hot box", train(id)),
-        Effect::Trouble(Trouble::Derailment { train: id }) => format!("{} is derailed", train(id)),
-        Effect::Trouble(Trouble::Overrun { train: id }) => {
-            format!("{} slides past a signal", train(id))
-        }
-        Effect::Trouble(Trouble::CabSignalFailure { train: id }) => {
-            format!("the cab signal of {} fails", train(id))
-        }
-        Effect::Trouble(Trouble::Obstruction { between: [one, other] }) => {
-            format!("the line is obstructed between {one} and {other}")
-        }
-        Effect::Trouble(Trouble::CircuitFailure { between: [one, other] }) => {
-            format!("a track circuit fails between {one} and {other}")
-        }
-        Effect::Trouble(Trouble::SwitchFailure { office }) => {
-            format!("the switches at {office} will not answer their levers")
-        }
-        Effect::Trouble(Trouble::ControlFailure { office }) => {
-            format!("the control wire to {office} is dead")
-        }
+        Effect::Trouble(each) => trouble(railroad, each),
     }
+}
+
+/// The wording of its kind, with the blanks filled in.
+fn trouble(railroad: &Railroad, trouble: Trouble) -> String {
+    let keys = trouble.keys();
+    let clock_error = |Seconds(seconds)| {
+        format!("{} s {}", seconds.abs(), if seconds < 0 { "slow" } else { "fast" })
+    };
+    let blanks = [
+        ("{office}", keys.office.map(|office| office.to_string())),
+        ("{between}", keys.between.map(|[one, other]| format!("{one} and {other}"))),
+        ("{train}", keys.train.map(|id| train(railroad, id))),
+        ("{seconds}", keys.seconds.map(clock_error)),
+    ];
+    let wording = trouble.kind().definition().wording.to_owned();
+    blanks
+        .into_iter()
+        .fold(wording, |text, (blank, words)| text.replace(blank, &words.unwrap_or_default()))
 }
 
 fn wire(Span { between: [one, other], circuit, one_way }: Span) -> String {

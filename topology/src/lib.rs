@@ -3,6 +3,7 @@
 //! This crate is internal. The files that it reads are public; its Rust names are not.
 
 mod check;
+mod fault_kind;
 pub mod import;
 mod load;
 mod plant;
@@ -14,6 +15,7 @@ mod text;
 mod way;
 
 pub use check::{Passage, Place, Warning, WarningKind};
+pub use fault_kind::FaultKind;
 pub use load::{LoadError, RAILROADS, SCENARIOS};
 pub use plant::{Plant, Port, Route, Switch};
 pub use railroad::{
@@ -22,6 +24,14 @@ pub use railroad::{
 };
 pub use run::{Leg, Point, Run, RunId};
 
-/// The JSON Schemas of the two files. Tests hold them to the loader's keys, words and bounds.
+/// The JSON Schema of the railroad file. Tests hold both schemas to the loader's keys, words and bounds.
 pub const RAILROAD_SCHEMA: &str = include_str!("../schema/railroad.schema.json");
-pub const SCENARIO_SCHEMA: &str = include_str!("../schema/scenario.schema.json");
+
+/// The JSON Schema of the scenario file, with every kind of fault filled in.
+pub fn scenario_schema() -> String {
+    let kinds: Vec<&str> = FaultKind::all().map(FaultKind::as_str).collect();
+    include_str!("../schema/scenario.schema.json").replace(
+        r#""$comment": "`blockwire schema scenario` lists the kinds here.""#,
+        &format!(r#""enum": {kinds:?}"#),
+    )
+}

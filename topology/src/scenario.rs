@@ -1,6 +1,6 @@
 //! A scenario, checked against its railroad: the faults of a day, and orders to be tried.
 
-use crate::{Railroad, Working, rulebook::SCHEDULE_LIFE};
+use crate::{FaultKind, Railroad, rulebook::SCHEDULE_LIFE};
 use wire_protocol::order::{Order, OrderType};
 use wire_protocol::{Call, Circuit, Seconds, Time, Trouble};
 
@@ -90,43 +90,6 @@ pub fn circuit_of_code(code: &str) -> Circuit {
     }
 }
 
-impl Railroad {
-    /// What the place or the train that a trouble names would need, and does not have.
-    pub fn lacks_for(&self, trouble: Trouble) -> Option<&'static str> {
-        let station = trouble.office().and_then(|call| self.station_id(call)).map(|id| &self[id]);
-        let ends = trouble.between().map(|ends| ends.map(|call| self.station_id(call)));
-        let block =
-            ends.and_then(|[one, other]| self.block_between(one?, other?)).map(|id| &self[id]);
-        let (has, what) = match trouble {
-            Trouble::Obstruction { .. } | Trouble::CircuitFailure { .. } if block.is_none() => {
-                (false, "two neighbouring block stations")
-            }
-            Trouble::CircuitFailure { .. } => {
-                (block?.has_track_circuits(), "a block with track circuits")
-            }
-            Trouble::SwitchFailure { .. } => (
-                station?.plant.as_ref().is_some_and(|plant| !plant.switches.is_empty()),
-                "a tower with switches",
-            ),
-            Trouble::ControlFailure { .. } => {
-                (station?.working == Working::Remote, "a remote tower")
-            }
-            Trouble::Absent { .. } => {
-                (station?.working == Working::OnTheSpot, "a station with a signalman")
-            }
-            Trouble::CabSignalFailure { train } => {
-                let legs = &self[self.run_id(train)?].legs;
-                (
-                    legs.iter().any(|leg| self[leg.block].cab_signals),
-                    "a train that runs under cab signals",
-                )
-            }
-            _ => return None,
-        };
-        (!has).then_some(what)
-    }
-}
-
 impl Scenario {
     /// When a day with trains still out is given up as stuck: long enough after the last advance,
     /// repair and departure for a schedule to die (82) and the dispatcher to act on that.
@@ -146,33 +109,23 @@ impl Fault {
 
     /// Its `kind` in the scenario file.
     pub fn kind(&self) -> &'static str {
-        match &self.effect {
-            Effect::Wire { harm: Harm::Cut, .. } => "cut",
-            Effect::Wire { harm: Harm::Drop(_), .. } => "drop",
-            Effect::Wire { harm: Harm::Duplicate(_), .. } => "duplicate",
-            Effect::Wire { harm: Harm::Reorder(_), .. } => "reorder",
-            Effect::Wire { harm: Harm::Garble(_), .. } => "garble",
-            Effect::Wire { harm: Harm::Delay { .. }, .. } => "delay",
-            Effect::Storm { .. } => "storm",
-            Effect::Crash { .. } => "crash",
-            Effect::Pause { .. } => "pause",
-            Effect::Trouble(Trouble::ClockSkew { .. }) => "clock-skew",
-            Effect::Trouble(Trouble::FalseClear { .. }) => "false-clear",
-            Effect::Trouble(Trouble::SignalFailure { .. }) => "signal-failure",
-            Effect::Trouble(Trouble::Stall { .. }) => "stall",
-            Effect::Trouble(Trouble::PassStop { .. }) => "pass-stop",
-            Effect::Trouble(Trouble::OverlookMeet { .. }) => "overlook-meet",
-            Effect::Trouble(Trouble::Absent { .. }) => "absent",
-            Effect::Trouble(Trouble::NoMarkers { .. }) => "no-markers",
-            Effect::Trouble(Trouble::Parted { .. }) => "parted",
-            Effect::Trouble(Trouble::Defect { .. }) => "defect",
-            Effect::Trouble(Trouble::Derailment { .. }) => "derailment",
-            Effect::Trouble(Trouble::Overrun { .. }) => "overrun",
-            Effect::Trouble(Trouble::CabSignalFailure { .. }) => "cab-signal-failure",
-            Effect::Trouble(Trouble::Obstruction { .. }) => "obstruction",
-            Effect::Trouble(Trouble::CircuitFailure { .. }) => "circuit-failure",
-            Effect::Trouble(Trouble::SwitchFailure { .. }) => "switch-failure",
-            Effect::Trouble(Trouble::ControlFailure { .. }) => "control-failure",
+        self.effect.kind().as_str()
+    }
+}
+
+impl Effect {
+    pub fn kind(&self) -> FaultKind {
+        match self {
+            Effect::Wire { harm: Harm::Cut, .. } => FaultKind::Cut,
+            Effect::Wire { harm: Harm::Drop(_), .. } => FaultKind::Drop,
+            Effect::Wire { harm: Harm::Duplicate(_), .. } => FaultKind::Duplicate,
+            Effect::Wire { harm: Harm::Reorder(_), .. } => FaultKind::Reorder,
+            Effect::Wire { harm: Harm::Garble(_), .. } => FaultKind::Garble,
+            Effect::Wire { harm: Harm::Delay { .. }, .. } => FaultKind::Delay,
+            Effect::Storm { .. } => FaultKind::Storm,
+            Effect::Crash { .. } => FaultKind::Crash,
+            Effect::Pause { .. } => FaultKind::Pause,
+            Effect::Trouble(trouble) => FaultKind::Trouble(trouble.kind()),
         }
     }
 }

@@ -23,10 +23,12 @@ pub mod notice;
 pub mod order;
 pub mod sight;
 mod time;
+pub mod trouble;
 pub mod wording;
 
-pub use machine::{Input, Machine, Output, Step, Trouble};
+pub use machine::{Input, Machine, Output, Step};
 pub use names::{
     Book, Call, Circuit, Direction, Engine, Medium, NameError, Section, Track, Train, TrainId,
 };
 pub use time::{Seconds, Time};
+pub use trouble::Trouble;

@@ -4,8 +4,9 @@ use crate::desk::{Command, Refusal, View};
 use crate::event::{Event, Happening};
 use crate::frame::Frame;
 use crate::sight::{Act, Sight};
-use crate::{Call, Seconds, Time, TrainId};
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use crate::trouble::Trouble;
+use crate::{Call, Time};
+use serde::{Serialize, de::DeserializeOwned};
 
 /// A station, the dispatcher or the field, with no socket, clock, thread or randomness of its own.
 pub trait Machine {
@@ -44,98 +45,6 @@ pub enum Input {
     /// Fault number `fault` of the scenario begins or ends. A driver tells a recovered machine
     /// again of those still in force.
     Trouble { fault: usize, trouble: Trouble, on: bool },
-}
-
-/// A fault in equipment or in a person. Faults in wires and processes never reach a machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-pub enum Trouble {
-    /// For that office: its clock is wrong by this much.
-    ClockSkew { office: Call, seconds: Seconds },
-    /// For that office: its signalman shows the train Clear without asking.
-    FalseClear { office: Call, train: TrainId },
-    /// For the field: the office's signals will not leave Stop.
-    SignalFailure { office: Call },
-    /// For the field: the train stands where it is.
-    Stall { train: TrainId },
-    /// For the field: the crew runs past the next signal at Stop.
-    PassStop { train: TrainId },
-    /// For the field: the crew forgets the last train that it has to meet.
-    OverlookMeet { train: TrainId },
-    /// For that office: its signalman is away, and nobody answers or works the signals.
-    Absent { office: Call },
-    /// For the field: the train has lost its markers.
-    NoMarkers { train: TrainId },
-    /// For the field: the train breaks in two.
-    Parted { train: TrainId },
-    /// For the field: the train has a defect that can be seen as it passes.
-    Defect { train: TrainId },
-    /// For the field: the train leaves the rails, and fouls the tracks beside it.
-    Derailment { train: TrainId },
-    /// For the field: the train slides past the next signal that it stops for.
-    Overrun { train: TrainId },
-    /// For the field: the engine's cab signal is dead.
-    CabSignalFailure { train: TrainId },
-    /// For the field: something lies across the tracks, midway between two block stations.
-    Obstruction { between: [Call; 2] },
-    /// For the field: a track circuit of that block shows a train where there is none.
-    CircuitFailure { between: [Call; 2] },
-    /// For the field: the tower's switches do not answer their levers.
-    SwitchFailure { office: Call },
-    /// For the field: the wire by which a remote tower is worked is dead.
-    ControlFailure { office: Call },
-}
-
-impl Trouble {
-    /// The machine that must be told: an office, or [`Call::FIELD`].
-    pub fn concerns(self) -> Call {
-        match self {
-            Trouble::ClockSkew { office, .. }
-            | Trouble::FalseClear { office, .. }
-            | Trouble::Absent { office } => office,
-            _ => Call::FIELD,
-        }
-    }
-
-    /// The train that it befalls.
-    pub fn train(self) -> Option<TrainId> {
-        use Trouble::*;
-        match self {
-            FalseClear { train, .. }
-            | Stall { train }
-            | PassStop { train }
-            | OverlookMeet { train }
-            | NoMarkers { train }
-            | Parted { train }
-            | Defect { train }
-            | Derailment { train }
-            | Overrun { train }
-            | CabSignalFailure { train } => Some(train),
-            _ => None,
-        }
-    }
-
-    /// The station at which it lies.
-    pub fn office(self) -> Option<Call> {
-        use Trouble::*;
-        match self {
-            ClockSkew { office, .. }
-            | FalseClear { office, .. }
-            | SignalFailure { office }
-            | Absent { office }
-            | SwitchFailure { office }
-            | ControlFailure { office } => Some(office),
-            _ => None,
-        }
-    }
-
-    /// The two ends of the block in which it lies.
-    pub fn between(self) -> Option<[Call; 2]> {
-        match self {
-            Trouble::Obstruction { between } | Trouble::CircuitFailure { between } => Some(between),
-            _ => None,
-        }
-    }
 }
 
 /// Something that leaves a machine.

@@ -1,11 +1,12 @@
 //! Running seeds on many threads, and adding up what came of them.
 
-use super::{Kind, Outcome};
+use super::Outcome;
 use crate::Verdict;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, mpsc};
+use topology::FaultKind;
 
 /// Works every seed, and gives `take` the results in the order of the seeds, so that nothing
 /// depends on the number of threads. It stops at `take`'s first error.
@@ -50,7 +51,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn new(kinds: &[Kind]) -> Tally {
+    pub fn new(kinds: &[FaultKind]) -> Tally {
         let fired = kinds.iter().map(|kind| (kind.as_str().to_owned(), 0)).collect();
         Tally { fired, ..Tally::default() }
     }

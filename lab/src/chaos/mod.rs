@@ -6,14 +6,13 @@ mod junit;
 mod shrink;
 
 pub use campaign::{Tally, each_seed};
-pub use faults::Kind;
 pub use junit::junit;
 pub use shrink::shrink;
 
 use crate::{Summary, Verdict, inspect, simulate};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use topology::{LoadError, Railroad, scenario::Scenario};
+use topology::{FaultKind, LoadError, Railroad, scenario::Scenario};
 use wire_protocol::Book;
 
 /// All that decides how a simulated day goes.
@@ -41,7 +40,7 @@ impl Trial {
     }
 
     /// The same railroad, under the faults of these kinds that the seed gives.
-    pub fn with_faults(&self, kinds: &[Kind], seed: u64) -> Trial {
+    pub fn with_faults(&self, kinds: &[FaultKind], seed: u64) -> Trial {
         Trial { scenario: faults::generate(&self.railroad, kinds, seed), seed, ..self.clone() }
     }
 

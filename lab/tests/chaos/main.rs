@@ -1,8 +1,9 @@
 //! Generated days, generated faults, campaigns and shrinking.
 
-use blockwire_lab::chaos::{Kind, Outcome, Tally, Trial, each_seed, junit, shrink};
+use blockwire_lab::chaos::{Outcome, Tally, Trial, each_seed, junit, shrink};
 use blockwire_lab::generate::{SingleTrack, double_track};
 use std::num::NonZeroUsize;
+use topology::FaultKind;
 use topology::{Railroad, scenario::Scenario};
 use wire_protocol::Book;
 
@@ -12,7 +13,7 @@ fn built_in(name: &str) -> Trial {
 
 fn campaign(plain: &Trial, days: u64, threads: usize) -> Vec<(u64, Outcome)> {
     let mut outcomes = Vec::new();
-    let work = |seed| plain.with_faults(&Kind::usual(&plain.railroad), seed).simulate();
+    let work = |seed| plain.with_faults(&FaultKind::usual(&plain.railroad), seed).simulate();
     let Ok(()) = each_seed(1..=days, NonZeroUsize::new(threads).unwrap(), work, |seed, outcome| {
         outcomes.push((seed, outcome));
         Ok::<(), std::convert::Infallible>(())
@@ -22,10 +23,10 @@ fn campaign(plain: &Trial, days: u64, threads: usize) -> Vec<(u64, Outcome)> {
 
 #[test]
 fn generated_faults_all_end_and_read_back_from_their_file() {
-    let mistakes = [Kind::FalseClear, Kind::PassStop, Kind::OverlookMeet];
+    let mistakes = FaultKind::all().filter(|kind| kind.is_mistake()).collect::<Vec<_>>();
     for (name, _) in topology::RAILROADS {
         let plain = built_in(name);
-        let kinds = [&Kind::usual(&plain.railroad)[..], &mistakes].concat();
+        let kinds = [&FaultKind::usual(&plain.railroad)[..], &mistakes].concat();
         for seed in 1..=40 {
             let scenario = plain.with_faults(&kinds, seed).scenario;
             assert!(scenario.faults.iter().all(|fault| fault.until > Some(fault.at)));
@@ -38,7 +39,7 @@ fn generated_faults_all_end_and_read_back_from_their_file() {
 #[test]
 fn every_usual_kind_fires_and_no_mistake_is_made_unasked() {
     let plain = built_in("sampler");
-    let mut tally = Tally::new(&Kind::usual(&plain.railroad));
+    let mut tally = Tally::new(&FaultKind::usual(&plain.railroad));
     assert_eq!(tally.never_fired().count(), 23);
     campaign(&plain, 60, 2).iter().for_each(|day| tally.add(&day.1));
     assert_eq!(tally.never_fired().collect::<Vec<_>>(), [""; 0]);
@@ -66,7 +67,7 @@ fn a_panic_fails_its_day_with_its_message() {
 #[test]
 fn a_failure_shrinks_to_the_one_fault_and_train_that_matter() {
     let plain = Trial::parse(&double_track(3, 2, "manual"), "short", None).unwrap();
-    let mut trial = plain.with_faults(&[Kind::Duplicate, Kind::ClockSkew], 3);
+    let mut trial = plain.with_faults(&[FaultKind::Duplicate, "clock-skew".parse().unwrap()], 3);
     let stall = "format = 1\n[[fault]]\nkind = 'stall'\ntrain = '2'\nat = '05:03'";
     let stall = Scenario::parse(stall, "stall", &trial.railroad).unwrap();
     trial.scenario.faults.extend(stall.faults.clone());

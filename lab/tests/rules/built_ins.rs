@@ -1,9 +1,10 @@
 //! The built-in railroads and generated ones, whole. The long campaigns are in `benches/`.
 
 use crate::day::*;
-use blockwire_lab::chaos::{Kind, Trial};
+use blockwire_lab::chaos::Trial;
 use blockwire_lab::generate::SingleTrack;
 use std::sync::Arc;
+use topology::FaultKind;
 use topology::{Railroad, scenario::Scenario};
 use wire_protocol::Book;
 
@@ -197,7 +198,7 @@ fn a_sample_of_chaos_days_ends_safe() {
     ] {
         let plain = Trial::parse(&Railroad::text(name).unwrap(), name, Some(book)).unwrap();
         for seed in seeds {
-            let outcome = plain.with_faults(&Kind::usual(&plain.railroad), seed).simulate();
+            let outcome = plain.with_faults(&FaultKind::usual(&plain.railroad), seed).simulate();
             assert!(outcome.is_safe(), "{name}, seed {seed}: {}", outcome.cause());
         }
     }

@@ -6,43 +6,13 @@ use super::orders::{OrderTable, scripted_order};
 use super::source::{self, LoadError, Loaded, Source, suggest};
 use crate::scenario::{Effect, Fault, Harm, Scenario, Span, Victims, circuit_of_code};
 use crate::text::clock;
-use crate::{Railroad, Working};
+use crate::{FaultKind, Railroad, Working};
 use serde::Deserialize;
 use toml::Spanned;
+use wire_protocol::trouble::{Needs, TroubleKeys, TroubleKind};
 use wire_protocol::wording::order_text;
 use wire_protocol::{Call, Circuit, Seconds, TrainId, Trouble};
 
-const WIRE: &[&str] = &["between", "circuit", "one_way"];
-const VICTIMS: &[&str] = &["between", "circuit", "one_way", "probability", "code", "count"];
-/// Each kind of fault, with the keys that it takes beside `kind`, `at` and `until`.
-const KINDS: &[(&str, &[&str])] = &[
-    ("cut", WIRE),
-    ("drop", VICTIMS),
-    ("duplicate", VICTIMS),
-    ("reorder", VICTIMS),
-    ("garble", VICTIMS),
-    ("delay", &["between", "circuit", "one_way", "seconds", "jitter_seconds"]),
-    ("storm", &["between", "circuit"]),
-    ("crash", &["office"]),
-    ("pause", &["office"]),
-    ("clock-skew", &["office", "seconds"]),
-    ("signal-failure", &["office"]),
-    ("stall", &["train"]),
-    ("false-clear", &["office", "train"]),
-    ("pass-stop", &["train"]),
-    ("overlook-meet", &["train"]),
-    ("absent", &["office"]),
-    ("no-markers", &["train"]),
-    ("parted", &["train"]),
-    ("defect", &["train"]),
-    ("derailment", &["train"]),
-    ("overrun", &["train"]),
-    ("cab-signal-failure", &["train"]),
-    ("obstruction", &["between"]),
-    ("circuit-failure", &["between"]),
-    ("switch-failure", &["office"]),
-    ("control-failure", &["office"]),
-];
 const CODES: &[&str] = &[
     "1", "2", "3", "36", "4", "46", "5", "56", "8", "9", "10", "13", "17", "OS", "31", "19", "SD",
     "X",
@@ -159,10 +129,7 @@ fn keys_of(effect: &Effect) -> Vec<String> {
         }
         Effect::Crash { office: call } | Effect::Pause { office: call } => vec![office(*call)],
         Effect::Trouble(trouble) => {
-            let seconds = match trouble {
-                Trouble::ClockSkew { seconds, .. } => Some(format!("seconds = {}", seconds.0)),
-                _ => None,
-            };
+            let seconds = trouble.keys().seconds.map(|seconds| format!("seconds = {}", seconds.0));
             let train = trouble.train().map(|id| format!("train = \"{id}\""));
             [trouble.office().map(office), trouble.between().map(between), train, seconds]
                 .into_iter()
@@ -181,12 +148,13 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn fault(&self) -> Loaded<Fault> {
         let (source, table) = (self.source, self.table);
-        let kinds: Vec<_> = KINDS.iter().map(|kind| (kind.0, *kind)).collect();
-        let (kind, keys) = source.choice(&table.kind, "kind of fault", &kinds)?;
+        let kinds: Vec<_> = FaultKind::all().map(|kind| (kind.as_str(), kind)).collect();
+        let kind = source.choice(&table.kind, "kind of fault", &kinds)?;
+        let keys = kind.key_names();
         if let Some((key, span)) = self.keys_given().find(|(key, _)| !keys.contains(key)) {
             return Err(source.error_at(
                 span,
-                format!("a {kind} fault takes no `{key}`"),
+                format!("a {} fault takes no `{key}`", kind.as_str()),
                 format!("its keys are: {}, at, until", keys.join(", ")),
             ));
         }
@@ -231,63 +199,51 @@ impl Reader<'_> {
         })
     }
 
-    fn effect(&self, kind: &str) -> Loaded<Effect> {
+    fn effect(&self, kind: FaultKind) -> Loaded<Effect> {
         let wire = |harm| Ok(Effect::Wire { span: self.span(Some(Circuit::Block))?, harm });
-        let seconds = |least| {
-            Ok(Seconds(
-                self.source
-                    .figure(
-                        self.needed(&self.table.seconds, "seconds")?,
-                        "seconds",
-                        least,
-                        DAY_SECONDS,
-                    )?
-                    .round() as i32,
-            ))
-        };
-        let trouble = match kind {
-            "cut" => return wire(Harm::Cut),
-            "drop" => return wire(Harm::Drop(self.victims()?)),
-            "duplicate" => return wire(Harm::Duplicate(self.victims()?)),
-            "reorder" => return wire(Harm::Reorder(self.victims()?)),
-            "garble" => return wire(Harm::Garble(self.victims()?)),
-            "delay" => {
-                let jitter = self.source.optional_figure(
-                    &self.table.jitter_seconds,
-                    "jitter_seconds",
-                    0.0,
-                    DAY_SECONDS,
-                )?;
-                return wire(Harm::Delay {
-                    seconds: seconds(0.0)?,
+        match kind {
+            FaultKind::Cut => wire(Harm::Cut),
+            FaultKind::Drop => wire(Harm::Drop(self.victims()?)),
+            FaultKind::Duplicate => wire(Harm::Duplicate(self.victims()?)),
+            FaultKind::Reorder => wire(Harm::Reorder(self.victims()?)),
+            FaultKind::Garble => wire(Harm::Garble(self.victims()?)),
+            FaultKind::Delay => {
+                let jitter = &self.table.jitter_seconds;
+                let jitter =
+                    self.source.optional_figure(jitter, "jitter_seconds", 0.0, DAY_SECONDS)?;
+                wire(Harm::Delay {
+                    seconds: self.seconds(0.0)?,
                     jitter: Seconds(jitter.unwrap_or(0.0).round() as i32),
-                });
+                })
             }
-            "storm" => return Ok(Effect::Storm { span: self.span(None)? }),
-            "crash" => return Ok(Effect::Crash { office: self.office(true)? }),
-            "pause" => return Ok(Effect::Pause { office: self.office(true)? }),
-            "clock-skew" => {
-                Trouble::ClockSkew { office: self.office(false)?, seconds: seconds(-DAY_SECONDS)? }
-            }
-            "signal-failure" => Trouble::SignalFailure { office: self.signalled()? },
-            "switch-failure" => Trouble::SwitchFailure { office: self.signalled()? },
-            "control-failure" => Trouble::ControlFailure { office: self.signalled()? },
-            "absent" => Trouble::Absent { office: self.office(false)? },
-            "obstruction" => Trouble::Obstruction { between: self.span(None)?.between },
-            "circuit-failure" => Trouble::CircuitFailure { between: self.span(None)?.between },
-            "no-markers" => Trouble::NoMarkers { train: self.train()? },
-            "parted" => Trouble::Parted { train: self.train()? },
-            "defect" => Trouble::Defect { train: self.train()? },
-            "derailment" => Trouble::Derailment { train: self.train()? },
-            "overrun" => Trouble::Overrun { train: self.train()? },
-            "cab-signal-failure" => Trouble::CabSignalFailure { train: self.train()? },
-            "false-clear" => self.false_clear()?,
-            "stall" => Trouble::Stall { train: self.train()? },
-            "pass-stop" => Trouble::PassStop { train: self.train()? },
-            _ => Trouble::OverlookMeet { train: self.train()? },
+            FaultKind::Storm => Ok(Effect::Storm { span: self.span(None)? }),
+            FaultKind::Crash => Ok(Effect::Crash { office: self.office(true)? }),
+            FaultKind::Pause => Ok(Effect::Pause { office: self.office(true)? }),
+            FaultKind::Trouble(kind) => self.trouble(kind).map(Effect::Trouble),
+        }
+    }
+
+    fn seconds(&self, least: f64) -> Loaded<Seconds> {
+        let given = self.needed(&self.table.seconds, "seconds")?;
+        Ok(Seconds(self.source.figure(given, "seconds", least, DAY_SECONDS)?.round() as i32))
+    }
+
+    fn trouble(&self, kind: TroubleKind) -> Loaded<Trouble> {
+        let needs = kind.definition().needs;
+        let office = || if needs.is_apparatus() { self.signalled() } else { self.office(false) };
+        let between = || self.span(None).map(|span| span.between);
+        let keys = TroubleKeys {
+            office: kind.has_key("office").then(office).transpose()?,
+            between: kind.has_key("between").then(between).transpose()?,
+            train: kind.has_key("train").then(|| self.train()).transpose()?,
+            seconds: kind.has_key("seconds").then(|| self.seconds(-DAY_SECONDS)).transpose()?,
         };
+        if needs == Needs::TrainEnteringBlock {
+            self.check_train_enters_block()?;
+        }
+        let trouble = kind.with(keys).expect("each of its keys was read");
         match self.railroad.lacks_for(trouble) {
-            None => Ok(Effect::Trouble(trouble)),
+            None => Ok(trouble),
             Some(what) => Err(self.source.error(
                 &self.table.kind,
                 format!("this fault needs {what}, and does not name that"),
@@ -305,14 +261,14 @@ impl Reader<'_> {
         self.one_of(word, "signalman's office", worked.map(|station| station.call).collect())
     }
 
-    fn false_clear(&self) -> Loaded<Trouble> {
+    fn check_train_enters_block(&self) -> Loaded<()> {
         let (railroad, office, train) = (self.railroad, self.office(false)?, self.train()?);
         let entrances = railroad.run_id(train).into_iter().flat_map(|id| {
             railroad[id].legs.iter().map(move |leg| railroad[id].points[leg.from].station)
         });
         let offices: Vec<Call> = entrances.map(|id| railroad.host(railroad[id].call)).collect();
         if offices.contains(&office) {
-            return Ok(Trouble::FalseClear { office, train });
+            return Ok(());
         }
         let offices: Vec<&str> = offices.iter().map(Call::as_str).collect();
         Err(self.source.error(

@@ -2,11 +2,11 @@
 
 use crate::*;
 use blockwire_topology::scenario::Scenario;
-use blockwire_topology::{RAILROAD_SCHEMA, SCENARIO_SCHEMA};
+use blockwire_topology::{FaultKind, RAILROAD_SCHEMA, scenario_schema};
 use serde_json::Value;
 
 struct Kind {
-    schema: &'static str,
+    schema: fn() -> String,
     sample: &'static str,
     page: &'static str,
     /// The loader's complaint, or nothing.
@@ -15,13 +15,13 @@ struct Kind {
 
 const KINDS: [Kind; 2] = [
     Kind {
-        schema: RAILROAD_SCHEMA,
+        schema: || RAILROAD_SCHEMA.into(),
         sample: EVERY_KEY,
         page: include_str!("../../../docs/railroad-file.md"),
         load: |text| complaint(parse(text)),
     },
     Kind {
-        schema: SCENARIO_SCHEMA,
+        schema: scenario_schema,
         sample: EVERY_FAULT,
         page: include_str!("../../../docs/scenario-file.md"),
         load: |text| complaint(Scenario::parse(text, "s", &good(parse(EVERY_KEY)))),
@@ -34,7 +34,7 @@ fn complaint<T>(result: Result<T, LoadError>) -> String {
 
 /// Each table's header in the sample, with its schema.
 fn tables(kind: &Kind) -> Vec<(String, Value)> {
-    let top: Value = serde_json::from_str(kind.schema).unwrap();
+    let top: Value = serde_json::from_str(&(kind.schema)()).unwrap();
     let inner =
         top["properties"].as_object().unwrap().iter().filter_map(|(key, value)| match value {
             _ if value["type"] == "object" => Some((format!("[{key}]\n"), value.clone())),
@@ -104,5 +104,16 @@ fn the_schema_has_the_loaders_words_and_bounds() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn every_kind_of_fault_is_in_the_schema_and_has_a_line_in_the_manual() {
+    let schema: Value = serde_json::from_str(&scenario_schema()).unwrap();
+    let listed = schema["properties"]["fault"]["items"]["properties"]["kind"]["enum"].as_array();
+    for name in FaultKind::all().map(FaultKind::as_str) {
+        assert!(listed.unwrap().contains(&name.into()), "{name} is not in the schema");
+        let line = format!("\n| `{name}` |");
+        assert!(KINDS[1].page.contains(&line), "{name} is not in docs/scenario-file.md");
     }
 }
