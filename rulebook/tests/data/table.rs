@@ -13,8 +13,12 @@ const STATUSES: [(Status, &str); 4] = [
 const OPENING: &str = "\
 # Which rules work
 
-Every numbered rule and every form of train order in the three books. A row is one subject, under
-each book's own number for it, so the same number may mean something else in the next column.
+Blockwire follows three real rule books: the Baltimore & Ohio's (B&O), the Reading's and the
+Pennsylvania's (PRR). This page lists every numbered rule and every form of train order in them, and
+says whether Blockwire keeps it. The [glossary](glossary.md) explains the railroad's words.
+
+A row is one subject. Each book has its own number for that subject, so the same number may mean
+something else in the next column.
 
 ```sh
 blockwire rule 332                          # what it says, and how the books differ
