@@ -57,7 +57,7 @@ struct Process {
     unread: Vec<Input>,
 }
 
-enum Due {
+enum Scheduled {
     Input(usize, Input),
     Wake(usize),
     Fault { number: usize, on: bool },
@@ -71,8 +71,8 @@ pub struct Simulation {
     processes: Vec<Process>,
     /// The process that answers for each call.
     hosts: BTreeMap<Call, usize>,
-    this_second: VecDeque<Due>,
-    later: BTreeMap<Time, Vec<Due>>,
+    this_second: VecDeque<Scheduled>,
+    later: BTreeMap<Time, Vec<Scheduled>>,
     filter: Filter,
     random: ChaCha8Rng,
     step: Step,
@@ -124,8 +124,9 @@ impl Simulation {
         };
         scenario.faults.iter().for_each(|fault| simulation.plan_fault(fault.clone()));
         (0..simulation.processes.len()).for_each(|index| simulation.start(index));
-        (0..scenario.orders.len())
-            .for_each(|index| simulation.schedule(scenario.orders[index].at, Due::Order(index)));
+        (0..scenario.orders.len()).for_each(|index| {
+            simulation.schedule(scenario.orders[index].at, Scheduled::Order(index))
+        });
         simulation
     }
 
@@ -201,7 +202,7 @@ impl Simulation {
         true
     }
 
-    fn schedule(&mut self, time: Time, due: Due) {
+    fn schedule(&mut self, time: Time, due: Scheduled) {
         if time <= self.now {
             self.this_second.push_back(due);
         } else {
@@ -212,11 +213,11 @@ impl Simulation {
     fn plan_fault(&mut self, fault: Fault) {
         let number = self.scenario.faults.len();
         if fault.until.is_none_or(|until| until > self.now.max(fault.at)) {
-            self.schedule(fault.at, Due::Fault { number, on: true });
+            self.schedule(fault.at, Scheduled::Fault { number, on: true });
             fault
                 .until
                 .into_iter()
-                .for_each(|until| self.schedule(until, Due::Fault { number, on: false }));
+                .for_each(|until| self.schedule(until, Scheduled::Fault { number, on: false }));
         }
         self.scenario.faults.push(fault);
     }
@@ -227,17 +228,19 @@ impl Simulation {
             inputs += 1;
             assert!(inputs < MOST_INPUTS_A_SECOND, "the offices never fall quiet at {}", self.now);
             match due {
-                Due::Input(index, input) => self.give(index, input),
-                Due::Wake(index)
+                Scheduled::Input(index, input) => self.give(index, input),
+                Scheduled::Wake(index)
                     if self.processes[index].wakes_at.is_some_and(|time| time <= self.now) =>
                 {
                     self.processes[index].wakes_at = None;
                     self.give(index, Input::Tick);
                 }
-                Due::Wake(_) => {}
-                Due::Fault { number, on } => self.apply_fault(number, on),
-                Due::Order(index) if !self.is_up(DISPATCHER) => self.orders_waiting.push(index),
-                Due::Order(index) => {
+                Scheduled::Wake(_) => {}
+                Scheduled::Fault { number, on } => self.apply_fault(number, on),
+                Scheduled::Order(index) if !self.is_up(DISPATCHER) => {
+                    self.orders_waiting.push(index)
+                }
+                Scheduled::Order(index) => {
                     let scripted = self.scenario.orders[index].clone();
                     let command = Command::Issue { order: scripted.order, r#type: scripted.r#type };
                     self.give(DISPATCHER, Input::Desk { ticket: index as u64, command });
@@ -264,7 +267,7 @@ impl Simulation {
             wake.filter(|&wake| process.wakes_at.is_none_or(|planned| wake < planned))
         {
             process.wakes_at = Some(wake);
-            self.schedule(wake, Due::Wake(index));
+            self.schedule(wake, Scheduled::Wake(index));
         }
         let Ok(outputs) = step.commit(|events| {
             self.events.append(events);
@@ -286,21 +289,21 @@ impl Simulation {
                 });
                 let (now, this_second, later) = (self.now, &mut self.this_second, &mut self.later);
                 self.filter.pass(now, frame, &mut self.events, |late, frame| match late + spoken {
-                    Seconds(0) => this_second.push_back(Due::Input(to, Input::Wire(frame))),
+                    Seconds(0) => this_second.push_back(Scheduled::Input(to, Input::Wire(frame))),
                     delay => later
                         .entry(now + delay)
                         .or_default()
-                        .push(Due::Input(to, Input::Wire(frame))),
+                        .push(Scheduled::Input(to, Input::Wire(frame))),
                 });
             }
             Output::Sight { station, at, sight } => {
-                self.this_second.push_back(Due::Input(
+                self.this_second.push_back(Scheduled::Input(
                     self.hosts[&station],
                     Input::Sight { station, at, sight },
                 ));
             }
             Output::Act { station, act } => {
-                self.this_second.push_back(Due::Input(FIELD, Input::Act { station, act }))
+                self.this_second.push_back(Scheduled::Input(FIELD, Input::Act { station, act }))
             }
             Output::Desk { ticket: BY_HAND, outcome } => self.outcome = Some(outcome),
             Output::Desk { outcome: Err(Refusal { rule, text }), .. } => {
@@ -392,10 +395,10 @@ impl Simulation {
 
     fn start(&mut self, index: usize) {
         self.processes[index].wakes_at = None;
-        self.this_second.push_back(Due::Input(index, Input::Tick));
+        self.this_second.push_back(Scheduled::Input(index, Input::Tick));
         self.link(index, true);
         if index == DISPATCHER {
-            self.this_second.extend(self.orders_waiting.drain(..).map(Due::Order));
+            self.this_second.extend(self.orders_waiting.drain(..).map(Scheduled::Order));
         }
     }
 
@@ -406,11 +409,11 @@ impl Simulation {
             return;
         }
         self.this_second.retain(|due| match due {
-            Due::Input(to, Input::Sight { .. }) => *to != index,
-            Due::Input(_, Input::Act { station, .. }) => hosts[station] != index,
+            Scheduled::Input(to, Input::Sight { .. }) => *to != index,
+            Scheduled::Input(_, Input::Act { station, .. }) => hosts[station] != index,
             _ => true,
         });
         self.this_second
-            .extend([index, FIELD].map(|to| Due::Input(to, Input::Link { office, up })));
+            .extend([index, FIELD].map(|to| Scheduled::Input(to, Input::Link { office, up })));
     }
 }

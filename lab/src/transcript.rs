@@ -12,7 +12,7 @@ use wire_protocol::{Call, Circuit, Time, TrainId};
 
 /// How a line looks on a terminal that has colour.
 #[derive(Clone, Copy)]
-pub(crate) enum Ink {
+pub(crate) enum Style {
     Plain,
     Faint,
     Circuit,
@@ -21,14 +21,14 @@ pub(crate) enum Ink {
     Alarm,
 }
 
-impl Ink {
+impl Style {
     pub(crate) fn paint(self, text: &str, colour: bool) -> String {
         let code = match self {
-            Ink::Faint if colour => "2",
-            Ink::Circuit if colour => "36",
-            Ink::Train if colour => "32",
-            Ink::Paper if colour => "33",
-            Ink::Alarm if colour => "1;31",
+            Style::Faint if colour => "2",
+            Style::Circuit if colour => "36",
+            Style::Train if colour => "32",
+            Style::Paper if colour => "33",
+            Style::Alarm if colour => "1;31",
             _ => return printable(text),
         };
         format!("\x1b[{code}m{}\x1b[0m", printable(text))
@@ -68,39 +68,40 @@ impl Transcript {
     pub fn line(&mut self, scenario: &Scenario, event: &Event) -> Option<String> {
         let mut event = event.clone();
         event.word(&*self.railroad);
-        let (ink, text) = match &event.what {
+        let (style, text) = match &event.what {
             Happening::Sent(spoken) => self.said(spoken)?,
             &Happening::Fault { fault, id } => {
-                (Ink::Alarm, format!("  ! {}", self.fault(scenario, fault, id)?))
+                (Style::Alarm, format!("  ! {}", self.fault(scenario, fault, id)?))
             }
             what => {
                 self.note(what);
-                let told = self.movement(what).map(|text| (Ink::Train, ' ', text));
-                let (ink, mark, text) = told
-                    .or_else(|| self.paper(what).map(|text| (Ink::Paper, '*', text)))
-                    .or_else(|| self.alarm(what).map(|text| (Ink::Alarm, '!', text)))
-                    .or_else(|| self.detail(what).map(|text| (Ink::Faint, ' ', text)))?;
-                (ink, format!("  {mark} {text}"))
+                let told = self.movement(what).map(|text| (Style::Train, ' ', text));
+                let (style, mark, text) = told
+                    .or_else(|| self.paper(what).map(|text| (Style::Paper, '*', text)))
+                    .or_else(|| self.alarm(what).map(|text| (Style::Alarm, '!', text)))
+                    .or_else(|| self.detail(what).map(|text| (Style::Faint, ' ', text)))?;
+                (style, format!("  {mark} {text}"))
             }
         };
         Some(format!(
             "{}{} {}",
             self.new_day(event.t),
             self.time(event.t),
-            ink.paint(&text, self.colour)
+            style.paint(&text, self.colour)
         ))
     }
 
     fn time(&self, time: Time) -> String {
         let seconds =
             if self.everything { format!(":{:02}", time.0.rem_euclid(60)) } else { String::new() };
-        Ink::Faint.paint(&format!("{time}{seconds}"), self.colour)
+        Style::Faint.paint(&format!("{time}{seconds}"), self.colour)
     }
 
     fn new_day(&mut self, time: Time) -> String {
         match self.day.replace(time.day()) {
             Some(day) if day < time.day() => {
-                Ink::Faint.paint(&format!("----- day {} -----", time.day() + 1), self.colour) + "\n"
+                Style::Faint.paint(&format!("----- day {} -----", time.day() + 1), self.colour)
+                    + "\n"
             }
             _ => String::new(),
         }
@@ -119,19 +120,19 @@ impl Transcript {
         }
     }
 
-    fn said(&mut self, spoken: &Spoken) -> Option<(Ink, String)> {
+    fn said(&mut self, spoken: &Spoken) -> Option<(Style, String)> {
         let SpokenId { from, to, sending } = spoken.id;
         let in_vain = self.dead.contains(&(from, to, spoken.circuit));
-        let ink = match spoken.circuit {
-            _ if in_vain || is_housekeeping(spoken) => self.everything.then_some(Ink::Faint)?,
-            Circuit::Block => Ink::Plain,
-            Circuit::Dispatcher => Ink::Circuit,
+        let style = match spoken.circuit {
+            _ if in_vain || is_housekeeping(spoken) => self.everything.then_some(Style::Faint)?,
+            Circuit::Block => Style::Plain,
+            Circuit::Dispatcher => Style::Circuit,
         };
         let text = format!("{from}>{to} {}", spoken.words.as_ref()?.text);
         let told = self.told.entry((from, to)).or_default();
         told.drain(..told.len().saturating_sub(REMEMBERED));
         told.push((sending, prose::shortened(&text, NAMED_BY_COLUMNS)));
-        Some((ink, text))
+        Some((style, text))
     }
 
     /// A fault is announced at its first effect. One that picks its victims names each of them.

@@ -1,7 +1,7 @@
 //! The inspector's verdict, for a terminal.
 
 use crate::prose::{self, count};
-use crate::transcript::Ink;
+use crate::transcript::Style;
 use crate::{Summary, Verdict};
 use topology::Railroad;
 use topology::scenario::Scenario;
@@ -20,23 +20,23 @@ pub fn verdict_text(
             0 => "never fired".into(),
             fired => count(fired as usize, "effect"),
         };
-        lines.push((Ink::Plain, format!("Fault: {} ({fired})", prose::fault(railroad, fault))));
+        lines.push((Style::Plain, format!("Fault: {} ({fired})", prose::fault(railroad, fault))));
     }
-    lines.extend(summary.remarks.iter().map(|remark| (Ink::Paper, format!("Remark: {remark}"))));
+    lines.extend(summary.remarks.iter().map(|remark| (Style::Paper, format!("Remark: {remark}"))));
     lines.extend(
-        summary.violations.iter().map(|finding| (Ink::Alarm, format!("Violation: {finding}"))),
+        summary.violations.iter().map(|finding| (Style::Alarm, format!("Violation: {finding}"))),
     );
     for (label, trains) in [("Annulled", &summary.annulled), ("Not in", &summary.not_in)] {
         lines.extend(
             (!trains.is_empty())
-                .then(|| (Ink::Paper, format!("{label}: {}", list(railroad, trains)))),
+                .then(|| (Style::Paper, format!("{label}: {}", list(railroad, trains)))),
         );
     }
-    lines.extend(lateness(railroad, summary).map(|text| (Ink::Plain, text)));
-    let ink = if summary.verdict == Verdict::Safe { Ink::Train } else { Ink::Alarm };
+    lines.extend(lateness(railroad, summary).map(|text| (Style::Plain, text)));
+    let style = if summary.verdict == Verdict::Safe { Style::Train } else { Style::Alarm };
     let partial = if summary.partial { " (partial: the day was cut short)" } else { "" };
-    lines.push((ink, format!("Verdict: {}{partial}. {}", summary.verdict, tally(summary))));
-    lines.iter().map(|(ink, text)| ink.paint(text, colour) + "\n").collect()
+    lines.push((style, format!("Verdict: {}{partial}. {}", summary.verdict, tally(summary))));
+    lines.iter().map(|(style, text)| style.paint(text, colour) + "\n").collect()
 }
 
 pub(crate) fn list(railroad: &Railroad, trains: &[TrainId]) -> String {

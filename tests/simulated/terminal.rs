@@ -83,3 +83,20 @@ fn the_only_escapes_in_a_coloured_line_are_its_colours() {
         "{text}"
     );
 }
+
+#[test]
+fn the_manual_quotes_one_trains_trip_as_sim_prints_it() {
+    let desk = Desk::new();
+    desk.write("one-train.toml", include_str!("../../examples/one-train.toml"));
+    let (mut printed, mut quoted) = (String::new(), 0);
+    for block in include_str!("../../docs/one-train.md").split("```").skip(1).step_by(2) {
+        if let Some(arguments) = block.strip_prefix("sh\nblockwire ") {
+            printed = desk.expect(0, &arguments.trim().replace("examples/", ""));
+        } else if block.starts_with("text\n0") {
+            let lines: Vec<_> = block.lines().skip(1).collect();
+            assert_in_order(&printed, &lines);
+            quoted += 1;
+        }
+    }
+    assert!(quoted > 0, "the page has no transcript");
+}

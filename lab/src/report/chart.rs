@@ -1,6 +1,6 @@
 //! The time-distance chart: stations down the side, time across, and a string for each train.
 
-use super::lines::{self, Fix, Line};
+use super::lines::{self, Line, TimedPosition};
 use crate::{Day, Summary, Violation, inspector::Check, prose};
 use maud::{Markup, html};
 use std::ops::Range;
@@ -22,7 +22,7 @@ pub struct Chart<'a> {
     findings: &'a [&'a Violation],
     lines: Vec<Line>,
     /// By [`RunId`].
-    traces: Vec<Vec<Fix>>,
+    traces: Vec<Vec<TimedPosition>>,
     times: Range<Time>,
 }
 
@@ -45,7 +45,8 @@ impl<'a> Chart<'a> {
             .filter(|_| !summary.partial)
             .filter_map(|&train| day.railroad.run_id(train))
         {
-            let standing = traces[run.0].last().map(|last| Fix::new(times.end, last.feet));
+            let standing =
+                traces[run.0].last().map(|last| TimedPosition::new(times.end, last.feet));
             traces[run.0].extend(standing);
         }
         Chart { day, findings, lines: lines::lines(&day.railroad), traces, times }
@@ -120,7 +121,7 @@ impl<'a> Strip<'a> {
     }
 
     /// The points of a trace on this line, if any of it falls in these hours.
-    fn points(&self, run: RunId, trace: &[Fix]) -> Option<Vec<(f64, f64)>> {
+    fn points(&self, run: RunId, trace: &[TimedPosition]) -> Option<Vec<(f64, f64)>> {
         let fixes = self.line.project(&self.chart.day.railroad[run], trace);
         let points: Vec<_> =
             fixes.iter().map(|fix| (self.x(fix.seconds), self.y(fix.feet))).collect();
@@ -276,7 +277,7 @@ impl<'a> Strip<'a> {
             (after.feet - before.feet) * (seconds - before.seconds)
                 / (after.seconds - before.seconds)
         });
-        let fix = Fix { seconds, feet: before.feet + gone };
+        let fix = TimedPosition { seconds, feet: before.feet + gone };
         Some(self.y(self.line.project(&self.chart.day.railroad[run], &[fix]).first()?.feet))
     }
 

@@ -62,7 +62,7 @@ pub struct Delay {
 }
 
 /// A time for which something would have held a train back. One with no end ends at `i32::MAX`.
-type Spell = (Cause, Range<Time>);
+type Period = (Cause, Range<Time>);
 const EVER: Time = Time(i32::MAX);
 
 /// By [`RunId`].
@@ -108,13 +108,13 @@ pub fn due(run: &Run, place: usize, leaving: bool) -> Time {
 }
 
 #[derive(Default)]
-struct Spells {
+struct DelayPeriods {
     /// What held a train at a station, by its own account or the dispatcher's.
-    at_station: BTreeMap<(TrainId, Call), Vec<Spell>>,
+    at_station: BTreeMap<(TrainId, Call), Vec<Period>>,
     /// When each crew had its flagman out, to put its train right or to work.
-    mending: BTreeMap<TrainId, Vec<Spell>>,
+    mending: BTreeMap<TrainId, Vec<Period>>,
     /// What held any train at one station that wanted the block to another.
-    wires: BTreeMap<(Call, Call), Vec<Spell>>,
+    wires: BTreeMap<(Call, Call), Vec<Period>>,
     /// The trains in each block, by its ends in order.
     blocks: BTreeMap<([Call; 2], Track), Vec<Stay>>,
 }
@@ -123,25 +123,25 @@ type Stay = (TrainId, Range<Time>);
 
 struct Evidence<'a> {
     day: &'a Day,
-    spells: Spells,
+    periods: DelayPeriods,
 }
 
-impl Spells {
+impl DelayPeriods {
     fn note(&mut self, now: Time, what: &Happening) {
-        let end = |spells: &mut Vec<Spell>, ended: &dyn Fn(Cause) -> bool| {
-            spells
+        let end = |periods: &mut Vec<Period>, ended: &dyn Fn(Cause) -> bool| {
+            periods
                 .iter_mut()
-                .filter(|spell| spell.1.end == EVER && ended(spell.0))
-                .for_each(|spell| spell.1.end = now);
+                .filter(|period| period.1.end == EVER && ended(period.0))
+                .for_each(|period| period.1.end = now);
         };
         match *what {
             Happening::Sent(ref spoken) if !spoken.read_back => {
                 let Message::Detained { train, at, cause, .. } = spoken.message else { return };
-                let spells = self.at_station.entry((train.id, at)).or_default();
-                end(spells, &|_| true);
+                let periods = self.at_station.entry((train.id, at)).or_default();
+                end(periods, &|_| true);
                 // The first report comes a little after the train has stopped.
-                let since = if spells.is_empty() { now - Seconds::minutes(2) } else { now };
-                spells.extend(reported(cause).map(|cause| (cause, since..EVER)));
+                let since = if periods.is_empty() { now - Seconds::minutes(2) } else { now };
+                periods.extend(reported(cause).map(|cause| (cause, since..EVER)));
             }
             Happening::Order(ref entry) if entry.stage == Stage::Delivered => {
                 let Some(train) = entry.train else { return };
@@ -152,18 +152,18 @@ impl Spells {
             }
             Happening::Crew { train, did: did @ (Deed::BeganWork | Deed::SentFlagman), .. } => {
                 let cause = if did == Deed::BeganWork { Cause::AtWork } else { Cause::Disabled };
-                let spells = self.mending.entry(train).or_default();
-                if spells.last().is_none_or(|spell| spell.1.end != EVER) {
-                    spells.push((cause, now..EVER));
+                let periods = self.mending.entry(train).or_default();
+                if periods.last().is_none_or(|period| period.1.end != EVER) {
+                    periods.push((cause, now..EVER));
                 }
             }
             Happening::Crew { train, did: Deed::FlagmanReturned, .. } => {
                 end(self.mending.entry(train).or_default(), &|_| true)
             }
             Happening::Wire { office, to, circuit: Circuit::Block, working } => {
-                let spells = self.wires.entry((office, to)).or_default();
-                end(spells, &|cause| cause == Cause::WireFailed);
-                spells.extend((!working).then_some((Cause::WireFailed, now..EVER)));
+                let periods = self.wires.entry((office, to)).or_default();
+                end(periods, &|cause| cause == Cause::WireFailed);
+                periods.extend((!working).then_some((Cause::WireFailed, now..EVER)));
             }
             Happening::Fault { id: Some(id), .. } => {
                 for ends in [(id.from, id.to), (id.to, id.from)] {
@@ -207,9 +207,9 @@ fn reported(cause: Detention) -> Option<Cause> {
 
 impl<'a> Evidence<'a> {
     fn gather(day: &'a Day) -> Evidence<'a> {
-        let mut spells = Spells::default();
-        day.events.iter().for_each(|event| spells.note(event.t, &event.what));
-        Evidence { day, spells }
+        let mut periods = DelayPeriods::default();
+        day.events.iter().for_each(|event| periods.note(event.t, &event.what));
+        Evidence { day, periods }
     }
 
     fn follow(&self, id: RunId, events: &[&Event]) -> Delay {
@@ -245,11 +245,11 @@ impl<'a> Evidence<'a> {
                     || events
                         .iter()
                         .any(|earlier| stops(earlier, station) && earlier.t <= event.t));
-            let mut spells = self.faults_on(run, point, stood);
+            let mut periods = self.faults_on(run, point, stood);
             if stood {
-                spells.extend(self.holds(run, point, events));
+                periods.extend(self.holds(run, point, events));
             } else {
-                spells.extend(slowed.map(|cause| (cause, Time(i32::MIN)..EVER)));
+                periods.extend(slowed.map(|cause| (cause, Time(i32::MIN)..EVER)));
             }
             let mut gained = Seconds(gained.max(0));
             if !stood {
@@ -257,7 +257,7 @@ impl<'a> Evidence<'a> {
                 let is_stop = |cause| matches!(cause, Cause::Disabled | Cause::AtWork);
                 let mut stops = Delay::default();
                 stops.charge(
-                    spells.extract_if(.., |spell| is_stop(spell.0)).collect(),
+                    periods.extract_if(.., |period| is_stop(period.0)).collect(),
                     last_seen.min(event.t)..event.t,
                 );
                 for (cause, seconds) in
@@ -268,17 +268,17 @@ impl<'a> Evidence<'a> {
                     gained.0 -= seconds;
                 }
             }
-            delay.charge(spells, event.t - gained..event.t);
+            delay.charge(periods, event.t - gained..event.t);
             last_seen = event.t;
         }
         delay
     }
 
-    fn faults_on(&self, run: &Run, point: usize, stood: bool) -> Vec<Spell> {
+    fn faults_on(&self, run: &Run, point: usize, stood: bool) -> Vec<Period> {
         let railroad = &self.day.railroad;
         let call = railroad[run.points[point].station].call;
         let office = railroad.host(call);
-        let spells = self.day.scenario.faults.iter().filter_map(|fault| {
+        let periods = self.day.scenario.faults.iter().filter_map(|fault| {
             let cause = match fault.effect {
                 Effect::Trouble(Trouble::Stall { train } | Trouble::Derailment { train })
                     if train == run.train.id =>
@@ -308,18 +308,18 @@ impl<'a> Evidence<'a> {
             };
             Some((cause, fault.at..fault.until.unwrap_or(EVER)))
         });
-        spells
-            .chain(self.spells.mending.get(&run.train.id).into_iter().flatten().cloned())
+        periods
+            .chain(self.periods.mending.get(&run.train.id).into_iter().flatten().cloned())
             .collect()
     }
 
     /// Everything but a fault that would have held a train at a station.
-    fn holds(&self, run: &Run, point: usize, events: &[&Event]) -> Vec<Spell> {
+    fn holds(&self, run: &Run, point: usize, events: &[&Event]) -> Vec<Period> {
         let (railroad, train) = (&self.day.railroad, run.train.id);
         let call = |point: usize| railroad[run.points[point].station].call;
-        let mut spells =
-            self.spells.at_station.get(&(train, call(point))).cloned().unwrap_or_default();
-        let Some(leg) = run.legs.get(run.points[point].leg) else { return spells };
+        let mut periods =
+            self.periods.at_station.get(&(train, call(point))).cloned().unwrap_or_default();
+        let Some(leg) = run.legs.get(run.points[point].leg) else { return periods };
         let (here, ahead) = (call(leg.from), call(leg.to));
         let is_halt = leg.from != point && railroad[run.points[point].station].sidings == 0;
         let track = events.iter().find_map(|event| match event.what {
@@ -329,9 +329,9 @@ impl<'a> Evidence<'a> {
             _ => None,
         });
         if let Some(track) = track {
-            spells.extend(self.spells.wires.get(&(here, ahead)).into_iter().flatten().cloned());
-            let stays = self.spells.blocks.get(&([here.min(ahead), here.max(ahead)], track));
-            spells.extend(
+            periods.extend(self.periods.wires.get(&(here, ahead)).into_iter().flatten().cloned());
+            let stays = self.periods.blocks.get(&([here.min(ahead), here.max(ahead)], track));
+            periods.extend(
                 stays
                     .into_iter()
                     .flatten()
@@ -339,7 +339,7 @@ impl<'a> Evidence<'a> {
                     .map(|stay| (Cause::BlockOccupied, stay.1.clone())),
             );
         }
-        spells
+        periods
     }
 }
 
@@ -378,16 +378,19 @@ impl Delay {
         }
     }
 
-    fn charge(&mut self, mut spells: Vec<Spell>, lost: Range<Time>) {
-        spells.retain(|spell| spell.1.start < lost.end && lost.start < spell.1.end);
-        let edges = spells.iter().flat_map(|spell| [spell.1.start, spell.1.end]);
+    fn charge(&mut self, mut periods: Vec<Period>, lost: Range<Time>) {
+        periods.retain(|period| period.1.start < lost.end && lost.start < period.1.end);
+        let edges = periods.iter().flat_map(|period| [period.1.start, period.1.end]);
         let mut edges: Vec<_> =
             edges.filter(|edge| lost.contains(edge)).chain([lost.start, lost.end]).collect();
         edges.sort();
         edges.dedup();
         for pair in edges.windows(2) {
-            let cause =
-                spells.iter().filter(|spell| spell.1.contains(&pair[0])).map(|spell| spell.0).min();
+            let cause = periods
+                .iter()
+                .filter(|period| period.1.contains(&pair[0]))
+                .map(|period| period.0)
+                .min();
             self.add(cause.unwrap_or(Cause::Ordinary), (pair[1] - pair[0]).0);
         }
     }

@@ -24,13 +24,13 @@ impl Line {
     }
 
     /// The part of a train's trace that lies on this line, in the line's own feet.
-    pub fn project(&self, run: &Run, trace: &[Fix]) -> Vec<Fix> {
+    pub fn project(&self, run: &Run, trace: &[TimedPosition]) -> Vec<TimedPosition> {
         let mut shared =
             run.points.iter().filter_map(|point| Some((point.feet, self.feet_of(point.station)?)));
         let (Some(first), Some(last)) = (shared.next(), shared.next_back()) else {
             return Vec::new();
         };
-        let mut fixes: Vec<Fix> = Vec::new();
+        let mut fixes: Vec<TimedPosition> = Vec::new();
         for (index, &fix) in trace.iter().enumerate() {
             let before = trace[index.saturating_sub(1)];
             let edges = if before.feet <= fix.feet { [first.0, last.0] } else { [last.0, first.0] };
@@ -38,12 +38,18 @@ impl Line {
                 edges.into_iter().filter(|edge| (before.feet - edge) * (fix.feet - edge) < 0.0);
             fixes.extend(crossed.map(|feet| {
                 let share = (feet - before.feet) / (fix.feet - before.feet);
-                Fix { seconds: before.seconds + share * (fix.seconds - before.seconds), feet }
+                TimedPosition {
+                    seconds: before.seconds + share * (fix.seconds - before.seconds),
+                    feet,
+                }
             }));
             fixes.extend((first.0..=last.0).contains(&fix.feet).then_some(fix));
         }
         let way = (last.1 - first.1).signum();
-        fixes.iter().map(|fix| Fix { feet: first.1 + way * (fix.feet - first.0), ..*fix }).collect()
+        fixes
+            .iter()
+            .map(|fix| TimedPosition { feet: first.1 + way * (fix.feet - first.0), ..*fix })
+            .collect()
     }
 }
 
@@ -80,19 +86,19 @@ pub fn lines(railroad: &Railroad) -> Vec<Line> {
 
 /// Where a train was at one moment.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Fix {
+pub struct TimedPosition {
     pub seconds: f64,
     pub feet: f64,
 }
 
-impl Fix {
-    pub fn new(time: Time, feet: f64) -> Fix {
-        Fix { seconds: time.0.into(), feet }
+impl TimedPosition {
+    pub fn new(time: Time, feet: f64) -> TimedPosition {
+        TimedPosition { seconds: time.0.into(), feet }
     }
 }
 
 /// For each run, every place at which the field saw it, in feet from its initial station.
-pub fn traces(day: &Day) -> Vec<Vec<Fix>> {
+pub fn traces(day: &Day) -> Vec<Vec<TimedPosition>> {
     let railroad = &day.railroad;
     let mut traces = vec![Vec::new(); railroad.runs.len()];
     for event in &day.events {
@@ -109,7 +115,8 @@ pub fn traces(day: &Day) -> Vec<Vec<Fix>> {
             let feet_of =
                 |call: Call| Some(run.points[run.point_of(railroad.station_id(call)?)?].feet);
             if let Some((from, to)) = feet_of(from).zip(feet_of(to)) {
-                traces[id.0].push(Fix::new(event.t, from + f64::from(feet).copysign(to - from)));
+                traces[id.0]
+                    .push(TimedPosition::new(event.t, from + f64::from(feet).copysign(to - from)));
             }
         }
     }
@@ -117,9 +124,12 @@ pub fn traces(day: &Day) -> Vec<Vec<Fix>> {
 }
 
 /// A regular train's way as the time-table has it.
-pub fn schedule(run: &Run) -> Vec<Fix> {
+pub fn schedule(run: &Run) -> Vec<TimedPosition> {
     let times = run.points.iter().flat_map(|point| {
-        [point.arrive, point.leave].into_iter().flatten().map(|time| Fix::new(time, point.feet))
+        [point.arrive, point.leave]
+            .into_iter()
+            .flatten()
+            .map(|time| TimedPosition::new(time, point.feet))
     });
     times.collect()
 }

@@ -1,7 +1,7 @@
 //! The clearance cards, laid out as each book prints them.
 
 use super::Names;
-use super::pen::{Care, Pen};
+use super::text_writer::{TextStyle, TextWriter};
 use crate::clearance::{Clearance, Condition, Purpose};
 use crate::{Book, Call, Time, Track, Train};
 use serde::Serialize;
@@ -44,14 +44,16 @@ impl Card {
 
 /// Fills in the card that the book prescribes for a clearance.
 pub fn card(clearance: &Clearance, names: &dyn Names) -> Card {
-    let clerk = Clerk { clearance, names };
+    let card_writer = CardWriter { clearance, names };
     match (names.book(), clearance.purpose) {
-        (Book::Bo1917, _) => clerk.bo_form_a(),
-        (_, Purpose::TrackCar { to, track, clear_by, .. }) => clerk.track_car(to, track, clear_by),
-        (Book::Reading1954, _) => clerk.reading_form_a(),
-        (Book::Prr1956, Purpose::Orders | Purpose::ByOrder { .. }) => clerk.prr_message(),
-        (Book::Prr1956, Purpose::BlockLimit { .. }) => clerk.prr_form_k(),
-        (Book::Prr1956, _) => clerk.prr_form_c(),
+        (Book::Bo1917, _) => card_writer.bo_form_a(),
+        (_, Purpose::TrackCar { to, track, clear_by, .. }) => {
+            card_writer.track_car(to, track, clear_by)
+        }
+        (Book::Reading1954, _) => card_writer.reading_form_a(),
+        (Book::Prr1956, Purpose::Orders | Purpose::ByOrder { .. }) => card_writer.prr_message(),
+        (Book::Prr1956, Purpose::BlockLimit { .. }) => card_writer.prr_form_k(),
+        (Book::Prr1956, _) => card_writer.prr_form_c(),
     }
 }
 
@@ -90,22 +92,22 @@ fn condition(block: Condition) -> &'static str {
     }
 }
 
-struct Clerk<'a> {
+struct CardWriter<'a> {
     clearance: &'a Clearance,
     names: &'a dyn Names,
 }
 
-impl Clerk<'_> {
+impl CardWriter<'_> {
     fn train(&self, train: Train) -> String {
-        let mut pen = Pen::new(self.names, Care::Plain);
-        pen.capital().train(train);
-        pen.finish()
+        let mut writer = TextWriter::new(self.names, TextStyle::Plain);
+        writer.capital().train(train);
+        writer.finish()
     }
 
     fn time(&self, time: Time) -> String {
-        let mut pen = Pen::new(self.names, Care::Plain);
-        pen.time(time);
-        pen.finish()
+        let mut writer = TextWriter::new(self.names, TextStyle::Plain);
+        writer.time(time);
+        writer.finish()
     }
 
     fn station(&self, call: Call) -> String {

@@ -2,7 +2,7 @@
 
 use super::Names;
 use super::order::write_order;
-use super::pen::{Care, Pen};
+use super::text_writer::{TextStyle, TextWriter};
 use crate::message::{Answer, Asking, Cause, Instruction, Message, Position, Room};
 use crate::notice::Notice;
 use crate::order::{Address, OrderNumber, OrderType};
@@ -71,29 +71,34 @@ pub fn message_text(
     medium: Medium,
     names: &dyn Names,
 ) -> String {
-    let pen = Pen::new(names, Care::Plain);
-    let code = code(message, false, pen.book);
-    let mut voice = Voice { pen, medium, code };
+    let writer = TextWriter::new(names, TextStyle::Plain);
+    let code = code(message, false, writer.book);
+    let mut message_writer = MessageWriter { writer, medium, code };
     if read_back {
-        voice.pen.say(match (self::code(message, true, voice.pen.book), voice.pen.book) {
-            (Some(_), _) => "13,",
-            (None, Book::Prr1956) => "Repeating:",
-            (None, _) => "OK,",
-        });
+        message_writer.writer.say(
+            match (
+                self::code(message, true, message_writer.writer.book),
+                message_writer.writer.book,
+            ) {
+                (Some(_), _) => "13,",
+                (None, Book::Prr1956) => "Repeating:",
+                (None, _) => "OK,",
+            },
+        );
     }
-    voice.pen.capital();
-    voice.speak(message);
-    voice.pen.finish()
+    message_writer.writer.capital();
+    message_writer.speak(message);
+    message_writer.writer.finish()
 }
 
-struct Voice<'a> {
-    pen: Pen<'a>,
+struct MessageWriter<'a> {
+    writer: TextWriter<'a>,
     medium: Medium,
     code: Option<&'static str>,
 }
 
-impl<'a> Voice<'a> {
-    fn speak(&mut self, message: &Message) -> &mut Pen<'a> {
+impl<'a> MessageWriter<'a> {
+    fn speak(&mut self, message: &Message) -> &mut TextWriter<'a> {
         match *message {
             Message::Ask { train, track, asking, .. } => self.ask(train, track, asking),
             Message::Answer { train, track, answer, .. } => self.answer(train, track, answer),
@@ -108,9 +113,9 @@ impl<'a> Voice<'a> {
                 self.on_track(train, track).say("clear of the block at").time(time)
             }
             Message::Sought { train, .. } => {
-                self.pen.train(train).say("may have passed unseen, so report it")
+                self.writer.train(train).say("may have passed unseen, so report it")
             }
-            Message::Test => self.pen.say("wire test"),
+            Message::Test => self.writer.say("wire test"),
             Message::WantRoom { train, at, .. } => {
                 self.say("room wanted in the siding at").place(at).say("for").train(train)
             }
@@ -118,21 +123,21 @@ impl<'a> Voice<'a> {
             Message::FreeRoom { train, at } => {
                 self.say("siding at").place(at).say("no longer wanted for").train(train)
             }
-            Message::WantTraffic { track } => self.pen.say("traffic wanted on").track(track),
+            Message::WantTraffic { track } => self.writer.say("traffic wanted on").track(track),
             Message::Traffic { track, given } => self
-                .pen
+                .writer
                 .say(if given { "traffic given on" } else { "traffic held on" })
                 .track(track),
-            Message::Opening => self.pen.say(self.code.unwrap_or("opening block station")),
+            Message::Opening => self.writer.say(self.code.unwrap_or("opening block station")),
             Message::InBlock { entry: Some((train, track, _)) } => match self.code {
                 Some(code) => self.say(code).say("of").on_track(train, track),
                 None => self.on_track(train, track).say("is in the block"),
             },
-            Message::InBlock { entry: None } => self.pen.say("no other train in the block"),
+            Message::InBlock { entry: None } => self.writer.say("no other train in the block"),
             Message::Closing => self.closing("closing block station"),
             Message::MayClose { clear: true } => self.closing("block clear, you may close"),
             Message::MayClose { clear: false } => {
-                self.pen.say(self.code.unwrap_or("block not clear, do not close"))
+                self.writer.say(self.code.unwrap_or("block not clear, do not close"))
             }
             Message::Os { train, at, arrived, departed, position, .. } => {
                 self.os(train, at, [arrived, departed], position)
@@ -146,15 +151,15 @@ impl<'a> Voice<'a> {
             Message::Order { number, ref order, x } => {
                 self.order(number);
                 if x {
-                    self.pen.mark(',').say("give X");
+                    self.writer.mark(',').say("give X");
                 }
                 write_order(self.take_care().mark(':'), order);
-                &mut self.pen
+                &mut self.writer
             }
             Message::Repeat { number, ref order } => {
                 self.say("repeating").order(number);
                 write_order(self.take_care().mark(':'), order);
-                &mut self.pen
+                &mut self.writer
             }
             Message::X { number } => self.say("X").order(number),
             Message::RepeatCorrect { number } => self.order(number).say("correct, get signature"),
@@ -162,80 +167,84 @@ impl<'a> Voice<'a> {
                 self.order(number).say("signed by conductor of").train(train)
             }
             Message::Complete { number, time } => {
-                let initials = self.pen.names.dispatcher_initials();
+                let initials = self.writer.names.dispatcher_initials();
                 self.order(number).say("complete").time(time).say(initials)
             }
             Message::Delivered { number } => self.order(number).say("delivered"),
             Message::Void { number } => self.order(number).say("is void"),
             Message::Instruct { train, instruction } => self.instruct(train, instruction),
-            Message::Office { open: true } => self.pen.say("open your block station"),
-            Message::Office { open: false } => self.pen.say("you may close your block station"),
-            Message::OfficeIs { open: true } => self.pen.say("block station is open"),
-            Message::OfficeIs { open: false } => self.pen.say("block station is closed"),
+            Message::Office { open: true } => self.writer.say("open your block station"),
+            Message::Office { open: false } => self.writer.say("you may close your block station"),
+            Message::OfficeIs { open: true } => self.writer.say("block station is open"),
+            Message::OfficeIs { open: false } => self.writer.say("block station is closed"),
             Message::Notice { notice, over } => self.notice(notice, over),
-            Message::TimeSignal { time } => self.pen.say("standard time is").time(time),
+            Message::TimeSignal { time } => self.writer.say("standard time is").time(time),
         }
     }
 
     fn say(&mut self, words: &str) -> &mut Self {
-        self.pen.say(words);
+        self.writer.say(words);
         self
     }
 
     /// A station: by its call on the telegraph, and by its full name on the telephone (709).
-    fn place(&mut self, call: Call) -> &mut Pen<'a> {
+    fn place(&mut self, call: Call) -> &mut TextWriter<'a> {
         match self.medium {
-            Medium::Telegraph => self.pen.say(call),
-            Medium::Telephone => self.pen.station(call),
+            Medium::Telegraph => self.writer.say(call),
+            Medium::Telephone => self.writer.station(call),
         }
     }
 
     /// A train, and its track unless that goes without saying (316).
-    fn on_track(&mut self, train: Train, track: Track) -> &mut Pen<'a> {
-        self.pen.train(train);
+    fn on_track(&mut self, train: Train, track: Track) -> &mut TextWriter<'a> {
+        self.writer.train(train);
         if !is_first_choice(train, track) {
-            self.pen.say("on").track(track);
+            self.writer.say("on").track(track);
         }
-        &mut self.pen
+        &mut self.writer
     }
 
-    fn order(&mut self, number: OrderNumber) -> &mut Pen<'a> {
-        self.pen.say("order No").say(number)
+    fn order(&mut self, number: OrderNumber) -> &mut TextWriter<'a> {
+        self.writer.say("order No").say(number)
     }
 
-    fn notice(&mut self, Notice { matter, train, side }: Notice, over: bool) -> &mut Pen<'a> {
+    fn notice(
+        &mut self,
+        Notice { matter, train, side }: Notice,
+        over: bool,
+    ) -> &mut TextWriter<'a> {
         match train {
             Some(train) if matter.is_of_a_yard_engine() => {
-                self.pen.say("yard engine").say(train.engine)
+                self.writer.say("yard engine").say(train.engine)
             }
-            Some(train) => self.pen.train(train),
-            None => &mut self.pen,
+            Some(train) => self.writer.train(train),
+            None => &mut self.writer,
         };
-        self.pen.say(matter.words(over)).mark(',');
+        self.writer.say(matter.words(over)).mark(',');
         self.say("toward").place(side.toward)
     }
 
     /// Turns to the wording of an order's body.
-    fn take_care(&mut self) -> &mut Pen<'a> {
-        self.pen.care = match self.medium {
-            Medium::Telegraph => Care::Written,
-            Medium::Telephone => Care::Spelled,
+    fn take_care(&mut self) -> &mut TextWriter<'a> {
+        self.writer.style = match self.medium {
+            Medium::Telegraph => TextStyle::Written,
+            Medium::Telephone => TextStyle::Spelled,
         };
-        &mut self.pen
+        &mut self.writer
     }
 
-    fn ask(&mut self, train: Train, track: Track, asking: Asking) -> &mut Pen<'a> {
+    fn ask(&mut self, train: Train, track: Track, asking: Asking) -> &mut TextWriter<'a> {
         self.say(self.code.unwrap_or("block wanted")).say("for").on_track(train, track);
         match asking {
-            Asking::Following if self.code.is_none() => self.pen.mark(',').say("to follow"),
+            Asking::Following if self.code.is_none() => self.writer.mark(',').say("to follow"),
             Asking::ToMeet { other, order } => {
-                self.pen.say("to meet").say(other.spoken()).say("per order No").say(order)
+                self.writer.say("to meet").say(other.spoken()).say("per order No").say(order)
             }
-            _ => &mut self.pen,
+            _ => &mut self.writer,
         }
     }
 
-    fn answer(&mut self, train: Train, track: Track, answer: Answer) -> &mut Pen<'a> {
+    fn answer(&mut self, train: Train, track: Track, answer: Answer) -> &mut TextWriter<'a> {
         let (words, joining, train) = match answer {
             Answer::Clear => ("block clear", "for", train),
             Answer::NotClear { of, .. } => ("block not clear", "of", of),
@@ -245,37 +254,37 @@ impl<'a> Voice<'a> {
         self.say(self.code.unwrap_or(words)).say(joining).on_track(train, track)
     }
 
-    fn room(&mut self, train: Train, at: Call, room: &Room) -> &mut Pen<'a> {
+    fn room(&mut self, train: Train, at: Call, room: &Room) -> &mut TextWriter<'a> {
         self.say("siding at").place(at).say(match room {
             Room::Held => "is held for",
             Room::Full { .. } => "has no room for",
             Room::Unknown { .. } => "cannot be asked for",
         });
-        self.pen.train(train);
+        self.writer.train(train);
         match room {
             Room::Held => {}
             Room::Full { there } => {
                 for (place, &other) in there.iter().enumerate() {
-                    self.pen
+                    self.writer
                         .say(if place == 0 { "on account of" } else { "and" })
                         .say(other.spoken());
                 }
             }
             Room::Unknown { beyond } => {
-                self.pen.mark(',');
+                self.writer.mark(',');
                 self.say("no wire beyond").place(*beyond);
             }
         }
-        &mut self.pen
+        &mut self.writer
     }
 
     /// The Reading follows both its 9 and the answering 13 with a 2 (342).
-    fn closing(&mut self, words: &str) -> &mut Pen<'a> {
+    fn closing(&mut self, words: &str) -> &mut TextWriter<'a> {
         self.say(self.code.unwrap_or(words));
-        if self.pen.book == Book::Reading1954 {
-            self.pen.mark(',').say("2");
+        if self.writer.book == Book::Reading1954 {
+            self.writer.mark(',').say("2");
         }
-        &mut self.pen
+        &mut self.writer
     }
 
     fn os(
@@ -284,16 +293,16 @@ impl<'a> Voice<'a> {
         at: Call,
         [arrived, departed]: [Option<Time>; 2],
         position: Position,
-    ) -> &mut Pen<'a> {
+    ) -> &mut TextWriter<'a> {
         self.say("OS").place(at).train(train);
         if let Some(time) = arrived {
-            self.pen.say("arrived").time(time);
+            self.writer.say("arrived").time(time);
         }
         if let Some(time) = departed {
-            self.pen.say(if arrived.is_some() { "departed" } else { "by" }).time(time);
+            self.writer.say(if arrived.is_some() { "departed" } else { "by" }).time(time);
             // Only the B&O reports classification signals (347, 710).
             let green = train.section.is_some_and(|section| section.green);
-            match (self.pen.book, self.medium, train.extra) {
+            match (self.writer.book, self.medium, train.extra) {
                 (Book::Bo1917, Medium::Telegraph, false) if green => self.say("GS"),
                 (Book::Bo1917, Medium::Telephone, false) if green => self.say("Green Signals"),
                 (Book::Bo1917, Medium::Telegraph, false) => self.say("NS"),
@@ -305,34 +314,39 @@ impl<'a> Voice<'a> {
         }
         match position {
             Position::Gone { track } if !is_first_choice(train, track) => {
-                self.pen.say("on").track(track)
+                self.writer.say("on").track(track)
             }
-            Position::Main { .. } => self.pen.say("on the main track"),
-            Position::InClear => self.pen.say("in the clear"),
-            Position::Backed => self.pen.say("backing under flag"),
-            Position::Gone { .. } | Position::Arrived => &mut self.pen,
+            Position::Main { .. } => self.writer.say("on the main track"),
+            Position::InClear => self.writer.say("in the clear"),
+            Position::Backed => self.writer.say("backing under flag"),
+            Position::Gone { .. } | Position::Arrived => &mut self.writer,
         }
     }
 
-    fn detained(&mut self, train: Train, at: Call, cause: Cause) -> &mut Pen<'a> {
-        self.pen.train(train);
+    fn detained(&mut self, train: Train, at: Call, cause: Cause) -> &mut TextWriter<'a> {
+        self.writer.train(train);
         self.say(if cause == Cause::Other { "at" } else { "held at" }).place(at);
         match cause {
-            Cause::Train(other) => self.pen.say("for").say(other.spoken()),
-            Cause::Orders => self.pen.say("for orders"),
-            Cause::NoRoom => self.pen.say("for room in a siding"),
-            Cause::Instructions => self.pen.say("for instructions"),
-            Cause::WireFailed => self.pen.mark(',').say("block wire failed"),
-            Cause::SignalFailed => self.pen.mark(',').say("signal inoperative"),
-            Cause::CircuitFailed => self.pen.mark(',').say("track circuit failed"),
-            Cause::Section => self.pen.say("for orders to run as a section"),
-            Cause::Disabled => self.pen.mark(',').say("disabled"),
-            Cause::Other => self.pen.mark(',').say("no help needed"),
+            Cause::Train(other) => self.writer.say("for").say(other.spoken()),
+            Cause::Orders => self.writer.say("for orders"),
+            Cause::NoRoom => self.writer.say("for room in a siding"),
+            Cause::Instructions => self.writer.say("for instructions"),
+            Cause::WireFailed => self.writer.mark(',').say("block wire failed"),
+            Cause::SignalFailed => self.writer.mark(',').say("signal inoperative"),
+            Cause::CircuitFailed => self.writer.mark(',').say("track circuit failed"),
+            Cause::Section => self.writer.say("for orders to run as a section"),
+            Cause::Disabled => self.writer.mark(',').say("disabled"),
+            Cause::Other => self.writer.mark(',').say("no help needed"),
         }
     }
 
     /// Rule 207. A train's copies are the conductor's, the engineman's and the operator's own.
-    fn copy(&mut self, number: OrderNumber, pad: OrderType, address: Address) -> &mut Pen<'a> {
+    fn copy(
+        &mut self,
+        number: OrderNumber,
+        pad: OrderType,
+        address: Address,
+    ) -> &mut TextWriter<'a> {
         self.say(pad.as_str());
         let (direction, copies) = match address {
             Address::Train { train } => (Some(train.direction), 3),
@@ -340,19 +354,19 @@ impl<'a> Voice<'a> {
             Address::Operator => (None, 1),
         };
         if let Some(direction) = direction {
-            self.pen.direction(direction);
+            self.writer.direction(direction);
         }
-        self.pen.say("copy").say(copies).mark(',');
+        self.writer.say("copy").say(copies).mark(',');
         self.order(number);
         match address {
             Address::Train { train } => {
                 // The Reading spells the numbers in an address too (206).
-                if self.pen.book == Book::Reading1954 {
+                if self.writer.book == Book::Reading1954 {
                     self.take_care();
                 }
-                self.pen.say("to C & E").train(train)
+                self.writer.say("to C & E").train(train)
             }
-            Address::Operator => self.pen.say("to Opr"),
+            Address::Operator => self.writer.say("to Opr"),
             Address::Protect { train, toward, track } => {
                 self.say("to Opr, hold trains toward").place(toward);
                 self.say("for").on_track(train, track)
@@ -360,17 +374,21 @@ impl<'a> Voice<'a> {
         }
     }
 
-    fn instruct(&mut self, train: Train, instruction: Instruction) -> &mut Pen<'a> {
+    fn instruct(&mut self, train: Train, instruction: Instruction) -> &mut TextWriter<'a> {
         match instruction {
-            Instruction::Run { track } => self.pen.say("run").train(train).say("on").track(track),
-            Instruction::Hold => self.pen.say("hold").train(train),
-            Instruction::TakeSiding => self.pen.say("put").train(train).say("in the siding"),
+            Instruction::Run { track } => {
+                self.writer.say("run").train(train).say("on").track(track)
+            }
+            Instruction::Hold => self.writer.say("hold").train(train),
+            Instruction::TakeSiding => self.writer.say("put").train(train).say("in the siding"),
             Instruction::PassSignal => {
-                self.pen.say("pass").train(train).say("by the signal on a clearance")
+                self.writer.say("pass").train(train).say("by the signal on a clearance")
             }
-            Instruction::ByTimetable => {
-                self.pen.say("let").train(train).say("go on its time-table authority, with caution")
-            }
+            Instruction::ByTimetable => self
+                .writer
+                .say("let")
+                .train(train)
+                .say("go on its time-table authority, with caution"),
         }
     }
 }

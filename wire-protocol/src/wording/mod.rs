@@ -5,8 +5,8 @@ mod message;
 mod numbers;
 mod order;
 mod parse;
-mod pen;
 mod reader;
+mod text_writer;
 
 pub use card::{Card, CardLine, card};
 pub use message::{code, message_text};

@@ -1,15 +1,15 @@
 //! Writes train orders in the books' forms.
 
 use super::Names;
-use super::pen::{Care, Pen};
+use super::text_writer::{TextStyle, TextWriter};
 use crate::order::{After, Clause, Held, Lateness, Meeting, Named, Order, Waiting};
 use crate::{Book, Call, TrainId};
 
 /// The body of an order, as it stands on paper.
 pub fn order_text(order: &Order, names: &dyn Names) -> String {
-    let mut pen = Pen::new(names, Care::Written);
-    write_order(&mut pen, order);
-    pen.finish()
+    let mut writer = TextWriter::new(names, TextStyle::Written);
+    write_order(&mut writer, order);
+    writer.finish()
 }
 
 /// The letter of an order's form. An order that combines forms goes by its first.
@@ -75,184 +75,198 @@ pub fn book_has_form(book: Book, clause: &Clause) -> bool {
     }
 }
 
-pub(super) fn write_order(pen: &mut Pen, order: &Order) {
+pub(super) fn write_order(writer: &mut TextWriter, order: &Order) {
     let mut clauses = order.clauses().iter().peekable();
     while let Some(clause) = clauses.next() {
-        write_clause(pen.capital(), clause);
+        write_clause(writer.capital(), clause);
         // Form B, example 5: passing one train and running ahead of another is one sentence.
         if let Clause::Pass { train: passing, .. } = clause
             && let Some(Clause::RunAhead { train, other, from, to }) = clauses.peek()
             && train == passing
         {
-            run_ahead(pen.say("and"), *other, *from, *to);
+            run_ahead(writer.say("and"), *other, *from, *to);
             clauses.next();
         }
-        pen.mark('.');
+        writer.mark('.');
     }
 }
 
-fn write_clause<'p, 'n>(pen: &'p mut Pen<'n>, clause: &Clause) -> &'p mut Pen<'n> {
+fn write_clause<'p, 'n>(writer: &'p mut TextWriter<'n>, clause: &Clause) -> &'p mut TextWriter<'n> {
     match *clause {
-        Clause::Meet { ref trains, ref meetings } => meet(pen.trains(trains), meetings),
-        Clause::TakeSiding { train, at } => pen.named(train).say("take siding at").station(at),
+        Clause::Meet { ref trains, ref meetings } => meet(writer.trains(trains), meetings),
+        Clause::TakeSiding { train, at } => writer.named(train).say("take siding at").station(at),
         Clause::Pass { train, other, at, instead_of } => {
-            pen.named(train).say("pass").named(other);
+            writer.named(train).say("pass").named(other);
             match at {
-                Some(at) => pen.say("at").station(at),
-                None => pen.say("when overtaken"),
+                Some(at) => writer.say("at").station(at),
+                None => writer.say("when overtaken"),
             };
-            supersede(pen, instead_of)
+            supersede(writer, instead_of)
         }
-        Clause::RunAhead { train, other, from, to } => run_ahead(pen.named(train), other, from, to),
+        Clause::RunAhead { train, other, from, to } => {
+            run_ahead(writer.named(train), other, from, to)
+        }
         Clause::RightOver { train, other, from, to, instead_of } => {
-            pen.named(train).say("has right over").named(other).stretch(from, to);
-            supersede(pen, instead_of)
+            writer.named(train).say("has right over").named(other).stretch(from, to);
+            supersede(writer, instead_of)
         }
-        Clause::RunLate { train, ref stretches } => run_late(pen.named(train), stretches),
+        Clause::RunLate { train, ref stretches } => run_late(writer.named(train), stretches),
         Clause::Wait { ref trains, ref waits, for_train } => {
-            wait(pen.trains(trains), waits, for_train)
+            wait(writer.trains(trains), waits, for_train)
         }
         Clause::RunExtra { after, engine, from, to, return_to } => {
-            put_off(pen, after).engines(TrainId::extra(engine), engine);
-            pen.say("run extra").stretch(from, to);
-            return_to.into_iter().fold(pen, |pen, back| pen.say("and return to").station(back))
+            put_off(writer, after).engines(TrainId::extra(engine), engine);
+            writer.say("run extra").stretch(from, to);
+            return_to
+                .into_iter()
+                .fold(writer, |writer, back| writer.say("and return to").station(back))
         }
-        Clause::Hold { held } => whom(pen.say("Hold"), held),
-        Clause::MayGo { held } => whom(pen, held).say("may go"),
+        Clause::Hold { held } => whom(writer.say("Hold"), held),
+        Clause::MayGo { held } => whom(writer, held).say("may go"),
         Clause::AnnulSchedule { train, due_at, date, from, to } => {
-            pen.named(train).say("due to leave").station(due_at);
-            date.into_iter().fold(pen, Pen::date).say("is annulled").stretch(from, to)
+            writer.named(train).say("due to leave").station(due_at);
+            date.into_iter().fold(writer, TextWriter::date).say("is annulled").stretch(from, to)
         }
-        Clause::AnnulOrder { number } => pen.say("Order No").number(number).say("is annulled"),
+        Clause::AnnulOrder { number } => writer.say("Order No").number(number).say("is annulled"),
         Clause::AnnulPart { number, ref part } => {
-            pen.say("That part of Order No").number(number).say("reading");
-            write_clause(pen, part).say("is annulled")
+            writer.say("That part of Order No").number(number).say("reading");
+            write_clause(writer, part).say("is annulled")
         }
         Clause::AgainstCurrent { after, train, track, from, to } => {
-            put_off(pen, after).named(train).say("has right over opposing trains on");
-            pen.track(track).stretch(from, to)
+            put_off(writer, after).named(train).say("has right over opposing trains on");
+            writer.track(track).stretch(from, to)
         }
         Clause::SingleTrack { track, from, to, times } => {
-            between(pen.track(track).say("will be used as single track"), from, to);
-            times
-                .into_iter()
-                .fold(pen, |pen, (begins, ends)| pen.say("from").time(begins).say("to").time(ends))
+            between(writer.track(track).say("will be used as single track"), from, to);
+            times.into_iter().fold(writer, |writer, (begins, ends)| {
+                writer.say("from").time(begins).say("to").time(ends)
+            })
         }
         Clause::OccupiedBlock { ahead: Some(ahead) } => {
-            pen.named(ahead).say("has not reported clear of the block. Proceed with caution")
+            writer.named(ahead).say("has not reported clear of the block. Proceed with caution")
         }
         Clause::OccupiedBlock { ahead: None } => {
-            pen.say("Block has not been reported clear. Proceed with caution")
+            writer.say("Block has not been reported clear. Proceed with caution")
         }
-        Clause::GetsOrderAt { train, at } => pen.named(train).say("gets this order at").station(at),
+        Clause::GetsOrderAt { train, at } => {
+            writer.named(train).say("gets this order at").station(at)
+        }
         Clause::RunAsSection { engine, signals, number, section, from, to } => {
-            pen.say("Eng").figures(engine.as_str());
-            pen.say(if signals { "display signals and run as" } else { "run as" });
-            pen.named(Named::Regular { number, section: Some(section), engine: None })
+            writer.say("Eng").figures(engine.as_str());
+            writer.say(if signals { "display signals and run as" } else { "run as" });
+            writer
+                .named(Named::Regular { number, section: Some(section), engine: None })
                 .stretch(from, to)
         }
         Clause::WorkExtra { engine, track, begins, ends, from, to } => {
-            pen.engines(TrainId::extra(engine), engine).say("works extra");
-            let pen =
-                track.into_iter().fold(pen, |pen, track| pen.say("on").track(track).mark(','));
-            between(pen.time(begins).say("until").time(ends), from, to)
+            writer.engines(TrainId::extra(engine), engine).say("works extra");
+            let writer = track
+                .into_iter()
+                .fold(writer, |writer, track| writer.say("on").track(track).mark(','));
+            between(writer.time(begins).say("until").time(ends), from, to)
         }
         Clause::Register { at, until, ref except } => {
-            pen.say("Trains due at").station(at).say("up to").time(until).say("have arrived");
-            if except.is_empty() { pen } else { pen.mark(',').say("except").trains(except) }
+            writer.say("Trains due at").station(at).say("up to").time(until).say("have arrived");
+            if except.is_empty() { writer } else { writer.mark(',').say("except").trains(except) }
         }
-        Clause::AgainstTraffic { train, track, from, to } => pen
+        Clause::AgainstTraffic { train, track, from, to } => writer
             .named(train)
             .say("run against the direction of traffic on")
             .track(track)
             .stretch(from, to),
         Clause::ManualBlock { from, to } => {
-            between(pen.say("Manual block rules replace automatic block rules"), from, to)
+            between(writer.say("Manual block rules replace automatic block rules"), from, to)
         }
         Clause::Slow { mph, from, to } => {
-            between(pen.say("Do not exceed").number(mph.into()).say("miles per hour"), from, to)
+            between(writer.say("Do not exceed").number(mph.into()).say("miles per hour"), from, to)
         }
         Clause::CareOf { train, at, carrier } => {
-            pen.named(train).say("at").station(at).mark(',').say("care of").named(carrier)
+            writer.named(train).say("at").station(at).mark(',').say("style of").named(carrier)
         }
     }
 }
 
-fn meet<'p, 'n>(pen: &'p mut Pen<'n>, meetings: &[Meeting]) -> &'p mut Pen<'n> {
-    pen.say("meet");
+fn meet<'p, 'n>(writer: &'p mut TextWriter<'n>, meetings: &[Meeting]) -> &'p mut TextWriter<'n> {
+    writer.say("meet");
     for (place, meeting) in meetings.iter().enumerate() {
         // A last meeting of several trains has an "and" of its own.
         let and = place > 0 && place + 1 == meetings.len() && meeting.trains.len() == 1;
-        let comma = match pen.book {
+        let comma = match writer.book {
             Book::Bo1917 => true,
             Book::Reading1954 => !and,
             Book::Prr1956 => false,
         };
         if place > 0 && comma {
-            pen.mark(',');
+            writer.mark(',');
         }
         if and {
-            pen.say("and");
+            writer.say("and");
         }
-        supersede(pen.trains(&meeting.trains).say("at").station(meeting.at), meeting.instead_of);
+        supersede(writer.trains(&meeting.trains).say("at").station(meeting.at), meeting.instead_of);
     }
-    pen
+    writer
 }
 
 fn run_ahead<'p, 'n>(
-    pen: &'p mut Pen<'n>,
+    writer: &'p mut TextWriter<'n>,
     other: Named,
     from: Call,
     to: Option<Call>,
-) -> &'p mut Pen<'n> {
-    pen.say("run ahead of").named(other);
+) -> &'p mut TextWriter<'n> {
+    writer.say("run ahead of").named(other);
     match to {
-        Some(to) => pen.stretch(from, to),
-        None => pen.station(from).say("until overtaken"),
+        Some(to) => writer.stretch(from, to),
+        None => writer.station(from).say("until overtaken"),
     }
 }
 
-fn run_late<'p, 'n>(pen: &'p mut Pen<'n>, stretches: &[Lateness]) -> &'p mut Pen<'n> {
+fn run_late<'p, 'n>(
+    writer: &'p mut TextWriter<'n>,
+    stretches: &[Lateness],
+) -> &'p mut TextWriter<'n> {
     for (place, late) in stretches.iter().enumerate() {
-        pen.say(if place == 0 { "run" } else { "and" }).number(late.minutes.into());
-        pen.say("mins late").stretch(late.from, late.to);
+        writer.say(if place == 0 { "run" } else { "and" }).number(late.minutes.into());
+        writer.say("mins late").stretch(late.from, late.to);
     }
-    pen
+    writer
 }
 
 fn wait<'p, 'n>(
-    pen: &'p mut Pen<'n>,
+    writer: &'p mut TextWriter<'n>,
     waits: &[Waiting],
     for_train: Option<Named>,
-) -> &'p mut Pen<'n> {
-    pen.say("wait at");
+) -> &'p mut TextWriter<'n> {
+    writer.say("wait at");
     for (place, wait) in waits.iter().enumerate() {
         if place > 0 {
-            pen.mark(',');
+            writer.mark(',');
         }
-        pen.station(wait.at).say("until").time(wait.until);
+        writer.station(wait.at).say("until").time(wait.until);
     }
-    for_train.into_iter().fold(pen, |pen, train| pen.say("for").named(train))
+    for_train.into_iter().fold(writer, |writer, train| writer.say("for").named(train))
 }
 
-fn between<'p, 'n>(pen: &'p mut Pen<'n>, from: Call, to: Call) -> &'p mut Pen<'n> {
-    pen.say("between").station(from).say("and").station(to)
+fn between<'p, 'n>(writer: &'p mut TextWriter<'n>, from: Call, to: Call) -> &'p mut TextWriter<'n> {
+    writer.say("between").station(from).say("and").station(to)
 }
 
-fn supersede<'p, 'n>(pen: &'p mut Pen<'n>, instead_of: Option<Call>) -> &'p mut Pen<'n> {
-    instead_of.into_iter().fold(pen, |pen, old| pen.say("instead of").station(old))
+fn supersede<'p, 'n>(
+    writer: &'p mut TextWriter<'n>,
+    instead_of: Option<Call>,
+) -> &'p mut TextWriter<'n> {
+    instead_of.into_iter().fold(writer, |writer, old| writer.say("instead of").station(old))
 }
 
-fn put_off<'p, 'n>(pen: &'p mut Pen<'n>, after: Option<After>) -> &'p mut Pen<'n> {
-    after.into_iter().fold(pen, |pen, After { train, at }| {
-        pen.say("After").named(train).say("arrives at").station(at).mark(',')
+fn put_off<'p, 'n>(writer: &'p mut TextWriter<'n>, after: Option<After>) -> &'p mut TextWriter<'n> {
+    after.into_iter().fold(writer, |writer, After { train, at }| {
+        writer.say("After").named(train).say("arrives at").station(at).mark(',')
     })
 }
 
-fn whom<'p, 'n>(pen: &'p mut Pen<'n>, held: Held) -> &'p mut Pen<'n> {
+fn whom<'p, 'n>(writer: &'p mut TextWriter<'n>, held: Held) -> &'p mut TextWriter<'n> {
     match held {
-        Held::Train(train) => pen.named(train),
-        Held::Direction(direction) => pen.ward(direction).say("trains"),
-        Held::All => pen.say("all trains"),
+        Held::Train(train) => writer.named(train),
+        Held::Direction(direction) => writer.ward(direction).say("trains"),
+        Held::All => writer.say("all trains"),
     }
 }

@@ -5,9 +5,9 @@ use crate::order::{Date, Named};
 use crate::{Book, Call, Direction, Engine, Time, Track, Train, TrainId};
 use std::fmt::{Display, Write};
 
-/// How much care a text takes against being misread.
+/// How fully numbers and names are written out, against being misread.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Care {
+pub enum TextStyle {
     /// Block messages, reports and cards: figures alone.
     Plain,
     /// An order on paper or by telegraph (206).
@@ -17,18 +17,24 @@ pub enum Care {
 }
 
 /// A text being written. Each method adds its words, with a space before them.
-pub struct Pen<'a> {
+pub struct TextWriter<'a> {
     pub names: &'a dyn Names,
     pub book: Book,
-    pub care: Care,
+    pub style: TextStyle,
     text: String,
     /// The next word begins with a capital.
     capital: bool,
 }
 
-impl<'a> Pen<'a> {
-    pub fn new(names: &'a dyn Names, care: Care) -> Pen<'a> {
-        Pen { names, book: names.book(), care, text: String::with_capacity(64), capital: false }
+impl<'a> TextWriter<'a> {
+    pub fn new(names: &'a dyn Names, style: TextStyle) -> TextWriter<'a> {
+        TextWriter {
+            names,
+            book: names.book(),
+            style,
+            text: String::with_capacity(64),
+            capital: false,
+        }
     }
 
     pub fn finish(mut self) -> String {
@@ -67,7 +73,7 @@ impl<'a> Pen<'a> {
     pub fn station(&mut self, call: Call) -> &mut Self {
         let name = self.names.station_name(call).unwrap_or(call.as_str());
         self.say(name);
-        if self.care == Care::Spelled {
+        if self.style == TextStyle::Spelled {
             self.mark(',').say(spelled(name)).mark(',');
         }
         self
@@ -81,7 +87,7 @@ impl<'a> Pen<'a> {
     /// `East`, as after an extra's number.
     pub fn direction(&mut self, direction: Direction) -> &mut Self {
         let name = self.names.direction_name(direction);
-        let reading_spells = self.book == Book::Reading1954 && self.care == Care::Spelled;
+        let reading_spells = self.book == Book::Reading1954 && self.style == TextStyle::Spelled;
         self.capital = self.book == Book::Bo1917 || reading_spells;
         self.say(name);
         if reading_spells {
@@ -100,21 +106,21 @@ impl<'a> Pen<'a> {
 
     /// Figures that no book duplicates on paper, as an engine's.
     pub fn figures(&mut self, figures: &str) -> &mut Self {
-        match (self.care, self.book) {
-            (Care::Plain | Care::Written, _) => self.say(figures),
-            (Care::Spelled, Book::Bo1917) => {
+        match (self.style, self.book) {
+            (TextStyle::Plain | TextStyle::Written, _) => self.say(figures),
+            (TextStyle::Spelled, Book::Bo1917) => {
                 if let Some(number) = numbers::plain_number(figures) {
                     self.capital = false;
                     self.say(spelled(&numbers::cardinal(number)).replace(" a-n-d ", " and "));
                 }
                 self.say(figures_with_ciphers(figures))
             }
-            (Care::Spelled, Book::Reading1954) => {
+            (TextStyle::Spelled, Book::Reading1954) => {
                 let names: Vec<String> = figure_names(figures).map(capitalised).collect();
                 let names = names.join(" ");
                 self.say(&names).mark(',').say(spelled(&names)).mark(',')
             }
-            (Care::Spelled, Book::Prr1956) => {
+            (TextStyle::Spelled, Book::Prr1956) => {
                 let names: Vec<String> = figure_names(figures).collect();
                 self.say(spelled(figures)).mark(',').say(spelled(&names.join(" "))).mark(',')
             }
@@ -130,7 +136,7 @@ impl<'a> Pen<'a> {
     }
 
     fn duplicates(&self) -> bool {
-        self.book == Book::Bo1917 && self.care == Care::Written
+        self.book == Book::Bo1917 && self.style == TextStyle::Written
     }
 
     fn ordinal(&mut self, number: u32) -> &mut Self {
@@ -175,7 +181,7 @@ impl<'a> Pen<'a> {
 
     /// `Eng 25`. A B&O order names every engine of the train (Form V).
     pub fn engines(&mut self, train: TrainId, first: Engine) -> &mut Self {
-        let in_full = self.book == Book::Bo1917 && self.care != Care::Plain;
+        let in_full = self.book == Book::Bo1917 && self.style != TextStyle::Plain;
         let [coupled, assisting] =
             if in_full { self.names.other_engines(train) } else { [None; 2] };
         self.say(if coupled.is_some() { "Engs" } else { "Eng" }).figures(first.as_str());
@@ -220,15 +226,17 @@ impl<'a> Pen<'a> {
             0 => numbers::cardinal(hour as u32),
             _ => [hour, minutes].map(|part| numbers::cardinal(part as u32)).join(" "),
         };
-        match (self.care, self.book) {
-            (Care::Spelled, _) => self.figures(&hour.to_string()).figures(&format!("{minutes:02}")),
-            (Care::Written, Book::Bo1917) => {
+        match (self.style, self.book) {
+            (TextStyle::Spelled, _) => {
+                self.figures(&hour.to_string()).figures(&format!("{minutes:02}"))
+            }
+            (TextStyle::Written, Book::Bo1917) => {
                 self.say(format_args!("{} {hour} {minutes:02}", words()))
             }
-            (Care::Written, Book::Prr1956) => {
+            (TextStyle::Written, Book::Prr1956) => {
                 self.say(format_args!("{hour}.{minutes:02} {}", words()))
             }
-            (Care::Plain, Book::Prr1956) => self.say(format_args!("{hour}.{minutes:02}")),
+            (TextStyle::Plain, Book::Prr1956) => self.say(format_args!("{hour}.{minutes:02}")),
             _ => self.say(format_args!("{hour} {minutes:02}")),
         };
         self.say(match (self.book, hours < 12) {
