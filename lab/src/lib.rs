@@ -1,10 +1,9 @@
-//! The simulator, the inspector and their reports.
+//! The simulator, chaos campaigns and the reports on a day.
 
 pub mod chaos;
 mod comparison;
 mod folder;
 pub mod generate;
-pub mod inspector;
 mod prose;
 mod report;
 mod sheet;
@@ -12,9 +11,9 @@ mod simulation;
 mod transcript;
 mod verdict;
 
+pub use ::inspector::{self, Summary, Verdict, Violation, inspect};
 pub use comparison::comparison_text;
 pub use folder::{Day, FolderError, RunFolder};
-pub use inspector::{Summary, Verdict, Violation, inspect};
 pub use report::{Csv, Report};
 pub use sheet::TrainSheet;
 pub use simulation::{Simulation, simulate};

@@ -1,20 +1,10 @@
 //! Trains, places and faults in plain words, for the transcript and the report.
 
+pub use inspector::train_name as train;
 use topology::Railroad;
 use topology::scenario::{Effect, Fault, Harm, Span, Victims};
 use wire_protocol::notice::Notice;
-use wire_protocol::{Call, Circuit, Seconds, Section, Train, TrainId, Trouble};
-
-/// `No 2500`, or `Extra 4020`.
-pub fn train(railroad: &Railroad, id: TrainId) -> String {
-    match railroad.run_id(id).map(|run| railroad[run].train) {
-        Some(train) if train.extra => format!("Extra {}", train.engine),
-        Some(train @ Train { section: Some(Section { place, .. }), .. }) => {
-            format!("No {} (section {place})", train.number())
-        }
-        _ => format!("No {id}"),
-    }
-}
+use wire_protocol::{Call, Circuit, Seconds, Trouble};
 
 /// A station's name, or the call of anything else.
 pub fn station(railroad: &Railroad, call: Call) -> String {

@@ -5,7 +5,7 @@ use blockwire_rulebook::cited;
 
 /// In these, any text that has the shape of a rule's number is one.
 const CITING: [&str; 5] =
-    ["station-node", "dispatcher-node", "field-node", "lab/src/inspector", "topology/src/rulebook"];
+    ["station-node", "dispatcher-node", "field-node", "inspector", "topology/src/rulebook"];
 
 fn is_a_number(text: &str) -> bool {
     let text = ["S-", "D-", "F-"].iter().find_map(|each| text.strip_prefix(each)).unwrap_or(text);

@@ -17,7 +17,7 @@ use crate::*;
 use blockwire_rulebook::{Status, find};
 
 /// These feed made-up logs to the inspector, which shows that a rule is judged, not that it is kept.
-const NO_PROOF: &str = "lab/src/inspector";
+const NO_PROOF: &str = "inspector";
 
 fn test_names(source: &str) -> Vec<String> {
     let (mut names, mut is_test) = (Vec::new(), false);

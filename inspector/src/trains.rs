@@ -1,8 +1,9 @@
 //! Where each train is, as the field tells it.
 
 use super::book::SCHEDULE_LIFE;
-use super::orders::Papers;
-use super::{Inspector, Place};
+use super::names::train_name;
+use super::orders::HeldOrders;
+use super::{Inspector, TrainAt};
 use std::ops::Range;
 use topology::{BlockId, Run, RunId, StationId};
 use wire_protocol::clearance::Purpose;
@@ -11,7 +12,7 @@ use wire_protocol::{Direction, Time, Track, TrainId};
 
 /// What is known of one train's trip.
 #[derive(Default)]
-pub struct Trip {
+pub struct TrainState {
     /// The place in its run's points of the last station that it reached.
     pub point: usize,
     /// Its engine has gone on from that station.
@@ -32,9 +33,9 @@ pub struct Trip {
     pub card: Option<Purpose>,
     /// When it was last given a signal or a clearance for that block.
     pub admitted: Option<Time>,
-    pub papers: Papers,
+    pub orders: HeldOrders,
     /// It came into its block at the end, and going forward.
-    pub from_the_start: bool,
+    pub entered_at_block_end: bool,
     pub flagman_out: bool,
     /// It is in a siding.
     pub in_clear: bool,
@@ -45,13 +46,13 @@ pub struct Trip {
     pub dead_cab: Range<Time>,
 }
 
-impl Trip {
-    pub fn new(run: &Run) -> Trip {
-        Trip { extra: run.train.extra, ..Trip::default() }
+impl TrainState {
+    pub fn new(run: &Run) -> TrainState {
+        TrainState { extra: run.train.extra, ..TrainState::default() }
     }
 
     pub fn is_annulled_from(&self, point: usize) -> bool {
-        !self.extra && self.annulled.iter().any(|stretch| stretch.contains(&point))
+        !self.extra && self.annulled.iter().any(|state| state.contains(&point))
     }
 
     pub fn never_runs(&self) -> bool {
@@ -62,7 +63,7 @@ impl Trip {
 /// An `enter` event, with its names looked up.
 pub struct Entry {
     /// The train, and the station or the siding that it leaves.
-    pub at: Place,
+    pub at: TrainAt,
     pub from_inner_siding: bool,
     pub from: StationId,
     pub block: BlockId,
@@ -81,7 +82,7 @@ impl Inspector<'_> {
         };
         let (block, start) = (self.block(from, to)?, self.railroad.station_id(from)?);
         Some(Entry {
-            at: self.place(train, at.unwrap_or(from))?,
+            at: self.train_at(train, at.unwrap_or(from))?,
             from_inner_siding: at.is_some_and(|at| at != from),
             from: start,
             block,
@@ -98,7 +99,7 @@ impl Inspector<'_> {
         let train = self.railroad[run].train;
         match self.trains[run.0].extra {
             true => format!("Extra {}", train.engine),
-            false => crate::prose::train(self.railroad, train.id),
+            false => train_name(self.railroad, train.id),
         }
     }
 
@@ -110,10 +111,10 @@ impl Inspector<'_> {
 
     /// Whether a train has got to a station, or can no longer be expected there.
     pub(super) fn has_come_to(&self, run: RunId, station: StationId) -> bool {
-        let trip = &self.trains[run.0];
-        let reached = |point| trip.point > point || (trip.point == point && trip.started);
+        let state = &self.trains[run.0];
+        let reached = |point| state.point > point || (state.point == point && state.started);
         // A train that begins at the station is there once it is due out, or its crew takes an order.
-        let made_up = self.railroad[run].begins <= self.now || trip.papers.has_had_an_order();
+        let made_up = self.railroad[run].begins <= self.now || state.orders.has_had_an_order();
         let waits_there = |point| point == 0 && made_up;
         self.is_out_of_the_way(run)
             || self.point_of(run, station).is_some_and(|point| reached(point) || waits_there(point))
@@ -121,13 +122,13 @@ impl Inspector<'_> {
 
     /// Whether a train is in, or has no schedule left to go on with (82, Form K).
     pub(super) fn is_out_of_the_way(&self, run: RunId) -> bool {
-        let trip = &self.trains[run.0];
-        let point = &self.railroad[run].points[trip.point];
+        let state = &self.trains[run.0];
+        let point = &self.railroad[run].points[state.point];
         let expired = self.now >= point.arrive.unwrap_or(point.earliest) + SCHEDULE_LIFE;
-        trip.arrived || trip.is_annulled_from(trip.point) || (expired && !trip.extra)
+        state.arrived || state.is_annulled_from(state.point) || (expired && !state.extra)
     }
 
-    pub(super) fn reach(&mut self, at: Place, movement: Movement) {
+    pub(super) fn reach(&mut self, at: TrainAt, movement: Movement) {
         let Some(point) = self.point_of(at.run, at.station) else { return };
         let comes = point > self.trains[at.run.0].point;
         if comes {
@@ -136,26 +137,26 @@ impl Inspector<'_> {
         if movement == Movement::Departed {
             self.judge_duties(at, !comes);
         }
-        let trip = &mut self.trains[at.run.0];
-        let advancing = point > trip.point || (point == trip.point && !trip.departed);
-        (trip.point, trip.departed) = (point, movement == Movement::Departed);
-        trip.giving_way &= movement != Movement::InClear;
-        trip.in_clear |= movement == Movement::InClear;
+        let state = &mut self.trains[at.run.0];
+        let advancing = point > state.point || (point == state.point && !state.departed);
+        (state.point, state.departed) = (point, movement == Movement::Departed);
+        state.giving_way &= movement != Movement::InClear;
+        state.in_clear |= movement == Movement::InClear;
         // A move into a block, from a block station or a siding, is judged by its `enter`.
-        let within_block = trip.on_main.is_some() && !self.railroad[at.station].ends_blocks();
-        if trip.departed && advancing && within_block {
+        let within_block = state.on_main.is_some() && !self.railroad[at.station].ends_blocks();
+        if state.departed && advancing && within_block {
             self.judge_departure(at, point, false);
         }
     }
 
-    pub(super) fn arrive(&mut self, at: Place) {
+    pub(super) fn arrive(&mut self, at: TrainAt) {
         self.judge_hand_signal(at);
         let (run, point) = (&self.railroad[at.run], self.point_of(at.run, at.station));
-        let trip = &mut self.trains[at.run.0];
-        (trip.arrived, trip.point) = (true, point.unwrap_or(trip.point));
-        let point = &run.points[trip.point];
+        let state = &mut self.trains[at.run.0];
+        (state.arrived, state.point) = (true, point.unwrap_or(state.point));
+        let point = &run.points[state.point];
         let late = (self.now - point.arrive.unwrap_or(point.earliest)).0.max(0) as u32;
-        trip.late_minutes = (!run.train.extra).then_some(late / 60);
+        state.late_minutes = (!run.train.extra).then_some(late / 60);
         self.running_extras.retain(|&extra| extra != at.run);
     }
 
@@ -168,8 +169,8 @@ impl Inspector<'_> {
     /// From here on it is an extra, and the orders that named it by its number are void (220).
     pub(super) fn lose_schedule(&mut self, run: RunId) {
         if !std::mem::replace(&mut self.trains[run.0].extra, true) {
-            self.trains.iter_mut().for_each(|trip| trip.papers.void_for(run));
-            self.trains[run.0].papers.void_meets();
+            self.trains.iter_mut().for_each(|state| state.orders.void_for(run));
+            self.trains[run.0].orders.void_meets();
         }
     }
 }

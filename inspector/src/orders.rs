@@ -1,14 +1,14 @@
 //! The orders that each train holds, and the checks on how they were given (87, 213).
 
 use super::terms::Term;
-use super::{Check, Inspector, Place};
+use super::{Check, Inspector, TrainAt};
 use topology::{BlockId, Governed, RunId, StationId};
 use wire_protocol::event::{OrderEntry, Stage};
 use wire_protocol::order::{Clause, OrderNumber};
 
 /// A train's orders.
 #[derive(Default)]
-pub struct Papers {
+pub struct HeldOrders {
     /// What its delivered orders say, less what has been superseded or annulled.
     terms: Vec<(OrderNumber, Term)>,
     /// What the orders say that an operator has repeated for it, and so holds it for (214).
@@ -21,10 +21,10 @@ pub struct Papers {
     /// An operator at the far end has repeated that Form T, and so holds opposing trains.
     pub far_end_holds: bool,
     /// The block that it entered on such an order, which covers it past any siding inside.
-    pub held_for_it: Option<BlockId>,
+    pub block_held_for_it: Option<BlockId>,
 }
 
-impl Papers {
+impl HeldOrders {
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         self.terms.iter().map(|(_, term)| term)
     }
@@ -88,15 +88,15 @@ impl Inspector<'_> {
         if entry.stage == Stage::Repeated && entry.train.is_none() {
             self.repeated_by_operator.push(entry.number);
         }
-        let Some(at) = entry.train.and_then(|train| self.place(train, entry.office)) else {
+        let Some(at) = entry.train.and_then(|train| self.train_at(train, entry.office)) else {
             return;
         };
         let terms = || clauses.iter().flat_map(|clause| self.terms_of(clause, at.run));
         match entry.stage {
             Stage::Repeated => {
                 let terms: Vec<_> = terms().map(|term| (entry.number, term)).collect();
-                self.trains[at.run.0].papers.awaited.extend(terms);
-                self.trains[at.run.0].papers.numbers.push(entry.number);
+                self.trains[at.run.0].orders.awaited.extend(terms);
+                self.trains[at.run.0].orders.numbers.push(entry.number);
             }
             Stage::Complete => {
                 let restricted: Vec<_> =
@@ -105,9 +105,9 @@ impl Inspector<'_> {
             }
             Stage::Delivered => self.deliver(at, entry.number, clauses),
             Stage::Annulled | Stage::Void => {
-                let papers = &mut self.trains[at.run.0].papers;
-                papers.awaited.retain(|(number, _)| *number != entry.number);
-                papers.numbers.retain(|number| *number != entry.number);
+                let orders = &mut self.trains[at.run.0].orders;
+                orders.awaited.retain(|(number, _)| *number != entry.number);
+                orders.numbers.retain(|number| *number != entry.number);
             }
             Stage::Sent | Stage::Signed => {}
         }
@@ -122,7 +122,7 @@ impl Inspector<'_> {
         }
     }
 
-    fn deliver(&mut self, at: Place, number: OrderNumber, clauses: &[Clause]) {
+    fn deliver(&mut self, at: TrainAt, number: OrderNumber, clauses: &[Clause]) {
         let engine = self.railroad[at.run].train.engine;
         let runs_extra = |clause: &Clause| matches!(clause, Clause::RunExtra { engine: each, .. } | Clause::WorkExtra { engine: each, .. } if *each == engine);
         if clauses.iter().any(runs_extra) {
@@ -133,23 +133,23 @@ impl Inspector<'_> {
                 Clause::AnnulPart { part, .. } => self.terms_of(part, at.run),
                 _ => self.terms_of(clause, at.run),
             };
-            let papers = &mut self.trains[at.run.0].papers;
+            let orders = &mut self.trains[at.run.0].orders;
             match *clause {
                 Clause::AnnulOrder { number } => {
-                    papers.annul(number, None);
-                    papers.far_end_holds = false;
+                    orders.annul(number, None);
+                    orders.far_end_holds = false;
                 }
-                Clause::AnnulPart { number, .. } => papers.annul(number, Some(&terms)),
+                Clause::AnnulPart { number, .. } => orders.annul(number, Some(&terms)),
                 Clause::OccupiedBlock { .. } | Clause::AgainstTraffic { .. } => {
-                    (papers.form_t, papers.far_end_holds) =
+                    (orders.form_t, orders.far_end_holds) =
                         (true, self.repeated_by_operator.contains(&number));
                 }
-                _ => terms.into_iter().for_each(|term| papers.take(number, term)),
+                _ => terms.into_iter().for_each(|term| orders.take(number, term)),
             }
         }
-        let papers = &mut self.trains[at.run.0].papers;
-        papers.awaited.retain(|(each, _)| *each != number);
-        papers.delivered.push(number);
+        let orders = &mut self.trains[at.run.0].orders;
+        orders.awaited.retain(|(each, _)| *each != number);
+        orders.delivered.push(number);
         if clauses.iter().any(runs_extra) {
             self.judge_running_order(at, number);
         }
@@ -174,23 +174,23 @@ impl Inspector<'_> {
         }
     }
 
-    fn judge_complete(&mut self, at: Place, number: OrderNumber, mut restricted: Vec<RunId>) {
+    fn judge_complete(&mut self, at: TrainAt, number: OrderNumber, mut restricted: Vec<RunId>) {
         restricted.dedup();
         for other in restricted {
-            let papers = &self.trains[other.0].papers;
-            let held = papers.numbers.contains(&number) || papers.delivered.contains(&number);
+            let orders = &self.trains[other.0].orders;
+            let held = orders.numbers.contains(&number) || orders.delivered.contains(&number);
             if !held && !self.is_out_of_the_way(other) {
                 let text = format!(
                     "was given \"complete\" on order No {number} before it was repeated for {}",
                     self.name(other)
                 );
-                self.find(Check::LappedOrders, "213", at, Some(other), &text);
+                self.report(Check::LappedOrders, "213", at, Some(other), &text);
             }
         }
     }
 
     /// Opposing extras must not both have the same single track with nothing to keep them apart.
-    fn judge_running_order(&mut self, at: Place, number: OrderNumber) {
+    fn judge_running_order(&mut self, at: TrainAt, number: OrderNumber) {
         for other in self.running_extras.clone() {
             if self.railroad[other].train.direction == self.railroad[at.run].train.direction {
                 continue;
@@ -204,7 +204,7 @@ impl Inspector<'_> {
                     self.railroad[to].name,
                     self.name(other),
                 );
-                self.find(Check::LappedOrders, self.rules.superiority, at, Some(other), &text);
+                self.report(Check::LappedOrders, self.rules.superiority, at, Some(other), &text);
             }
         }
         if !self.running_extras.contains(&at.run) {
@@ -214,9 +214,9 @@ impl Inspector<'_> {
 
     /// The single track that an extra's running orders still give it, from station to station.
     fn steps_left(&self, run: RunId) -> impl Iterator<Item = [StationId; 2]> {
-        let (trip, path) = (&self.trains[run.0], &self.railroad[run]);
-        let spans = trip.papers.terms().filter_map(|term| match term {
-            Term::RunExtra { span } => Some(span.start.max(trip.point)..span.end),
+        let (state, path) = (&self.trains[run.0], &self.railroad[run]);
+        let spans = state.orders.terms().filter_map(|term| match term {
+            Term::RunExtra { span } => Some(span.start.max(state.point)..span.end),
             _ => None,
         });
         let by_orders = |&point: &usize| {
@@ -228,7 +228,7 @@ impl Inspector<'_> {
 
     /// Whether one of two extras must keep clear of the other, or both know of a meeting point.
     fn are_kept_apart(&self, new: RunId, running: RunId) -> bool {
-        let terms = |holder: RunId| self.trains[holder.0].papers.held_or_awaited();
+        let terms = |holder: RunId| self.trains[holder.0].orders.held_or_awaited();
         let meets = |holder, met| {
             terms(holder).any(|term| matches!(*term, Term::Meet { other, .. } if other == met))
         };

@@ -84,7 +84,7 @@ impl Inspector<'_> {
         let hauled = runs
             .filter(|(_, (run, _))| (run.train.engine, run.train.direction) == (engine, direction));
         let likeliest =
-            hauled.min_by_key(|(_, (run, trip))| (trip.arrived, !trip.extra, run.begins));
+            hauled.min_by_key(|(_, (run, state))| (state.arrived, !state.extra, run.begins));
         likeliest.map(|(run, _)| RunId(run))
     }
 

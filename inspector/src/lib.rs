@@ -8,10 +8,11 @@
 mod agreement;
 mod block;
 mod book;
+mod duties;
+mod interlocking;
 mod movement;
+mod names;
 mod orders;
-mod plant;
-mod road;
 mod speed;
 mod summary;
 mod terms;
@@ -19,6 +20,7 @@ mod terms;
 mod tests;
 mod trains;
 
+pub use names::train_name;
 pub use summary::{Check, FaultCount, Summary, Verdict, Violation};
 
 use topology::scenario::Scenario;
@@ -49,11 +51,11 @@ struct Inspector<'a> {
     rules: book::Rules,
     now: Time,
     /// By [`RunId`].
-    trains: Vec<trains::Trip>,
+    trains: Vec<trains::TrainState>,
     /// By [`BlockId`].
-    blocks: Vec<block::Stretch>,
+    blocks: Vec<block::BlockState>,
     /// By [`StationId`].
-    stations: Vec<Station>,
+    stations: Vec<StationState>,
     grants: agreement::Grants,
     /// The extras that hold running orders, and are not yet in.
     running_extras: Vec<RunId>,
@@ -64,18 +66,18 @@ struct Inspector<'a> {
 }
 
 #[derive(Default)]
-struct Station {
+struct StationState {
     closed: bool,
     last_opened: Option<Time>,
-    plant: plant::PlantState,
-    known: Vec<road::Known>,
+    plant: interlocking::PlantState,
+    known: Vec<duties::KnownTrouble>,
     /// When it heard the time signal.
     clock_set: Option<Time>,
 }
 
 /// The train that a finding is about, and the station at which it went wrong.
 #[derive(Clone, Copy)]
-struct Place {
+struct TrainAt {
     run: RunId,
     station: StationId,
 }
@@ -88,7 +90,7 @@ impl<'a> Inspector<'a> {
             scenario,
             rules: book::rules(railroad.book.name),
             now: Time(i32::MIN),
-            trains: railroad.runs.iter().map(trains::Trip::new).collect(),
+            trains: railroad.runs.iter().map(trains::TrainState::new).collect(),
             blocks: railroad.blocks.iter().map(|_| Default::default()).collect(),
             stations: railroad.stations.iter().map(|_| Default::default()).collect(),
             grants: Default::default(),
@@ -142,16 +144,16 @@ impl<'a> Inspector<'a> {
                 }
             }
             Happening::Station { train, station, movement } => {
-                self.place(train, station).into_iter().for_each(|at| self.reach(at, movement));
+                self.train_at(train, station).into_iter().for_each(|at| self.reach(at, movement));
             }
             Happening::Arrive { train, station } => {
-                self.place(train, station).into_iter().for_each(|at| self.arrive(at));
+                self.train_at(train, station).into_iter().for_each(|at| self.arrive(at));
             }
             Happening::Order(ref entry) if entry.stage != Stage::Repeated => self.read_order(entry),
             Happening::Flag { train, front: true, on } => self.set_flag(train, on),
             Happening::Backs { train } => {
                 let run = self.railroad.run_id(train);
-                run.into_iter().for_each(|run| self.trains[run.0].papers.give_up_running_orders());
+                run.into_iter().for_each(|run| self.trains[run.0].orders.give_up_running_orders());
             }
             Happening::ScheduleLost { train } => {
                 self.railroad.run_id(train).into_iter().for_each(|run| self.lose_schedule(run));
@@ -170,10 +172,10 @@ impl<'a> Inspector<'a> {
                 }
             }
             Happening::Collision { trains, from, to, feet } => {
-                self.mishap(Check::Collision, trains, [from, to], feet);
+                self.report_encounter(Check::Collision, trains, [from, to], feet);
             }
             Happening::Standoff { trains, from, to, feet } => {
-                self.mishap(Check::Standoff, trains, [from, to], feet);
+                self.report_encounter(Check::Standoff, trains, [from, to], feet);
             }
             Happening::Breach { office, train, ref rule, ref text } => {
                 let (rule, text, check, t) = (rule.clone(), text.clone(), Check::Breach, self.now);
@@ -190,7 +192,7 @@ impl<'a> Inspector<'a> {
                 self.judge_report_clear(office, train)
             }
             Happening::Crew { train, near, did } => {
-                self.place(train, near).into_iter().for_each(|at| self.judge_deed(at, did))
+                self.train_at(train, near).into_iter().for_each(|at| self.judge_deed(at, did))
             }
             Happening::Heard(Spoken { id, message: Message::TimeSignal { .. }, .. }) => {
                 self.hear_time_signal(id.to)
@@ -203,13 +205,13 @@ impl<'a> Inspector<'a> {
     /// A train is shown a signal, or given a card or a hand signal.
     fn admit(&mut self, train: TrainId, card: Option<Purpose>) {
         if let Some(run) = self.railroad.run_id(train) {
-            let trip = &mut self.trains[run.0];
-            (trip.admitted, trip.card) = (Some(self.now), card.or(trip.card));
+            let state = &mut self.trains[run.0];
+            (state.admitted, state.card) = (Some(self.now), card.or(state.card));
         }
     }
 
-    fn place(&self, train: TrainId, station: Call) -> Option<Place> {
-        Some(Place {
+    fn train_at(&self, train: TrainId, station: Call) -> Option<TrainAt> {
+        Some(TrainAt {
             run: self.railroad.run_id(train)?,
             station: self.railroad.station_id(station)?,
         })
@@ -221,7 +223,7 @@ impl<'a> Inspector<'a> {
     }
 
     /// Records a finding. `text` goes on from the train's name.
-    fn find(&mut self, check: Check, rule: &str, at: Place, other: Option<RunId>, text: &str) {
+    fn report(&mut self, check: Check, rule: &str, at: TrainAt, other: Option<RunId>, text: &str) {
         self.findings.push(Violation {
             rule: rule.to_owned(),
             t: self.now,
@@ -234,7 +236,13 @@ impl<'a> Inspector<'a> {
     }
 
     /// A collision or a standoff. It counts even if the railroad does not know the names in it.
-    fn mishap(&mut self, check: Check, trains: [TrainId; 2], [from, to]: [Call; 2], feet: u32) {
+    fn report_encounter(
+        &mut self,
+        check: Check,
+        trains: [TrainId; 2],
+        [from, to]: [Call; 2],
+        feet: u32,
+    ) {
         let runs = trains.map(|train| self.railroad.run_id(train));
         let [one, other] =
             [0, 1].map(|at| runs[at].map_or(trains[at].to_string(), |run| self.name(run)));
@@ -256,11 +264,11 @@ impl<'a> Inspector<'a> {
     }
 
     fn summary(self) -> Summary {
-        let trips = || self.railroad.runs.iter().zip(&self.trains);
-        let ids = |wanted: fn(&trains::Trip) -> bool| -> Vec<TrainId> {
-            trips().filter(|(_, trip)| wanted(trip)).map(|(run, _)| run.train.id).collect()
+        let states = || self.railroad.runs.iter().zip(&self.trains);
+        let ids = |wanted: fn(&trains::TrainState) -> bool| -> Vec<TrainId> {
+            states().filter(|(_, state)| wanted(state)).map(|(run, _)| run.train.id).collect()
         };
-        let not_in = ids(|trip| !trip.arrived && !trip.never_runs());
+        let not_in = ids(|state| !state.arrived && !state.never_runs());
         let (remarks, violations): (Vec<_>, Vec<_>) =
             self.findings.into_iter().partition(|finding| finding.check == Check::Standoff);
         Summary {
@@ -271,17 +279,17 @@ impl<'a> Inspector<'a> {
                 (true, true) => Verdict::Safe,
             },
             trains: self.trains.len(),
-            arrived: self.trains.iter().filter(|trip| trip.arrived).count(),
+            arrived: self.trains.iter().filter(|state| state.arrived).count(),
             collisions: violations.iter().filter(|found| found.check == Check::Collision).count(),
             standoffs: remarks.len(),
             violations,
             faults: self.faults,
-            late_minutes: trips()
-                .filter_map(|(run, trip)| Some((run.train.id, trip.late_minutes?)))
+            late_minutes: states()
+                .filter_map(|(run, state)| Some((run.train.id, state.late_minutes?)))
                 .collect(),
             remarks,
             not_in,
-            annulled: ids(|trip| !trip.arrived && trip.never_runs()),
+            annulled: ids(|state| !state.arrived && state.never_runs()),
             partial: false,
         }
     }

@@ -2,7 +2,7 @@
 //! and on whose word it went.
 
 use super::book::{self, BlockRules, Interval};
-use super::movement::Due;
+use super::movement::ScheduledUse;
 use super::terms::Term;
 use super::trains::Entry;
 use super::{Check, Inspector};
@@ -13,12 +13,12 @@ use wire_protocol::{Direction, Seconds, Time, Track, TrainId};
 
 /// What is known of one block.
 #[derive(Default)]
-pub struct Stretch {
+pub struct BlockState {
     occupants: Vec<Passage>,
     /// The last train to enter each track from each end.
     last_in: Vec<Passage>,
     /// On single track: the trains still to come through, soonest first.
-    pub due: Vec<Due>,
+    pub due: Vec<ScheduledUse>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ struct Passage {
 
 /// What a crew was told of the block ahead.
 #[derive(Clone, Copy, PartialEq)]
-enum Told {
+enum BlockAdvice {
     Clear,
     /// It may hold a freight going the same way.
     Occupied,
@@ -57,20 +57,20 @@ impl Inspector<'_> {
         let told = self.told(entry).unwrap_or_else(|lacking| {
             let at_tower = self.railroad[entry.at.station].kind == StationKind::Tower;
             let rule = self.rules.stop_signal(block, at_tower);
-            self.find(Check::StopPassed, rule, entry.at, None, lacking);
-            Told::Nothing
+            self.report(Check::StopPassed, rule, entry.at, None, lacking);
+            BlockAdvice::Nothing
         });
         let by_hand = self.trains[entry.at.run.0]
-            .papers
+            .orders
             .terms()
             .any(|term| *term == Term::ManualBlock(Some(entry.block)));
         match (if by_hand { System::Manual } else { block.system }, told) {
-            (_, Told::Nothing) => {}
+            (_, BlockAdvice::Nothing) => {}
             (System::None, _) => self.judge_spacing(entry, self.rules.unblocked_interval, "91"),
-            (_, Told::Unknown { by_order }) => {
+            (_, BlockAdvice::Unknown { by_order }) => {
                 if !by_order && !rules.dead_wire_card {
                     let text = "went over a dead wire on a clearance, where only an order will do";
-                    self.find(Check::WrongCard, rules.dead_wire, entry.at, None, text);
+                    self.report(Check::WrongCard, rules.dead_wire, entry.at, None, text);
                 }
                 self.judge_spacing(entry, rules.dead_wire_interval, rules.dead_wire);
             }
@@ -78,7 +78,7 @@ impl Inspector<'_> {
                 let mut others = self.others_in_block(entry).into_iter();
                 if let Some(other) = others.find(|other| other.heading != entry.heading) {
                     let rule = self.rules.automatic_opposing(block);
-                    self.find_occupied(Check::OpposingOccupancy, rule, entry, other.run);
+                    self.report_occupied(Check::OpposingOccupancy, rule, entry, other.run);
                 }
             }
             (System::Manual | System::ControlledManual, _) => {
@@ -91,46 +91,52 @@ impl Inspector<'_> {
     fn judge_backing_out(&mut self, entry: &Entry) {
         if !matches!(self.trains[entry.at.run.0].card, Some(Purpose::BackOut { .. })) {
             let text = "backed out of the siding with no clearance to do so";
-            self.find(Check::WrongCard, self.rules.backing_out, entry.at, None, text);
+            self.report(Check::WrongCard, self.rules.backing_out, entry.at, None, text);
         } else if !self.is_agreed(entry, true) {
             let text = "backed out of the siding without the agreement of the station behind";
-            self.find(Check::NoAgreement, self.rules.backing_out, entry.at, None, text);
+            self.report(Check::NoAgreement, self.rules.backing_out, entry.at, None, text);
         }
     }
 
     /// What the crew's authority says of the block, or else what the train did without one.
-    fn told(&self, entry: &Entry) -> Result<Told, &'static str> {
-        let (trip, station) = (&self.trains[entry.at.run.0], &self.stations[entry.from.0]);
-        let by_caution = if entry.caution { Told::Occupied } else { Told::Clear };
+    fn told(&self, entry: &Entry) -> Result<BlockAdvice, &'static str> {
+        let (state, station) = (&self.trains[entry.at.run.0], &self.stations[entry.from.0]);
+        let by_caution = if entry.caution { BlockAdvice::Occupied } else { BlockAdvice::Clear };
         // A train may have taken a closed station's signal just before the station opened.
-        let behind_since = trip.on_main.map_or(self.now, |(.., entered)| entered);
+        let behind_since = state.on_main.map_or(self.now, |(.., entered)| entered);
         let closed = station.closed || station.last_opened.is_some_and(|at| at >= behind_since);
         let unblocked = self.railroad[entry.block].system == System::None;
         match entry.authority {
             Authority::None => Err("passed a signal at Stop"),
-            _ if entry.backing => Ok(Told::Nothing),
-            Authority::Flag => Ok(Told::Nothing),
-            Authority::Clear => Ok(Told::Clear),
+            _ if entry.backing => Ok(BlockAdvice::Nothing),
+            Authority::Flag => Ok(BlockAdvice::Nothing),
+            Authority::Clear => Ok(BlockAdvice::Clear),
             Authority::Permissive | Authority::Signal => Ok(by_caution),
             Authority::Hand if self.may_go_by_hand(entry) => Ok(by_caution),
             Authority::Hand => Err("went on a hand signal where the fixed signal governs"),
-            Authority::Absent if self.rules.may_pass_absent_signalman => Ok(Told::Nothing),
+            Authority::Absent if self.rules.may_pass_absent_signalman => Ok(BlockAdvice::Nothing),
             Authority::Absent => Err("passed a station whose signalman was absent"),
             Authority::Closed if !closed => Err("passed an open station as if it were closed"),
-            Authority::Closed => Ok(if entry.caution { Told::Nothing } else { Told::Clear }),
-            Authority::Timetable | Authority::Order if unblocked => Ok(Told::Clear),
+            Authority::Closed => {
+                Ok(if entry.caution { BlockAdvice::Nothing } else { BlockAdvice::Clear })
+            }
+            Authority::Timetable | Authority::Order if unblocked => Ok(BlockAdvice::Clear),
             Authority::Timetable => Err("entered a block on its time-table authority alone"),
-            Authority::Order if !trip.papers.form_t => Err("passed a signal at Stop with no order"),
-            Authority::Order if entry.caution => Ok(Told::Unknown { by_order: true }),
-            Authority::Order => Ok(Told::Clear),
-            Authority::Form => match trip.card {
+            Authority::Order if !state.orders.form_t => {
+                Err("passed a signal at Stop with no order")
+            }
+            Authority::Order if entry.caution => Ok(BlockAdvice::Unknown { by_order: true }),
+            Authority::Order => Ok(BlockAdvice::Clear),
+            Authority::Form => match state.card {
                 None | Some(Purpose::Orders | Purpose::BackOut { .. }) => {
                     Err("passed a signal at Stop with no clearance")
                 }
-                Some(_) if !entry.caution => Ok(Told::Clear),
-                Some(Purpose::Meet { other, .. }) => Ok(Told::Meet(other.id)),
-                Some(Purpose::WireFailed { .. }) => Ok(Told::Unknown { by_order: false }),
-                Some(Purpose::ByOrder { .. }) => Ok(Told::Unknown { by_order: trip.papers.form_t }),
+                Some(_) if !entry.caution => Ok(BlockAdvice::Clear),
+                Some(Purpose::Meet { other, .. }) => Ok(BlockAdvice::Meet(other.id)),
+                Some(Purpose::WireFailed { .. }) => Ok(BlockAdvice::Unknown { by_order: false }),
+                Some(Purpose::ByOrder { .. }) => {
+                    Ok(BlockAdvice::Unknown { by_order: state.orders.form_t })
+                }
                 Some(
                     Purpose::Proceed { block }
                     | Purpose::LeaveSiding { block, .. }
@@ -138,7 +144,11 @@ impl Inspector<'_> {
                     | Purpose::Hand { block }
                     | Purpose::TrackCar { block, .. }
                     | Purpose::BlockLimit { block },
-                ) => Ok(if block == Condition::Clear { Told::Clear } else { Told::Occupied }),
+                ) => Ok(if block == Condition::Clear {
+                    BlockAdvice::Clear
+                } else {
+                    BlockAdvice::Occupied
+                }),
             },
         }
     }
@@ -151,16 +161,16 @@ impl Inspector<'_> {
             || (against && self.rules.hand_signals_against_current)
     }
 
-    fn judge_manual(&mut self, entry: &Entry, told: Told, rules: &BlockRules) {
+    fn judge_manual(&mut self, entry: &Entry, told: BlockAdvice, rules: &BlockRules) {
         let railroad = self.railroad;
         let mut others = self.others_in_block(entry);
         if self.rules.meets_inside_block {
-            others.retain(|other| told != Told::Meet(railroad[other.run].train.id));
+            others.retain(|other| told != BlockAdvice::Meet(railroad[other.run].train.id));
         }
         let passenger = |run: RunId| railroad[run].train.passenger;
         let opposing = others.iter().find(|other| other.heading != entry.heading);
         let ahead = others.iter().find(|other| passenger(other.run));
-        let may_follow = told != Told::Clear && railroad[entry.block].permissive;
+        let may_follow = told != BlockAdvice::Clear && railroad[entry.block].permissive;
         let wrong = match (opposing, ahead, others.last()) {
             (Some(other), ..) => Some((Check::OpposingOccupancy, other)),
             (_, Some(other), _) => Some((Check::PassengerOccupancy, other)),
@@ -171,21 +181,21 @@ impl Inspector<'_> {
             _ => None,
         };
         if let Some((check, other)) = wrong {
-            self.find_occupied(check, rules.occupancy, entry, other.run);
+            self.report_occupied(check, rules.occupancy, entry, other.run);
         } else if !others.is_empty() {
             self.judge_spacing(entry, rules.permissive_interval, rules.occupancy);
         }
         // Past a closed station the train goes on the word that took it into the extended block.
         if let Some(rule) = rules.agreement.filter(|_| entry.authority != Authority::Closed)
-            && !self.is_agreed(entry, told == Told::Clear)
+            && !self.is_agreed(entry, told == BlockAdvice::Clear)
         {
             let far = &railroad[railroad[entry.block].other_end(entry.from)].name;
             let text = format!("was admitted to the block without the agreement of {far}");
-            self.find(Check::NoAgreement, rule, entry.at, None, &text);
+            self.report(Check::NoAgreement, rule, entry.at, None, &text);
         }
     }
 
-    fn find_occupied(&mut self, check: Check, rule: &str, entry: &Entry, other: RunId) {
+    fn report_occupied(&mut self, check: Check, rule: &str, entry: &Entry, other: RunId) {
         let far = &self.railroad[self.railroad[entry.block].other_end(entry.from)].name;
         let kind = match check {
             Check::OpposingOccupancy => "opposing",
@@ -193,7 +203,7 @@ impl Inspector<'_> {
             _ => "freight",
         };
         let text = format!("entered the block to {far} with {kind} {} in it", self.name(other));
-        self.find(check, rule, entry.at, Some(other), &text);
+        self.report(check, rule, entry.at, Some(other), &text);
     }
 
     /// The other trains on the track, up to the next open station.
@@ -234,7 +244,7 @@ impl Inspector<'_> {
             let (ahead, gap) =
                 (self.name(last.run), format!("{} min {} s", gap.0 / 60, gap.0 % 60));
             let text = format!("followed {ahead} after {gap}, where {minutes} minutes must pass");
-            self.find(Check::Spacing, rule, entry.at, Some(last.run), &text);
+            self.report(Check::Spacing, rule, entry.at, Some(last.run), &text);
         }
     }
 
@@ -242,28 +252,30 @@ impl Inspector<'_> {
     pub(super) fn occupy(&mut self, entry: &Entry) {
         let Entry { track, heading, .. } = *entry;
         let passage = Passage { run: entry.at.run, track, heading, entered: self.now };
-        let stretch = &mut self.blocks[entry.block.0];
-        stretch.occupants.push(passage);
+        let state = &mut self.blocks[entry.block.0];
+        state.occupants.push(passage);
         if !entry.from_inner_siding {
-            stretch.last_in.retain(|last| (last.track, last.heading) != (track, heading));
-            stretch.last_in.push(passage);
+            state.last_in.retain(|last| (last.track, last.heading) != (track, heading));
+            state.last_in.push(passage);
         }
-        let trip = &mut self.trains[entry.at.run.0];
-        (trip.on_main, trip.started) = (Some((entry.block, track, self.now)), true);
-        trip.in_clear = false;
-        (trip.from_the_start, trip.admitted) = (!entry.from_inner_siding && !entry.backing, None);
+        let state = &mut self.trains[entry.at.run.0];
+        (state.on_main, state.started) = (Some((entry.block, track, self.now)), true);
+        state.in_clear = false;
+        (state.entered_at_block_end, state.admitted) =
+            (!entry.from_inner_siding && !entry.backing, None);
         // A card or an order for an extended block holds good past its closed stations.
         if entry.authority != Authority::Closed {
-            let papers = &mut trip.papers;
-            papers.held_for_it = (papers.form_t && papers.far_end_holds).then_some(entry.block);
-            (trip.card, papers.form_t) = (None, false);
+            let orders = &mut state.orders;
+            orders.block_held_for_it =
+                (orders.form_t && orders.far_end_holds).then_some(entry.block);
+            (state.card, orders.form_t) = (None, false);
             self.spend_grants(entry);
         }
     }
 
     /// A train that backed into its blocks is now one that runs its own way through them.
     pub(super) fn face_forward(&mut self, run: RunId) {
-        let occupants = self.blocks.iter_mut().flat_map(|stretch| &mut stretch.occupants);
+        let occupants = self.blocks.iter_mut().flat_map(|state| &mut state.occupants);
         occupants
             .filter(|occupant| occupant.run == run)
             .for_each(|occupant| occupant.heading = self.railroad[run].train.direction);

@@ -2,7 +2,7 @@
 //! if it got through a block sooner than its limits allow.
 
 use super::terms::Term;
-use super::{Check, Inspector, Place};
+use super::{Check, Inspector, TrainAt};
 use topology::scenario::Effect;
 use wire_protocol::{Seconds, Time, Trouble};
 
@@ -25,8 +25,8 @@ impl Inspector<'_> {
     }
 
     /// Judges a train that has come to `point`, if that ends a block that it has run right through.
-    pub(super) fn judge_speed(&mut self, at: Place, point: usize) {
-        let (path, trip) = (&self.railroad[at.run], &self.trains[at.run.0]);
+    pub(super) fn judge_speed(&mut self, at: TrainAt, point: usize) {
+        let (path, state) = (&self.railroad[at.run], &self.trains[at.run.0]);
         let Some(&leg) = point
             .checked_sub(1)
             .map(|behind| &path.legs[path.points[behind].leg])
@@ -35,7 +35,7 @@ impl Inspector<'_> {
             return;
         };
         let Some((_, _, entered)) =
-            trip.on_main.filter(|&(block, ..)| block == leg.block && trip.from_the_start)
+            state.on_main.filter(|&(block, ..)| block == leg.block && state.entered_at_block_end)
         else {
             return;
         };
@@ -44,15 +44,15 @@ impl Inspector<'_> {
             [leg.from, leg.to].map(|end| &self.railroad[path.points[end].station]),
         );
         let seconds = |feet: f64, mph: f64| feet / (mph * FEET_A_SECOND_PER_MPH);
-        let ordered = trip.papers.terms().filter_map(|term| match *term {
+        let ordered = state.orders.terms().filter_map(|term| match *term {
             Term::Slow { ref span, mph, since } if span.contains(&leg.from) && since <= entered => {
                 Some(mph)
             }
             _ => None,
         });
         let cab_is_dead = block.cab_signals
-            && trip.dead_cab.contains(&entered)
-            && trip.dead_cab.contains(&self.now);
+            && state.dead_cab.contains(&entered)
+            && state.dead_cab.contains(&self.now);
         let in_yards = (ends[0].yard_limit_feet + ends[1].yard_limit_feet).min(block.length_feet);
         let limits = [
             ordered
@@ -82,7 +82,7 @@ impl Inspector<'_> {
                 "came from {} in {took} s, where under {what} it needed {least:.0}",
                 ends[0].name
             );
-            self.find(Check::TooFast, rule, at, None, &text);
+            self.report(Check::TooFast, rule, at, None, &text);
         }
     }
 }

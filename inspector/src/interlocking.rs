@@ -1,7 +1,7 @@
 //! The checks on an interlocking: routes that conflict, and switches that move (613, 615, 616).
 
 use super::trains::Entry;
-use super::{Check, Inspector, Place};
+use super::{Check, Inspector, TrainAt};
 use topology::{BlockId, Plant, Port, RunId, StationId};
 use wire_protocol::event::Authority;
 use wire_protocol::sight::{Aspect, Side};
@@ -10,12 +10,12 @@ use wire_protocol::{Call, TrainId};
 #[derive(Default)]
 pub struct PlantState {
     reversed: Vec<u8>,
-    movements: Vec<Movement>,
+    movements: Vec<RouteUse>,
 }
 
 /// A train's use of a route: from when its signal clears until its rear is through.
 #[derive(Clone, Copy)]
-struct Movement {
+struct RouteUse {
     run: RunId,
     route: usize,
     from: BlockId,
@@ -30,14 +30,14 @@ impl<'a> Inspector<'a> {
     }
 
     /// The way through a plant for a train on the main track next to it.
-    fn movement(&self, at: Place, to: Port, inside: bool) -> Option<Movement> {
+    fn movement(&self, at: TrainAt, to: Port, inside: bool) -> Option<RouteUse> {
         let plant = self.plant(at.station)?;
         let (from, track, _) = self.trains[at.run.0].on_main?;
         let route = plant.route(Port { block: from, track }, to)?;
-        Some(Movement { run: at.run, route, from, to, inside })
+        Some(RouteUse { run: at.run, route, from, to, inside })
     }
 
-    fn begin(&mut self, at: Place, new: Movement) {
+    fn begin(&mut self, at: TrainAt, new: RouteUse) {
         let Some(plant) = self.plant(at.station) else { return };
         let movements = &mut self.stations[at.station.0].plant.movements;
         let was_judged = movements.iter().any(|old| (old.run, old.route) == (new.run, new.route));
@@ -50,7 +50,7 @@ impl<'a> Inspector<'a> {
             let has = if other.inside { "was in" } else { "had the signal for" };
             let text =
                 format!("{did} a route while {} {has} one that conflicts", self.name(other.run));
-            self.find(Check::ConflictingRoutes, "615", at, Some(other.run), &text);
+            self.report(Check::ConflictingRoutes, "615", at, Some(other.run), &text);
         }
     }
 
@@ -70,7 +70,7 @@ impl<'a> Inspector<'a> {
         let movements = &mut self.stations[tower.0].plant.movements;
         movements.retain(|old| old.inside || old.to != to || Some(old.run) == run);
         if let Some(run) = run.filter(|&run| movements.iter().all(|old| old.run != run)) {
-            let at = Place { run, station: tower };
+            let at = TrainAt { run, station: tower };
             self.movement(at, to, false).into_iter().for_each(|new| self.begin(at, new));
         }
     }
@@ -98,7 +98,7 @@ impl<'a> Inspector<'a> {
         {
             let name = &plant.switches[usize::from(switch)].name;
             let text = format!("entered the plant with the {name} set against it");
-            self.find(Check::RouteNotSet, "613", entry.at, None, &text);
+            self.report(Check::RouteNotSet, "613", entry.at, None, &text);
         }
     }
 
@@ -106,7 +106,7 @@ impl<'a> Inspector<'a> {
         for end in self.railroad[block].ends {
             // It may also have backed out of the block that it was going into.
             let is_over =
-                |old: &Movement| old.run == run && (old.from == block || old.to.block == block);
+                |old: &RouteUse| old.run == run && (old.from == block || old.to.block == block);
             self.stations[end.0].plant.movements.retain(|old| !is_over(old));
         }
     }
@@ -120,15 +120,15 @@ impl<'a> Inspector<'a> {
         }
         state.reversed.retain(|&each| each != switch);
         state.reversed.extend(reversed.then_some(switch));
-        let uses = |movement: &&Movement| {
+        let uses = |movement: &&RouteUse| {
             plant.routes[movement.route].switches.iter().any(|&(each, _)| each == switch)
         };
-        if let Some(&Movement { run, inside, .. }) = state.movements.iter().find(uses) {
+        if let Some(&RouteUse { run, inside, .. }) = state.movements.iter().find(uses) {
             let name = &plant.switches[usize::from(switch)].name;
             let (rule, when) =
                 if inside { ("616", "under it") } else { ("615", "after its signal was cleared") };
             let text = format!("had the {name} moved {when}");
-            self.find(Check::SwitchMoved, rule, Place { run, station: tower }, None, &text);
+            self.report(Check::SwitchMoved, rule, TrainAt { run, station: tower }, None, &text);
         }
     }
 }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::inspector::Verdict;
+use crate::Verdict;
 use topology::scenario::{Effect, Fault};
 
 /// `summary.json` as the first format wrote it.

@@ -1,5 +1,5 @@
 use super::*;
-use crate::inspector::Verdict;
+use crate::Verdict;
 use wire_protocol::clearance::Condition;
 
 const WIRE_FAILED: Purpose = Purpose::WireFailed { preceding: None };

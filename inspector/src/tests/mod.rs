@@ -1,10 +1,10 @@
 //! Each check is shown to pass a lawful log, and to trip on the same log with one mistake planted.
 
 mod block;
+mod duties;
+mod interlocking;
 mod movement;
 mod orders;
-mod plant;
-mod road;
 mod summary;
 
 use super::{Check, Summary, inspect};

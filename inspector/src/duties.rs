@@ -2,7 +2,7 @@
 
 use super::terms::Term;
 use super::trains::Entry;
-use super::{Check, Inspector, Place};
+use super::{Check, Inspector, TrainAt};
 use topology::StationId;
 use topology::scenario::Effect;
 use wire_protocol::clearance::Clearance;
@@ -11,12 +11,12 @@ use wire_protocol::notice::{Matter, Notice};
 use wire_protocol::{Call, Seconds, Time, TrainId, Trouble};
 
 /// A signal that was on its way to Clear as word came is not held against the signalman.
-const ON_ITS_WAY: Seconds = Seconds(60);
+const REACTION_TIME: Seconds = Seconds(60);
 /// A train that has had Form U may pass a little after its time, being by then unable to stop.
 const FORM_U_GRACE: Seconds = Seconds::minutes(5);
 
 /// Something that an office has written down as known to it.
-pub struct Known {
+pub struct KnownTrouble {
     notice: Notice,
     heard: bool,
     since: Time,
@@ -27,11 +27,11 @@ impl Inspector<'_> {
         let Some(id) = self.railroad.station_id(office) else { return };
         let known = &mut self.stations[id.0].known;
         known.retain(|known| (known.notice, known.heard) != (notice, heard));
-        known.extend(on.then_some(Known { notice, heard, since: self.now }));
+        known.extend(on.then_some(KnownTrouble { notice, heard, since: self.now }));
     }
 
     pub(super) fn judge_known_trouble(&mut self, entry: &Entry) {
-        let (path, trip) = (&self.railroad[entry.at.run], &self.trains[entry.at.run.0]);
+        let (path, state) = (&self.railroad[entry.at.run], &self.trains[entry.at.run.0]);
         let toward = self.railroad[self.railroad[entry.block].other_end(entry.from)].call;
         let known = self.stations[entry.from.0]
             .known
@@ -46,9 +46,9 @@ impl Inspector<'_> {
                         self.rules.overrun,
                         "went on without a clearance, having overrun the signal",
                     );
-                    return (matter == Matter::Overran && trip.card.is_none()).then_some(found);
+                    return (matter == Matter::Overran && state.card.is_none()).then_some(found);
                 }
-                trip.admitted.filter(|&admitted| admitted > known.since + ON_ITS_WAY)?;
+                state.admitted.filter(|&admitted| admitted > known.since + REACTION_TIME)?;
                 Some(match matter {
                     Matter::Defect => (
                         self.rules.trouble[0],
@@ -68,7 +68,7 @@ impl Inspector<'_> {
                         (self.rules.track_car, "was admitted behind a track car")
                     }
                     Matter::YardEngine
-                        if side.track == entry.track && path.class == 1 && !trip.extra =>
+                        if side.track == entry.track && path.class == 1 && !state.extra =>
                     {
                         ("93", "was admitted with a yard engine on the main track")
                     }
@@ -76,17 +76,17 @@ impl Inspector<'_> {
                 })
             });
         if let Some((rule, text)) = broken.next() {
-            self.find(Check::TroubleIgnored, rule, entry.at, None, text);
+            self.report(Check::TroubleIgnored, rule, entry.at, None, text);
         }
     }
 
     pub(super) fn judge_report_clear(&mut self, office: Call, train: TrainId) {
-        let Some(at) = self.place(train, office) else { return };
-        let unseen = |known: &Known| {
+        let Some(at) = self.train_at(train, office) else { return };
+        let unseen = |known: &KnownTrouble| {
             !known.heard && known.notice.matter == Matter::NoMarkers && known.notice.is_about(train)
         };
         if self.stations[at.station.0].known.iter().any(unseen) {
-            self.find(
+            self.report(
                 Check::ClearedUnseen,
                 "323",
                 at,
@@ -98,19 +98,19 @@ impl Inspector<'_> {
 
     /// The checks on what a train is: a section, a helper or a track car.
     pub(super) fn judge_kind_of_train(&mut self, entry: &Entry) {
-        let (path, trip) = (&self.railroad[entry.at.run], &self.trains[entry.at.run.0]);
+        let (path, state) = (&self.railroad[entry.at.run], &self.trains[entry.at.run.0]);
         let lacks_form_f = path.train.section.is_some()
-            && !trip.extra
-            && trip.papers.terms().all(|term| *term != Term::Section);
+            && !state.extra
+            && state.orders.terms().all(|term| *term != Term::Section);
         let is_attached = |&helped: &topology::RunId| {
-            let trip = &self.trains[helped.0];
-            !(trip.helper_off || trip.arrived || trip.never_runs())
+            let state = &self.trains[helped.0];
+            !(state.helper_off || state.arrived || state.never_runs())
         };
-        let (starts, helped) = (!trip.started, path.helps.filter(is_attached));
+        let (starts, helped) = (!state.started, path.helps.filter(is_attached));
         let needs_no_leave =
             matches!(entry.authority, Authority::Flag | Authority::Closed | Authority::None);
-        if path.track_car && trip.card.is_none() && !needs_no_leave {
-            self.find(
+        if path.track_car && state.card.is_none() && !needs_no_leave {
+            self.report(
                 Check::WrongCard,
                 self.rules.track_car,
                 entry.at,
@@ -119,7 +119,7 @@ impl Inspector<'_> {
             );
         }
         if starts && lacks_form_f {
-            self.find(
+            self.report(
                 Check::NoRunningOrder,
                 self.rules.sections,
                 entry.at,
@@ -129,21 +129,21 @@ impl Inspector<'_> {
         }
         if let Some(helped) = helped.filter(|_| starts) {
             let text = format!("set out before it was cut off from {}", self.name(helped));
-            self.find(Check::HelperAstray, self.rules.separation, entry.at, Some(helped), &text);
+            self.report(Check::HelperAstray, self.rules.separation, entry.at, Some(helped), &text);
         }
     }
 
-    pub(super) fn judge_deed(&mut self, at: Place, did: Deed) {
-        let trip = &mut self.trains[at.run.0];
+    pub(super) fn judge_deed(&mut self, at: TrainAt, did: Deed) {
+        let state = &mut self.trains[at.run.0];
         match did {
-            Deed::SentFlagman => trip.flagman_out = true,
-            Deed::FlagmanReturned => trip.flagman_out = false,
-            Deed::CutOffHelper => trip.helper_off = true,
-            Deed::TookStopSignal => trip.stopped_by_hand = Some(self.now),
-            Deed::LearnedCause | Deed::Examined | Deed::Recoupled => trip.stopped_by_hand = None,
+            Deed::SentFlagman => state.flagman_out = true,
+            Deed::FlagmanReturned => state.flagman_out = false,
+            Deed::CutOffHelper => state.helper_off = true,
+            Deed::TookStopSignal => state.stopped_by_hand = Some(self.now),
+            Deed::LearnedCause | Deed::Examined | Deed::Recoupled => state.stopped_by_hand = None,
             Deed::EndedBacking => self.face_forward(at.run),
-            Deed::OpenedSwitch if trip.admitted.is_none() => {
-                self.find(
+            Deed::OpenedSwitch if state.admitted.is_none() => {
+                self.report(
                     Check::SwitchOpened,
                     "327",
                     at,
@@ -151,8 +151,8 @@ impl Inspector<'_> {
                     "opened a main track switch without the signalman's leave",
                 );
             }
-            Deed::BeganWork if trip.papers.terms().all(|term| *term != Term::Work) => {
-                self.find(
+            Deed::BeganWork if state.orders.terms().all(|term| *term != Term::Work) => {
+                self.report(
                     Check::NoRunningOrder,
                     self.rules.extras,
                     at,
@@ -165,22 +165,22 @@ impl Inspector<'_> {
     }
 
     /// A train that is moving on, or is in, must have stopped for any hand signal that it had (329).
-    pub(super) fn judge_hand_signal(&mut self, at: Place) {
+    pub(super) fn judge_hand_signal(&mut self, at: TrainAt) {
         let path = &self.railroad[at.run];
-        let to_stop = Seconds((path.top_speed / path.braking) as i32) + ON_ITS_WAY;
+        let to_stop = Seconds((path.top_speed / path.braking) as i32) + REACTION_TIME;
         if self.trains[at.run.0]
             .stopped_by_hand
             .take_if(|since| self.now - *since > to_stop)
             .is_some()
         {
-            self.find(Check::StopPassed, "329", at, None, "ran on after a hand signal to stop");
+            self.report(Check::StopPassed, "329", at, None, "ran on after a hand signal to stop");
         }
     }
 
     /// Judges a train that leaves a station, having stopped there or not.
-    pub(super) fn judge_duties(&mut self, at: Place, stopped: bool) {
+    pub(super) fn judge_duties(&mut self, at: TrainAt, stopped: bool) {
         if std::mem::take(&mut self.trains[at.run.0].flagman_out) {
-            self.find(
+            self.report(
                 Check::FlagmanLeft,
                 "99",
                 at,
@@ -192,9 +192,9 @@ impl Inspector<'_> {
         let excuses = |term: &Term| matches!(*term, Term::Register { at: there, until } if there == at.station && self.now <= until + FORM_U_GRACE);
         if self.railroad[at.station].register
             && !stopped
-            && !self.trains[at.run.0].papers.terms().any(excuses)
+            && !self.trains[at.run.0].orders.terms().any(excuses)
         {
-            self.find(
+            self.report(
                 Check::RegisterMissed,
                 self.rules.register,
                 at,
@@ -220,20 +220,21 @@ impl Inspector<'_> {
             matches!(fault.effect, Effect::Trouble(Trouble::ClockSkew { office, .. }) if office == own)
         });
         set < self.now
-            && skews.next().is_none_or(|skew| skew.at + ON_ITS_WAY < set)
+            && skews.next().is_none_or(|skew| skew.at + REACTION_TIME < set)
             && skews.next().is_none()
     }
 
     pub(super) fn judge_clock(&mut self, clearance: &Clearance) {
-        if let Some(at) =
-            self.place(clearance.train.id, clearance.station).filter(|_| clearance.time != self.now)
+        if let Some(at) = self
+            .train_at(clearance.train.id, clearance.station)
+            .filter(|_| clearance.time != self.now)
             && self.has_been_set_right(at.station)
         {
             let text = format!(
                 "was given a clearance timed {}, by a clock that the time signal should have set",
                 clearance.time
             );
-            self.find(Check::ClockNotSet, "1", at, None, &text);
+            self.report(Check::ClockNotSet, "1", at, None, &text);
         }
     }
 }
