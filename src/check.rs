@@ -5,8 +5,8 @@ use crate::output;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use topology::rulebook::FEET_PER_MILE;
 use topology::scenario::Scenario;
+use topology::units::Feet;
 use topology::{Railroad, Warning};
 use wire_protocol::Book;
 
@@ -82,12 +82,12 @@ pub fn count(number: usize, thing: &str) -> String {
 /// What a railroad holds, in one line.
 pub fn describe(railroad: &Railroad) -> String {
     let extras = railroad.runs.iter().filter(|run| run.train.extra).count();
-    let feet: f64 = railroad.blocks.iter().map(|block| block.length_feet).sum();
+    let feet: Feet = railroad.blocks.iter().map(|block| block.length_feet).sum();
     format!(
         "{} ({}): {:.1} miles, {}, {}, {}, {}",
         railroad.name,
         railroad.book.name,
-        feet / FEET_PER_MILE,
+        feet.miles(),
         count(railroad.stations.len(), "station"),
         count(railroad.offices().count(), "office"),
         count(railroad.runs.len() - extras, "train"),

@@ -13,13 +13,13 @@ use wire_protocol::{Call, Time, TrainId};
 /// How far a train's engine has come from its initial station.
 pub fn feet_run(railroad: &Railroad, train: &TrainView) -> Option<f64> {
     let run = &railroad[railroad.run_id(train.train.id)?];
-    Some(run.points[run.point_of(railroad.station_id(train.from)?)?].feet + train.feet)
+    Some(run.points[run.point_of(railroad.station_id(train.from)?)?].feet.0 + train.feet)
 }
 
 /// When a standing train could have left the place where it is.
 fn due_to_go(railroad: &Railroad, train: &TrainView) -> Option<Time> {
     let (run, feet) = (&railroad[railroad.run_id(train.train.id)?], feet_run(railroad, train)?);
-    let distance = |point: &&topology::Point| (point.feet - feet).abs() as u64;
+    let distance = |point: &&topology::Point| (point.feet.0 - feet).abs() as u64;
     run.points.iter().min_by_key(distance).map(|point| point.earliest)
 }
 

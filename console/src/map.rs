@@ -53,7 +53,7 @@ fn station(railroad: &Railroad, id: StationId, station: &Station) -> Value {
         "automatic": station.working == Working::Automatic,
         "worked_from": (station.working == Working::Remote).then(|| railroad.host(station.call)),
         "register": station.register,
-        "yard": station.yard_limit_feet > 0.0,
+        "yard": station.yard_limit_feet.0 > 0.0,
         "hours": station.hours,
         "routes": station.plant.as_ref().map(|plant| routes(railroad, id, plant)),
     })

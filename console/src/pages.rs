@@ -7,8 +7,8 @@ use crate::roll::{Shift, Standing};
 use crate::{delay, lessons};
 use serde_json::{Value, json};
 use topology::Railroad;
-use topology::rulebook::MPH;
 use topology::scenario::{Effect, Fault, Harm};
+use topology::units::Speed;
 use wire_protocol::desk::{Advice, Command, PadView, View};
 use wire_protocol::event::{Deed, Event, Happening};
 use wire_protocol::wording::{card, order_form, order_text};
@@ -135,10 +135,11 @@ pub fn window(day: &Day, state: &State, call: Call) -> Value {
     let trains = state.field().into_iter().flat_map(|field| &field.trains);
     let seen = trains.filter_map(|train| {
         let run = &railroad[railroad.run_id(train.train.id)?];
-        let here = run.points[run.point_of(railroad.station_id(call)?)?].feet;
+        let here = run.points[run.point_of(railroad.station_id(call)?)?].feet.0;
         let since = f64::from((day.now(state) - train.at).0.max(0));
-        let feet = delay::feet_run(railroad, train)? + train.speed_mph * MPH * since - here;
-        (-WINDOW_FEET..WINDOW_FEET + run.length_feet).contains(&feet).then(|| {
+        let feet =
+            delay::feet_run(railroad, train)? + Speed::from_mph(train.speed_mph).0 * since - here;
+        (-WINDOW_FEET..WINDOW_FEET + run.length_feet.0).contains(&feet).then(|| {
             json!({
                 "train": train.train,
                 "feet": feet,

@@ -227,9 +227,9 @@ impl Dispatcher {
             let in_yard = path
                 .yard_limits
                 .iter()
-                .map(|yard| (yard.end.min(to.feet) - yard.start.max(from.feet)).max(0.0));
-            let slowed = in_yard.sum::<f64>() * (1.0 / CAUTION_SPEED - 1.0 / speed).max(0.0);
-            (to.feet - from.feet) / speed + slowed + if stops { STOP_SECONDS } else { 0.0 }
+                .map(|yard| (yard.end.min(to.feet) - yard.start.max(from.feet)).0.max(0.0));
+            let slowed = in_yard.sum::<f64>() * (1.0 / CAUTION_SPEED.0 - 1.0 / speed.0).max(0.0);
+            ((to.feet - from.feet) / speed).0 + slowed + if stops { STOP_SECONDS } else { 0.0 }
         };
         Seconds(over.clone().map(stretch).sum::<f64>() as i32)
     }

@@ -297,17 +297,17 @@ impl Field {
         if length == block.signal_lengths / 2 && self.circuit_fault(id).is_some() {
             return true;
         }
-        let feet = block.length_feet / f64::from(block.signal_lengths);
+        let feet = block.length_feet.0 / f64::from(block.signal_lengths);
         self.trains_on(id, track).filter(|other| other.run != own).any(|other| {
             let run = &self.railroad[other.run];
             let Some(leg) = run.legs.iter().find(|leg| leg.block == id) else { return false };
             let (rear, front) = other.extent(run, self.clock);
             let (rear, front) =
-                (rear - run.points[leg.from].feet, front - run.points[leg.from].feet);
+                (rear - run.points[leg.from].feet.0, front - run.points[leg.from].feet.0);
             let (low, high) = if run.train.direction == direction {
                 (rear, front)
             } else {
-                (block.length_feet - front, block.length_feet - rear)
+                (block.length_feet.0 - front, block.length_feet.0 - rear)
             };
             low < feet * f64::from(length + 1) - 1.0 && high >= feet * f64::from(length)
         })
@@ -385,7 +385,7 @@ impl Field {
         let caution = lever.card.map_or(lever.aspect == Aspect::Permissive, Purpose::with_caution);
         let speed = self
             .is_diverging(station, lever)
-            .then(|| aspects::diverging_speed(&self.railroad, block.speed));
+            .then(|| aspects::diverging_speed(&self.railroad, block.speed.0));
         Some(Grant { track: lever.side.track, authority, caution, speed })
     }
 

@@ -1,6 +1,5 @@
 //! Each book's signal aspects: their names, rule numbers and speeds.
 
-use topology::rulebook::MPH;
 use topology::{Railroad, Signals};
 use wire_protocol::Book;
 
@@ -79,8 +78,8 @@ pub(crate) fn named(railroad: &Railroad, indication: Indication) -> (String, Str
 fn medium_speed(railroad: &Railroad, line_speed: f64) -> Option<f64> {
     let most = match (railroad.signals, railroad.book.name) {
         (Signals::Pr1922, _) | (_, Book::Bo1917) => return None,
-        (_, Book::Reading1954) => 35.0 * MPH,
-        (_, Book::Prr1956) => 30.0 * MPH,
+        (_, Book::Reading1954) => topology::units::Speed::from_mph(35.0).0,
+        (_, Book::Prr1956) => topology::units::Speed::from_mph(30.0).0,
     };
     Some(most.min(line_speed / 2.0))
 }
@@ -93,7 +92,7 @@ pub(crate) fn approach_speed(railroad: &Railroad, line_speed: f64) -> Option<f64
 /// The speed through a crossover or a turnout. The older rules leave it to the time-table, and we
 /// take 15 mph.
 pub(crate) fn diverging_speed(railroad: &Railroad, line_speed: f64) -> f64 {
-    medium_speed(railroad, line_speed).unwrap_or(15.0 * MPH)
+    medium_speed(railroad, line_speed).unwrap_or(topology::units::Speed::from_mph(15.0).0)
 }
 
 /// Whether a train passes a Stop and Proceed on single track only behind a flagman (509).

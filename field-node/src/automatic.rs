@@ -7,14 +7,14 @@ use crate::driving::{FLAG_SPEED, Soonest, WATCH_SECONDS};
 use crate::motion::{HAIR_FEET, Restriction};
 use crate::papers::Term;
 use crate::train::Mover;
-use topology::rulebook::{CAUTION_SPEED, MPH};
+use topology::rulebook::CAUTION_SPEED;
 use topology::{Governed, RunId, System};
 use wire_protocol::event::{Deed, Happening};
 use wire_protocol::notice::Matter;
 use wire_protocol::{Step, Track};
 
 /// The most that a train may make by the fixed signals alone, where it should have cab signals.
-const DEAD_CAB_SPEED: f64 = 40.0 * MPH;
+const DEAD_CAB_SPEED: f64 = topology::units::Speed::from_mph(40.0).0;
 
 impl Field {
     /// The speed, if any, to which the automatic signal at `feet` holds a train as far as the next.
@@ -33,7 +33,7 @@ impl Field {
         if occupied(length) {
             let behind_flagman =
                 block.tracks == 1 && aspects::flags_past_stop_and_proceed(&self.railroad);
-            return Some((if behind_flagman { FLAG_SPEED } else { CAUTION_SPEED }, end, true));
+            return Some((if behind_flagman { FLAG_SPEED } else { CAUTION_SPEED.0 }, end, true));
         }
         let train = &self.trains[id.0];
         let home_at_stop = length > 0
@@ -41,7 +41,7 @@ impl Field {
             && self.grant_for(train, run.legs[leg].to).is_none();
         let next_at_stop =
             if length + 1 < block.signal_lengths { occupied(length + 1) } else { home_at_stop };
-        let speed = aspects::approach_speed(&self.railroad, block.speed).unwrap_or(block.speed);
+        let speed = aspects::approach_speed(&self.railroad, block.speed.0).unwrap_or(block.speed.0);
         next_at_stop.then_some((speed, end, false))
     }
 
@@ -50,8 +50,8 @@ impl Field {
         let run = &self.railroad[id];
         let block = &self.railroad[run.legs[leg].block];
         let (start, each) = (
-            run.points[run.legs[leg].from].feet,
-            block.length_feet / f64::from(block.signal_lengths),
+            run.points[run.legs[leg].from].feet.0,
+            block.length_feet.0 / f64::from(block.signal_lengths),
         );
         let length = (((feet - start + 1.0) / each) as u32).min(block.signal_lengths - 1);
         let replaced =
@@ -150,7 +150,7 @@ impl Field {
         soonest.by(was.or(shows).map(|_| self.clock + 2.0 * WATCH_SECONDS));
         let speed = |limit: Option<(f64, f64, bool)>| limit.map_or(f64::INFINITY, |limit| limit.0);
         // After Restricting, it must first run its own length (PRR 558).
-        let (length, rises) = (self.railroad[id].length_feet, speed(shows) > speed(was));
+        let (length, rises) = (self.railroad[id].length_feet.0, speed(shows) > speed(was));
         if speed(shows) < speed(was) || (rises && self.railroad.book.cab_signal_releases) {
             let train = &mut self.trains[id.0];
             if rises && was.is_some_and(|(.., on_sight)| on_sight) {

@@ -32,20 +32,20 @@ impl Field {
     }
 
     pub(crate) fn backing_seconds(&self, train: &Mover) -> f64 {
-        (self.railroad[train.run].length_feet + SHORT_FEET) / FLAG_SPEED
+        (self.railroad[train.run].length_feet.0 + SHORT_FEET) / FLAG_SPEED
     }
 
     /// Whether the flagman finds a train on or near the track that his own would back onto.
     pub(crate) fn is_fouled_behind(&self, train: &Mover, point: usize, track: Track) -> bool {
         let run = &self.railroad[train.run];
-        let flagged_to = run.points[point].feet - run.length_feet - 2.0 * FLAG_MARGIN_FEET;
+        let flagged_to = run.points[point].feet.0 - run.length_feet.0 - 2.0 * FLAG_MARGIN_FEET;
         self.others_on(train, run.points[point - 1].leg, track).any(|(.., high)| high > flagged_to)
     }
 
     /// Sets the train moving, with its rear at the switch.
     pub(crate) fn begin_backing_out(&mut self, id: RunId) {
         let (train, run) = (&mut self.trains[id.0], &self.railroad[id]);
-        let feet = run.points[train.next].feet + run.length_feet;
+        let feet = run.points[train.next].feet.0 + run.length_feet.0;
         train.motion = Motion { feet, reversed: true, ..train.motion };
         (train.crew.backing_out, train.crew.switch_ready) = (true, None);
     }
@@ -61,7 +61,7 @@ impl Field {
         let run = &self.railroad[train.run];
         let has_backed = train.lead_span().is_some_and(|span| span.entered_backing);
         train.crew.backing_out
-            || (has_backed && train.feet_to(run, run.points[train.next].feet) < 2.0 * SHORT_FEET)
+            || (has_backed && train.feet_to(run, run.points[train.next].feet.0) < 2.0 * SHORT_FEET)
     }
 
     /// Once it has stopped there, the switch is closed and it faces the signal.

@@ -40,16 +40,16 @@ impl Field {
     pub(crate) fn feet_in_block(&self, id: RunId, leg: usize, feet: f64) -> f64 {
         let run = &self.railroad[id];
         match run.train.direction {
-            Direction::Up => feet - run.points[run.legs[leg].from].feet,
-            Direction::Down => run.points[run.legs[leg].to].feet - feet,
+            Direction::Up => feet - run.points[run.legs[leg].from].feet.0,
+            Direction::Down => run.points[run.legs[leg].to].feet.0 - feet,
         }
     }
 
     fn feet_on_leg(&self, id: RunId, leg: usize, feet_in_block: f64) -> f64 {
         let run = &self.railroad[id];
         match run.train.direction {
-            Direction::Up => run.points[run.legs[leg].from].feet + feet_in_block,
-            Direction::Down => run.points[run.legs[leg].to].feet - feet_in_block,
+            Direction::Up => run.points[run.legs[leg].from].feet.0 + feet_in_block,
+            Direction::Down => run.points[run.legs[leg].to].feet.0 - feet_in_block,
         }
     }
 
@@ -128,7 +128,8 @@ impl Field {
         for span in self.trains[id.0].spans.clone() {
             let block = self.railroad[id].legs[span.leg].block;
             let [one, other] = [rear, front].map(|feet| {
-                self.feet_in_block(id, span.leg, feet).clamp(0.0, self.railroad[block].length_feet)
+                self.feet_in_block(id, span.leg, feet)
+                    .clamp(0.0, self.railroad[block].length_feet.0)
             });
             for track in
                 (1..=self.railroad[block].tracks).map(Track).filter(|&track| track != span.track)
@@ -153,7 +154,7 @@ impl Field {
             let Some(leg) = run.legs.iter().position(|leg| leg.block == block) else { return true };
             let [one, other] = [feet.start, feet.end].map(|feet| self.feet_on_leg(id, leg, feet));
             let reach =
-                braking_feet(train.motion.at(self.clock).speed, run.braking) + 2.0 * SHORT_FEET;
+                braking_feet(train.motion.at(self.clock).speed, run.braking.0) + 2.0 * SHORT_FEET;
             let (rear, front) = train.extent(run, self.clock);
             one.max(other) < rear - reach || one.min(other) > front + reach
         })
@@ -188,7 +189,7 @@ impl Field {
     /// Says whether the block is now obstructed.
     fn obstruct(&mut self, fault: usize, id: BlockId, step: &mut Step) -> bool {
         let (source, block) = (Source::Obstruction { block: id.0 }, self.railroad[id].clone());
-        let feet = block.length_feet / 2.0..block.length_feet / 2.0 + OBSTRUCTION_FEET;
+        let feet = block.length_feet.0 / 2.0..block.length_feet.0 / 2.0 + OBSTRUCTION_FEET;
         if self.is_blocked_by(source) || !self.can_all_stop_short(id, &feet) {
             return self.is_blocked_by(source);
         }

@@ -37,11 +37,11 @@ impl Field {
         let run = &self.railroad[train.run];
         let Some(span) = train.lead_span() else { return 0.0 };
         let block = &self.railroad[run.legs[span.leg].block];
-        let speed = block.speed.min(run.top_speed);
-        let feet = braking_feet(speed, run.braking) + CALLS_AHEAD_SECONDS * speed;
+        let speed = block.speed.0.min(run.top_speed.0);
+        let feet = braking_feet(speed, run.braking.0) + CALLS_AHEAD_SECONDS * speed;
         // The last automatic signal tells of the home signal, so that must be called for sooner.
         let last_signal =
-            block.length_feet / f64::from(block.signal_lengths) + CALLS_AHEAD_SECONDS * speed;
+            block.length_feet.0 / f64::from(block.signal_lengths) + CALLS_AHEAD_SECONDS * speed;
         if block.system == System::Automatic { feet.max(last_signal) } else { feet }
     }
 
@@ -50,12 +50,12 @@ impl Field {
         let (run, motion) = (&self.railroad[train.run], train.motion.at(self.clock));
         let point = train.deciding_point(&self.railroad);
         let feet =
-            train.feet_to(run, run.points[point].feet) - (motion.feet - train.motion.feet).abs();
+            train.feet_to(run, run.points[point].feet.0) - (motion.feet - train.motion.feet).abs();
         let moving_on = train.crew.intent.go.is_some() || train.crew.intent.take_siding;
         moving_on
             && train.state == State::OnMain
             && motion.speed > 0.0
-            && braking_feet(motion.speed, run.braking) > feet
+            && braking_feet(motion.speed, run.braking.0) > feet
     }
 
     /// The same, where that point is this office's signal.
@@ -74,7 +74,7 @@ impl Field {
         let feet = if train.state == State::InClear {
             0.0
         } else {
-            train.feet_to(run, run.points[point].feet)
+            train.feet_to(run, run.points[point].feet.0)
         };
         let near = feet <= self.approach_feet(train) + 1.0 && !train.crew.backing_out;
         let mut again = None;
@@ -389,7 +389,7 @@ impl Field {
             });
         }
         if grant.is_some() && !train.is_backing() {
-            let top_speed = self.railroad[id].top_speed;
+            let top_speed = self.railroad[id].top_speed.0;
             let work_done = match (train.state, self.stops_at(train, point)) {
                 (State::OnMain, true) => {
                     train.work_done.filter(|_| train.next == point).unwrap_or(f64::INFINITY)

@@ -5,15 +5,15 @@ use crate::halts::Job;
 use crate::motion::{HAIR_FEET, Restriction, braking_feet};
 use crate::train::{Mover, State, performance};
 use topology::RunId;
-use topology::rulebook::{CAUTION_SPEED, MPH, SCHEDULE_LIFE};
+use topology::rulebook::{CAUTION_SPEED, SCHEDULE_LIFE};
 use wire_protocol::event::{Happening, Movement};
 use wire_protocol::notice::Matter;
 use wire_protocol::sight::Sight;
 use wire_protocol::{Step, Trouble};
 
-pub(crate) const SIDING_SPEED: f64 = 15.0 * MPH;
+pub(crate) const SIDING_SPEED: f64 = topology::units::Speed::from_mph(15.0).0;
 /// Behind a flagman on foot (B&O 509 A).
-pub(crate) const FLAG_SPEED: f64 = 6.0 * MPH;
+pub(crate) const FLAG_SPEED: f64 = topology::units::Speed::from_mph(6.0).0;
 pub(crate) const DWELL_SECONDS: f64 = 20.0;
 /// A train pulls up this far short of another, and does not start again for less than twice it.
 const STANDING_OFF_FEET: f64 = 60.0;
@@ -204,7 +204,7 @@ impl Field {
     fn may_pass_platform(&self, train: &Mover, point: usize, feet: f64) -> bool {
         let done =
             train.next == point && train.work_done.is_some_and(|done| done <= self.clock + 1e-5);
-        let soonest = self.clock + feet / self.railroad[train.run].top_speed + 1e-5;
+        let soonest = self.clock + feet / self.railroad[train.run].top_speed.0 + 1e-5;
         let on_time = self.leaving_time(train, point).is_none_or(|leave| leave <= soonest);
         train.is_backing() || ((done || !self.stops_at(train, point)) && on_time)
     }
@@ -212,8 +212,8 @@ impl Field {
     fn caution_speed(&self, train: &Mover, leg: usize) -> f64 {
         let run = &self.railroad[train.run];
         // Four tenths of the range of vision leaves something in hand of the half that is allowed.
-        let stopping_feet = 0.4 * self.railroad[run.legs[leg].block].vision_feet;
-        CAUTION_SPEED.min((2.0 * run.braking * stopping_feet).sqrt())
+        let stopping_feet = 0.4 * self.railroad[run.legs[leg].block].vision_feet.0;
+        CAUTION_SPEED.0.min((2.0 * run.braking.0 * stopping_feet).sqrt())
     }
 
     pub(crate) fn speed_limit(&self, train: &Mover) -> f64 {
@@ -242,13 +242,14 @@ impl Field {
         lines
             .chain(limits.into_iter().flatten())
             .chain(signals)
-            .fold(run.top_speed.min(self.slow_limit(train)), f64::min)
+            .fold(run.top_speed.0.min(self.slow_limit(train)), f64::min)
     }
 
     /// The most that the line allows this train on that leg.
     pub(crate) fn line_speed(&self, train: &Mover, leg: usize) -> f64 {
         self.railroad[self.railroad[train.run].legs[leg].block]
             .speed
+            .0
             .min(self.dead_cab_speed(train, leg))
     }
 
@@ -274,7 +275,7 @@ impl Field {
         }
         if train.crew.is_tied_up() {
             ahead.push(Restriction {
-                feet: braking_feet(train.motion.speed, run.braking),
+                feet: braking_feet(train.motion.speed, run.braking.0),
                 speed: 0.0,
             });
         }
@@ -306,7 +307,7 @@ impl Field {
         soonest: &mut Soonest,
     ) -> f64 {
         let (run, intent) = (&self.railroad[train.run], train.crew.intent);
-        let feet_to = |point: usize| train.feet_to(run, run.points[point].feet).max(0.0);
+        let feet_to = |point: usize| train.feet_to(run, run.points[point].feet.0).max(0.0);
         let deciding = train.deciding_point(&self.railroad);
         let mut point = train.next;
         loop {
@@ -356,14 +357,15 @@ impl Field {
         let Some(obstacle) = self.obstacle(train, beyond) else { return };
         let stops = ahead.iter().filter(|each| each.speed == 0.0).map(|each| each.feet);
         let ends =
-            train.crew.intent.take_siding.then(|| train.feet_to(run, run.points[deciding].feet));
+            train.crew.intent.take_siding.then(|| train.feet_to(run, run.points[deciding].feet.0));
         let own_stop = stops.chain(ends).fold(f64::INFINITY, f64::min);
-        let other_speed = if obstacle.facing { self.railroad[obstacle.run].top_speed } else { 0.0 };
+        let other_speed =
+            if obstacle.facing { self.railroad[obstacle.run].top_speed.0 } else { 0.0 };
         let unheeded =
             (obstacle.gap_feet - obstacle.known_feet).max(obstacle.gap_feet - own_stop + HAIR_FEET);
         if unheeded > 0.0 {
             // It is too far off to be known of, or beyond where this train stops anyway.
-            let closing = (unheeded / (run.top_speed + other_speed)).max(0.25);
+            let closing = (unheeded / (run.top_speed.0 + other_speed)).max(0.25);
             let both_stand =
                 obstacle.speed == 0.0 && train.standing_since.is_some() && own_stop <= HAIR_FEET;
             return soonest.by((!both_stand).then_some(self.clock + closing));
@@ -375,7 +377,7 @@ impl Field {
         let watch = match (resting, obstacle.facing && obstacle.speed > 0.0) {
             (_, true) => 0.5,
             (true, _) if obstacle.speed == 0.0 => 6.0 * WATCH_SECONDS,
-            _ if obstacle.gap_feet < braking_feet(train.motion.speed, run.braking) => 0.5,
+            _ if obstacle.gap_feet < braking_feet(train.motion.speed, run.braking.0) => 0.5,
             _ => WATCH_SECONDS,
         };
         soonest.by(self.clock + watch);

@@ -5,7 +5,7 @@ use crate::Field;
 use crate::halts::Job;
 use crate::motion::{HAIR_FEET, Restriction, braking_feet};
 use serde::{Deserialize, Serialize};
-use topology::rulebook::FEET_PER_MILE;
+use topology::units::FEET_PER_MILE;
 use topology::{BlockId, RunId};
 use wire_protocol::event::{Deed, Happening};
 use wire_protocol::{Step, Track};
@@ -53,8 +53,8 @@ impl Field {
         let between_stations = on_main
             && !at_its_switch
             && train.standing_since.is_some()
-            && train.feet_to(run, run.points[train.next].feet) > HAIR_FEET
-            && train.motion.feet - run.points[train.next.saturating_sub(1)].feet > HAIR_FEET;
+            && train.feet_to(run, run.points[train.next].feet.0) > HAIR_FEET
+            && train.motion.feet - run.points[train.next.saturating_sub(1)].feet.0 > HAIR_FEET;
         let on_single = train
             .lead_span()
             .is_some_and(|span| self.railroad[run.legs[span.leg].block].tracks == 1);
@@ -90,7 +90,7 @@ impl Field {
             self.trains[id.0].crew.flagman = None;
             return None;
         };
-        let line_speed = self.railroad[run.legs[span.leg].block].speed;
+        let line_speed = self.railroad[run.legs[span.leg].block].speed.0;
         let whole_way =
             (braking_feet(line_speed, FREIGHT_BRAKING) + TORPEDO_MARGIN_FEET) / WALKING_SPEED;
         let mut man = train.crew.flagman.unwrap_or_else(|| {
@@ -121,7 +121,8 @@ impl Field {
     fn leave_warning(&mut self, id: RunId, behind_feet: f64, burns_until: Option<f64>) {
         let (train, run) = (&self.trains[id.0], &self.railroad[id]);
         let Some(span) = train.spans.first() else { return };
-        let start = (run.points[run.legs[span.leg].from].feet + 10.0).min(train.motion.feet - 2.0);
+        let start =
+            (run.points[run.legs[span.leg].from].feet.0 + 10.0).min(train.motion.feet - 2.0);
         let feet = self.feet_in_block(
             id,
             span.leg,

@@ -62,7 +62,7 @@ impl Crew {
 impl Field {
     pub(crate) fn log_deed(&self, id: RunId, did: Deed, step: &mut Step) {
         let (train, run) = (&self.trains[id.0], &self.railroad[id]);
-        let off = |point: &&topology::Point| (point.feet - train.motion.feet).abs() as u64;
+        let off = |point: &&topology::Point| (point.feet.0 - train.motion.feet).abs() as u64;
         let near =
             self.railroad[run.points.iter().min_by_key(off).unwrap_or(&run.points[0]).station].call;
         step.log(self.now(), Happening::Crew { train: train.train.id, near, did });
@@ -165,7 +165,7 @@ impl Field {
         let in_hand = self.time_in_hand(train, point).min(f64::from(ends.0) - self.clock);
         let (seconds, site) = (
             share.min(in_hand - PACKING_UP_SECONDS),
-            run.points[point].feet.midpoint(run.points[point + 1].feet),
+            run.points[point].feet.0.midpoint(run.points[point + 1].feet.0),
         );
         let begins_block = run.legs[run.points[point].leg].from == point;
         (begins_block && seconds >= LEAST_WORK_SECONDS.min(share))

@@ -34,7 +34,7 @@ impl Field {
     ) -> impl Iterator<Item = (&Mover, f64, f64)> {
         let (run, id) = (&self.railroad[train.run], train.run);
         let own = run.legs[leg];
-        let (start, end) = (run.points[own.from].feet, run.points[own.to].feet);
+        let (start, end) = (run.points[own.from].feet.0, run.points[own.to].feet.0);
         let others = self.occupants[own.block.0].iter().filter(move |&&other| other != id);
         others.filter_map(move |&other| {
             let (mover, path) = (&self.trains[other.0], &self.railroad[other]);
@@ -42,7 +42,7 @@ impl Field {
                 .spans
                 .iter()
                 .find(|span| path.legs[span.leg].block == own.block && span.track == track)?;
-            let origin = path.points[path.legs[span.leg].from].feet;
+            let origin = path.points[path.legs[span.leg].from].feet.0;
             let (rear, front) = mover.extent(path, self.clock);
             let within = |feet: f64| (feet - origin).clamp(0.0, end - start);
             Some(match path.train.direction == run.train.direction {
@@ -62,7 +62,7 @@ impl Field {
         let (rear, front) = train.extent(run, self.clock);
         let own = train.lead_span().map(|span| (span.leg, span.track));
         own.into_iter().chain(beyond).find_map(|(leg, track)| {
-            let vision_feet = self.railroad[run.legs[leg].block].vision_feet;
+            let vision_feet = self.railroad[run.legs[leg].block].vision_feet.0;
             let ahead = self.others_on(train, leg, track).filter_map(|(other, low, high)| {
                 let (gap_feet, is_ahead) = match train.is_backing() {
                     false => (low - front, high >= front - HAIR_FEET && low > rear - HAIR_FEET),
@@ -73,8 +73,8 @@ impl Field {
                 let (facing, speed) =
                     (heading(other) != heading(train), other.motion.at(self.clock).speed);
                 let flagged = self.is_flagged(train, other, facing);
-                let stopping = braking_feet(run.top_speed, run.braking)
-                    + braking_feet(speed, self.railroad[other.run].braking);
+                let stopping = braking_feet(run.top_speed.0, run.braking.0)
+                    + braking_feet(speed, self.railroad[other.run].braking.0);
                 let known_feet = if flagged {
                     vision_feet.max(stopping + FLAG_MARGIN_FEET)
                 } else {
@@ -113,13 +113,13 @@ impl Field {
         }
         let run = &self.railroad[train.run];
         let Some(leg) = train.leg_from(run, point) else { return false };
-        let feet = run.points[point].feet;
+        let feet = run.points[point].feet.0;
         if train.state == State::InClear {
-            let vision_feet = self.railroad[run.legs[leg].block].vision_feet;
+            let vision_feet = self.railroad[run.legs[leg].block].vision_feet.0;
             return self.others_on(train, leg, track).any(|(other, low, high)| {
                 let (path, speed) = (&self.railroad[other.run], other.motion.at(self.clock).speed);
                 let same_way = (path.train.direction == run.train.direction) != other.is_backing();
-                let stopping = braking_feet(speed, path.braking) + FLAG_MARGIN_FEET;
+                let stopping = braking_feet(speed, path.braking.0) + FLAG_MARGIN_FEET;
                 let seen_ahead = if self.is_flagged(train, other, true) {
                     stopping.max(vision_feet)
                 } else {
@@ -132,7 +132,7 @@ impl Field {
             });
         }
         let to_point = train.feet_to(run, feet);
-        let can_stop = braking_feet(train.motion.speed, run.braking) <= to_point + 1.0;
+        let can_stop = braking_feet(train.motion.speed, run.braking.0) <= to_point + 1.0;
         let ahead = self
             .obstacle(train, Some((leg, track)))
             .filter(|obstacle| obstacle.gap_feet >= to_point - 1.0);
@@ -194,7 +194,7 @@ impl Field {
         (
             self.railroad[from.station].call,
             self.railroad[to.station].call,
-            (feet - from.feet).max(0.0) as u32,
+            (feet - from.feet.0).max(0.0) as u32,
         )
     }
 }

@@ -90,7 +90,7 @@ impl Field {
         let timed = ahead.find(|point| point.leave.is_some() || point.arrive.is_some());
         train.crew.pace = timed.filter(|_| paced).and_then(|point| {
             let seconds = f64::from(point.arrive?.0) - self.clock;
-            performance(run).pace(train.feet_to(run, point.feet), train.motion.speed, seconds)
+            performance(run).pace(train.feet_to(run, point.feet.0), train.motion.speed, seconds)
         });
     }
 
@@ -168,13 +168,13 @@ impl Field {
         train.spans.insert(if backing { 0 } else { train.spans.len() }, span);
         train.crossings.push(Crossing { point, from, to, speed: grant.speed });
         if train.state == State::InClear {
-            let switch = Some(run.points[point].feet);
+            let switch = Some(run.points[point].feet.0);
             train.on_main = if backing { (None, switch) } else { (switch, None) };
             train.berths = (Some(point), None);
         }
         (train.state, train.passage, train.came_by) = (State::OnMain, passage, Some(track));
-        train.crew.signal_taken = run.points[point].feet;
-        let limit = self.limit_past_signal(id, leg, track, run.points[point].feet);
+        train.crew.signal_taken = run.points[point].feet.0;
+        let limit = self.limit_past_signal(id, leg, track, run.points[point].feet.0);
         self.trains[id.0].crew.signal_limit =
             limit.filter(|_| grant.authority == Authority::Signal);
         self.occupants[block_id.0].push(id);
@@ -186,7 +186,7 @@ impl Field {
         self.watch_engine_pass(id, office, to, authority, step);
         self.rouse_waiting(here, id);
         if let Some((other, _)) = struck {
-            self.wreck(id, other, leg, run.points[point].feet, step);
+            self.wreck(id, other, leg, run.points[point].feet.0, step);
         }
     }
 
@@ -194,7 +194,7 @@ impl Field {
     fn is_fouling(&self, id: RunId, station: topology::StationId) -> bool {
         let (run, (rear, front)) =
             (&self.railroad[id], self.trains[id.0].extent(&self.railroad[id], self.clock));
-        run.point_of(station).is_some_and(|point| (rear..front).contains(&run.points[point].feet))
+        run.point_of(station).is_some_and(|point| (rear..front).contains(&run.points[point].feet.0))
     }
 
     /// A train has come onto a track, or left it.
@@ -232,7 +232,7 @@ impl Field {
         self.mend(id, Matter::NoMarkers, step);
         let (train, run) = (&mut self.trains[id.0], &self.railroad[id]);
         (train.crew.overran, train.crew.alone_since) = (false, None);
-        let (point, feet) = (train.next, Some(run.points[train.next].feet));
+        let (point, feet) = (train.next, Some(run.points[train.next].feet.0));
         // The yard at the end of a run has room for any number.
         let berth = (point < train.last).then_some(point);
         match train.is_backing() {
@@ -253,14 +253,15 @@ impl Field {
         }
         let to_go = |feet: f64| (feet - train.trail_feet(run)) * train.motion.sign();
         let crossings = train.crossings.iter().map(|crossing| {
-            let to_point = to_go(run.points[crossing.point].feet);
+            let to_point = to_go(run.points[crossing.point].feet.0);
             if to_point > HAIR_FEET {
                 to_point
             } else {
-                to_point + self.railroad.book.clearing_feet
+                to_point + self.railroad.book.clearing_feet.0
             }
         });
-        let clearing = (train.state == State::Clearing).then(|| to_go(run.points[train.next].feet));
+        let clearing =
+            (train.state == State::Clearing).then(|| to_go(run.points[train.next].feet.0));
         let emerging = if train.is_backing() { None } else { train.on_main.0.map(to_go) };
         let spans = (train.spans.len() > 1).then(|| to_go(self.trailing_boundary(id)));
         crossings.chain(clearing).chain(emerging).chain(spans).reduce(f64::min)
@@ -273,7 +274,7 @@ impl Field {
             true => train.spans.last().map_or(0, |span| run.legs[span.leg].from),
             false => train.spans.first().map_or(0, |span| run.legs[span.leg].to),
         };
-        run.points[point].feet
+        run.points[point].feet.0
     }
 
     /// Deals with everything that the trailing end has passed.
@@ -297,12 +298,12 @@ impl Field {
             (train.on_main.0, train.berths.0) = (None, None);
         }
         while let Some(crossing) = self.trains[id.0].crossings.first()
-            && beyond(self, run.points[crossing.point].feet) >= railroad.book.clearing_feet
+            && beyond(self, run.points[crossing.point].feet.0) >= railroad.book.clearing_feet.0
         {
             self.end_crossing(id, step);
         }
         let train = &self.trains[id.0];
-        if train.state == State::Clearing && beyond(self, run.points[train.next].feet) >= 0.0 {
+        if train.state == State::Clearing && beyond(self, run.points[train.next].feet.0) >= 0.0 {
             self.finish_clearing(id, step);
         }
     }
@@ -353,7 +354,7 @@ impl Field {
             (State::InClear, (None, None), (Some(point), None));
         train.motion = crate::motion::Motion {
             time: self.clock,
-            feet: run.points[point].feet,
+            feet: run.points[point].feet.0,
             ..Default::default()
         };
         (train.standing_since, train.crew.signal_limit) = (Some(self.clock), None);

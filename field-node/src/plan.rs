@@ -293,7 +293,7 @@ impl Field {
                     || f64::from(self.time_of(train, threat.run, threat.joins.1).0) >= time
             });
             let (next, limit) = (point + 1, self.expected_speed(train, here, point));
-            let feet = run.points[next].feet - run.points[point].feet;
+            let feet = run.points[next].feet.0 - run.points[point].feet.0;
             let paced = run.points[next]
                 .arrive
                 .filter(|_| railroad.book.never_arrives_early && !train.train.extra);
@@ -308,7 +308,7 @@ impl Field {
                 && self.single_track(train, next).is_none();
             let ends = next == train.last || leaves_single || !self.goes_by_timetable(train, next);
             let clearing = if has_siding || ends {
-                run.length_feet / SIDING_SPEED + ALLOWANCE_SECONDS
+                run.length_feet.0 / SIDING_SPEED + ALLOWANCE_SECONDS
             } else {
                 0.0
             };
@@ -396,8 +396,9 @@ impl Field {
     fn expected_speed(&self, train: &Mover, here: usize, point: usize) -> f64 {
         let run = &self.railroad[train.run];
         let leg = run.points[point].leg;
-        let stretch = run.points[point].feet..run.points[point + 1].feet;
-        let line = self.mean_speed(train, stretch, self.line_speed(train, leg).min(run.top_speed));
+        let stretch = run.points[point].feet.0..run.points[point + 1].feet.0;
+        let line =
+            self.mean_speed(train, stretch, self.line_speed(train, leg).min(run.top_speed.0));
         let siding_between = |from: usize| {
             (from + 1..=point).any(|each| self.railroad[run.points[each].station].sidings > 0)
         };
@@ -405,7 +406,7 @@ impl Field {
             from <= point && (run.points[from].leg == leg || !siding_between(from.max(here)))
         });
         let holds = train.spans.last().is_some_and(|span| span.leg == leg && span.caution);
-        if told || holds { line.min(CAUTION_SPEED) } else { line }
+        if told || holds { line.min(CAUTION_SPEED.0) } else { line }
     }
 
     /// Whether it must stop there: by its schedule, for the register (83), or for its helper (364).

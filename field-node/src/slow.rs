@@ -6,23 +6,25 @@ use crate::motion::{HAIR_FEET, Restriction};
 use crate::papers::Term;
 use crate::train::Mover;
 use std::ops::Range;
-use topology::rulebook::{CAUTION_SPEED, MPH};
+use topology::rulebook::CAUTION_SPEED;
 
 impl Field {
     /// Gives `each` every such stretch, as where the train's engine is, with its speed.
     fn each_slow_stretch(&self, train: &Mover, mut each: impl FnMut(Range<f64>, f64)) {
         let run = &self.railroad[train.run];
-        run.yard_limits.iter().for_each(|limits| each(limits.clone(), CAUTION_SPEED));
-        train.crew.warned_to.into_iter().for_each(|end| each(f64::MIN..end, CAUTION_SPEED));
+        run.yard_limits
+            .iter()
+            .for_each(|limits| each(limits.start.0..limits.end.0, CAUTION_SPEED.0));
+        train.crew.warned_to.into_iter().for_each(|end| each(f64::MIN..end, CAUTION_SPEED.0));
         for term in train.crew.papers.terms() {
             if let Term::Slow { over, mph } = term {
                 each(
-                    run.points[over.start].feet..run.points[over.end].feet + run.length_feet,
-                    f64::from(*mph) * MPH,
+                    run.points[over.start].feet.0..run.points[over.end].feet.0 + run.length_feet.0,
+                    topology::units::Speed::from_mph(f64::from(*mph)).0,
                 );
             }
         }
-        self.blockages_for(train).for_each(|(_, covers)| each(covers, CAUTION_SPEED));
+        self.blockages_for(train).for_each(|(_, covers)| each(covers, CAUTION_SPEED.0));
     }
 
     /// The speed that they allow the train where it is.

@@ -116,7 +116,7 @@ impl Field {
         // A station that the whole train has passed is done with. One under it will be passed back.
         while let Some(crossing) = self.trains[id.0].crossings.first() {
             let (train, run) = (&self.trains[id.0], &self.railroad[id]);
-            if (train.trail_feet(run) - run.points[crossing.point].feet) * train.motion.sign()
+            if (train.trail_feet(run) - run.points[crossing.point].feet.0) * train.motion.sign()
                 < -HAIR_FEET
             {
                 break;
@@ -149,10 +149,10 @@ impl Field {
         train.next = match train.is_backing() {
             true => (span.from..=span.to)
                 .rev()
-                .find(|&point| run.points[point].feet <= rear + HAIR_FEET)
+                .find(|&point| run.points[point].feet.0 <= rear + HAIR_FEET)
                 .unwrap_or(span.from),
             false => (span.from + 1..=span.to)
-                .find(|&point| run.points[point].feet >= front - HAIR_FEET)
+                .find(|&point| run.points[point].feet.0 >= front - HAIR_FEET)
                 .unwrap_or(span.to),
         };
         let crew = &mut train.crew;

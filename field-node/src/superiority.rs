@@ -38,8 +38,10 @@ impl Field {
             State::Unmade => false,
             State::Ended => there <= train.last,
             State::InClear => train.next > there || (opposing && train.next == there),
-            _ if opposing => train.extent(run, self.clock).0 >= run.points[there].feet - HAIR_FEET,
-            _ => train.extent(run, self.clock).1 > run.points[there].feet + HAIR_FEET,
+            _ if opposing => {
+                train.extent(run, self.clock).0 >= run.points[there].feet.0 - HAIR_FEET
+            }
+            _ => train.extent(run, self.clock).1 > run.points[there].feet.0 + HAIR_FEET,
         }
     }
 
@@ -125,7 +127,7 @@ impl Field {
     /// How long a train might take between two points, were it all with caution.
     pub(crate) fn time_to_cross(&self, train: &Mover, over: &std::ops::Range<usize>) -> Seconds {
         let points = &self.railroad[train.run].points;
-        Seconds(((points[over.end].feet - points[over.start].feet) / CAUTION_SPEED) as i32)
+        Seconds(((points[over.end].feet.0 - points[over.start].feet.0) / CAUTION_SPEED.0) as i32)
     }
 
     /// Whether the time-table and orders, not signals, give the right from this point to the next.

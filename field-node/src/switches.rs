@@ -110,7 +110,8 @@ impl Field {
     /// A train that has gone through a hand switch stops beyond it, to close it.
     pub(crate) fn close_switch_behind(&mut self, id: RunId, point: usize, step: &mut Step) {
         if self.trains[id.0].crew.switch_ready.take().is_some() {
-            let clear = self.railroad[id].points[point].feet + self.railroad[id].length_feet + 2.0;
+            let clear =
+                self.railroad[id].points[point].feet.0 + self.railroad[id].length_feet.0 + 2.0;
             self.set_halt(id, Halt::new(Job::CloseSwitch, Some(clear), CLOSING_SECONDS), step);
         }
     }

@@ -198,11 +198,11 @@ impl Mover {
 
     /// The end that goes first: its engine, or its rear when it backs.
     pub fn lead_feet(&self, run: &Run) -> f64 {
-        self.motion.feet - if self.is_backing() { run.length_feet } else { 0.0 }
+        self.motion.feet - if self.is_backing() { run.length_feet.0 } else { 0.0 }
     }
 
     pub fn trail_feet(&self, run: &Run) -> f64 {
-        self.motion.feet - if self.is_backing() { 0.0 } else { run.length_feet }
+        self.motion.feet - if self.is_backing() { 0.0 } else { run.length_feet.0 }
     }
 
     /// How far its leading end has to go to that distance.
@@ -211,7 +211,7 @@ impl Mover {
     }
 
     pub fn is_at(&self, run: &Run, point: usize) -> bool {
-        self.next == point && self.feet_to(run, run.points[point].feet) <= HAIR_FEET
+        self.next == point && self.feet_to(run, run.points[point].feet.0) <= HAIR_FEET
     }
 
     /// The part of its path that it covers on the main track at that time.
@@ -219,7 +219,7 @@ impl Mover {
         let engine = self.motion.at(time).feet;
         let (low, high) = self.on_main;
         let within = |feet: f64| feet.max(low.unwrap_or(f64::MIN)).min(high.unwrap_or(f64::MAX));
-        (within(engine - run.length_feet), within(engine))
+        (within(engine - run.length_feet.0), within(engine))
     }
 
     /// The span under its leading end.
@@ -259,5 +259,5 @@ impl Mover {
 }
 
 pub(crate) fn performance(run: &Run) -> Performance {
-    Performance { acceleration: run.acceleration, braking: run.braking }
+    Performance { acceleration: run.acceleration.0, braking: run.braking.0 }
 }

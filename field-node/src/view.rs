@@ -2,7 +2,6 @@
 
 use crate::Field;
 use crate::train::{Mover, State};
-use topology::rulebook::MPH;
 use wire_protocol::Time;
 use wire_protocol::desk::{FieldView, TrainView};
 
@@ -30,7 +29,7 @@ impl Field {
             feet: feet.into(),
             at: self.now(),
             track: train.spans.last().map(|span| span.track),
-            speed_mph: motion.sign() * motion.speed / MPH,
+            speed_mph: topology::units::Speed(motion.sign() * motion.speed).mph(),
             flagging: train.crew.flags.0 || train.crew.flags.1,
             detained: train.crew.intent.detained,
         }

@@ -86,10 +86,12 @@ impl Field {
         self.withdraw_notices(|_, _, notice| *notice == ready, step);
         // It keeps well inside the limit board.
         let block = &railroad[engine.block];
-        let reach = railroad[station].yard_limit_feet.min(block.length_feet / 2.0);
+        let reach = railroad[station].yard_limit_feet.0.min(block.length_feet.0 / 2.0);
         let feet = match engine.train.direction {
             Direction::Up => reach / 2.0..reach * 0.75,
-            Direction::Down => block.length_feet - reach * 0.75..block.length_feet - reach / 2.0,
+            Direction::Down => {
+                block.length_feet.0 - reach * 0.75..block.length_feet.0 - reach / 2.0
+            }
         };
         if self.can_all_stop_short(engine.block, &feet) {
             let (source, block, track) = (Source::YardEngine(index), engine.block.0, engine.track);

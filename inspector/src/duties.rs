@@ -167,7 +167,7 @@ impl Inspector<'_> {
     /// A train that is moving on, or is in, must have stopped for any hand signal that it had (329).
     pub(super) fn judge_hand_signal(&mut self, at: TrainAt) {
         let path = &self.railroad[at.run];
-        let to_stop = Seconds((path.top_speed / path.braking) as i32) + REACTION_TIME;
+        let to_stop = (path.top_speed / path.braking).whole_seconds() + REACTION_TIME;
         if self.trains[at.run.0]
             .stopped_by_hand
             .take_if(|since| self.now - *since > to_stop)

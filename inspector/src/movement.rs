@@ -121,8 +121,12 @@ impl Inspector<'_> {
         let has_siding = |&next: &usize| self.railroad[path.points[next].station].sidings > 0;
         let next = (point + 1..leg.to).find(has_siding).unwrap_or(leg.to);
         // A train with no siding here is only wrong to go on once the other is due.
-        let feet = if could_stay { path.points[next].feet - path.points[point].feet } else { 0.0 };
-        let soonest = self.now + Seconds((feet / block.speed.min(path.top_speed)) as i32);
+        let feet = if could_stay {
+            path.points[next].feet - path.points[point].feet
+        } else {
+            topology::units::Feet::ZERO
+        };
+        let soonest = self.now + (feet / block.speed.min(path.top_speed)).whole_seconds();
         let to = TrainAt { station: path.points[next].station, ..at };
         self.judge_superiority(NextMove { from: at, point, to, soonest }, leg.block.0);
     }

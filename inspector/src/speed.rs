@@ -53,14 +53,14 @@ impl Inspector<'_> {
         let cab_is_dead = block.cab_signals
             && state.dead_cab.contains(&entered)
             && state.dead_cab.contains(&self.now);
-        let in_yards = (ends[0].yard_limit_feet + ends[1].yard_limit_feet).min(block.length_feet);
+        let in_yards = (ends[0].yard_limit_feet + ends[1].yard_limit_feet).min(block.length_feet).0;
         let limits = [
             ordered
                 .min()
-                .map(|mph| (seconds(block.length_feet, mph.into()), "38", "its speed order")),
+                .map(|mph| (seconds(block.length_feet.0, mph.into()), "38", "its speed order")),
             cab_is_dead.then(|| {
                 (
-                    seconds(block.length_feet, DEAD_CAB_MPH),
+                    seconds(block.length_feet.0, DEAD_CAB_MPH),
                     self.rules.dead_cab,
                     "a failed cab signal",
                 )
@@ -68,7 +68,7 @@ impl Inspector<'_> {
             (path.class > self.rules.free_of_yard_limits && in_yards > 0.0).then(|| {
                 (
                     seconds(in_yards, YARD_MPH)
-                        + (block.length_feet - in_yards) / block.speed.min(path.top_speed),
+                        + (block.length_feet.0 - in_yards) / block.speed.min(path.top_speed).0,
                     "93",
                     "yard limits",
                 )

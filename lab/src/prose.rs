@@ -3,6 +3,7 @@
 pub use inspector::train_name as train;
 use topology::Railroad;
 use topology::scenario::{Effect, Fault, Harm, Span, Victims};
+use topology::units::Feet;
 use wire_protocol::notice::Notice;
 use wire_protocol::{Call, Circuit, Seconds, Trouble};
 
@@ -14,19 +15,19 @@ pub fn station(railroad: &Railroad, call: Call) -> String {
 /// A spot in a block, by the station nearest to it: `near Woodmont`.
 pub fn spot(railroad: &Railroad, from: Call, to: Call, feet: u32) -> String {
     let ends = railroad.station_id(from).zip(railroad.station_id(to));
+    let feet = Feet(feet.into());
     let nearest = ends.and_then(|(from, to)| {
         let block = &railroad[railroad.block_between(from, to)?];
-        let feet =
-            if from == block.ends[0] { feet.into() } else { block.length_feet - f64::from(feet) };
-        let ends = [(block.ends[0], 0.0), (block.ends[1], block.length_feet)];
+        let feet = if from == block.ends[0] { feet } else { block.length_feet - feet };
+        let ends = [(block.ends[0], Feet::ZERO), (block.ends[1], block.length_feet)];
         let stations = ends
             .iter()
             .chain(&block.between)
             .map(|&(id, at)| (railroad[id].call, (at - feet).abs()));
         stations.min_by(|one, other| one.1.total_cmp(&other.1))
     });
-    let (call, feet) = nearest.unwrap_or((from, feet.into()));
-    match feet / topology::rulebook::FEET_PER_MILE {
+    let (call, feet) = nearest.unwrap_or((from, feet));
+    match feet.miles() {
         ..0.5 => format!("near {}", station(railroad, call)),
         miles => format!("{miles:.1} miles from {}", station(railroad, call)),
     }

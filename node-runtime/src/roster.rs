@@ -68,7 +68,7 @@ pub fn fingerprint(railroad: &Railroad) -> String {
     for block in &railroad.blocks {
         let ([lower, upper], tracks) = (block.ends, block.tracks);
         let rules = [block.system as u8, block.governed as u8, u8::from(block.permissive)];
-        let _ = write!(facts, ";{} {} {tracks} {rules:?} {:.1}", lower.0, upper.0, block.speed);
+        let _ = write!(facts, ";{} {} {tracks} {rules:?} {:.1}", lower.0, upper.0, block.speed.0);
     }
     for run in &railroad.runs {
         let train = run.train;

@@ -37,7 +37,7 @@ impl Office {
             Purpose::Meet { other, at, order }
         } else if let Some(car) = self.track_car(comer).filter(|_| needs_paper) {
             let running = self.block(comer.page).length_feet / car.top_speed.min(CAUTION_SPEED);
-            let clear_by = self.now + Seconds(running as i32) + TRACK_CAR_SLACK;
+            let clear_by = self.now + running.whole_seconds() + TRACK_CAR_SLACK;
             Purpose::TrackCar {
                 to: toward,
                 track: self.books.pages[comer.page].side.track,

@@ -12,6 +12,7 @@ pub mod rulebook;
 mod run;
 pub mod scenario;
 mod text;
+pub mod units;
 mod way;
 
 pub use check::{Passage, Place, Warning, WarningKind};

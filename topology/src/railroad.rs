@@ -1,6 +1,7 @@
-//! A railroad, checked and resolved. Distances are in feet, and speeds in feet a second.
+//! A railroad, checked and resolved.
 
-use crate::rulebook::RuleBook;
+use crate::rulebook::{MovementRules, RuleBook};
+use crate::units::{Feet, Speed};
 use crate::{Plant, Run, RunId};
 use std::collections::BTreeMap;
 use std::ops::{Index, Range};
@@ -99,7 +100,7 @@ pub struct Station {
     /// Trains stop here to sign and read the register (83).
     pub register: bool,
     /// How far the yard limits reach on each side (93). Nothing where there are none.
-    pub yard_limit_feet: f64,
+    pub yard_limit_feet: Feet,
     /// None where the signalman lines the siding switches.
     pub siding_switch: Option<HandSwitch>,
     /// The neighbour that relays for the dispatcher when his circuit fails (703, 704).
@@ -171,15 +172,15 @@ impl Station {
 pub struct Block {
     /// The lower end, then the upper.
     pub ends: [StationId; 2],
-    pub length_feet: f64,
+    pub length_feet: Feet,
     /// The sidings and stops inside it, with their distances from the lower end, in order.
-    pub between: Vec<(StationId, f64)>,
+    pub between: Vec<(StationId, Feet)>,
     pub tracks: u8,
     pub system: System,
     pub governed: Governed,
     pub permissive: bool,
-    pub speed: f64,
-    pub vision_feet: f64,
+    pub speed: Speed,
+    pub vision_feet: Feet,
     /// How many signalled lengths automatic block divides it into. 1 under any other system.
     pub signal_lengths: u32,
     pub cab_signals: bool,
@@ -299,12 +300,20 @@ impl Railroad {
                 || (other.ends_blocks() && !other.is_office() && other.worked_from == id)
         });
         (station.kind == StationKind::Block || tower)
-            && station.yard_limit_feet == 0.0
+            && station.yard_limit_feet == Feet::ZERO
             && station.sidings == 0
             && alike
             && plain
             && !works_another
             && !self.runs.iter().any(ends_here)
+    }
+
+    /// The book's signal aspects and speeds, or those that this railroad shows in their place.
+    pub fn movement_rules(&self) -> MovementRules {
+        match self.signals {
+            Signals::Book => self.book.movement,
+            Signals::Pr1922 => self.book.movement.with_signals_of_1922(),
+        }
     }
 
     /// Ten minutes before the first train.

@@ -1,12 +1,17 @@
 //! The three rule books, as figures and a few named policies.
 
+mod movement;
+
+pub use movement::{
+    DEAD_CAB_SPEED, FLAG_SPEED, Indication, MovementRules, SIDING_SPEED, TIME_RELEASE,
+    WAIT_FOR_SIGNALMAN,
+};
+
+use crate::units::{Feet, Speed};
 use wire_protocol::{Book, Seconds};
 
-pub const FEET_PER_MILE: f64 = 5280.0;
-/// One mile an hour, in feet a second.
-pub const MPH: f64 = FEET_PER_MILE / 3600.0;
 /// Our ruling for "with caution" and "restricted speed".
-pub const CAUTION_SPEED: f64 = 15.0 * MPH;
+pub const CAUTION_SPEED: Speed = Speed::from_mph(15.0);
 /// How long a schedule outlives its time (82).
 pub const SCHEDULE_LIFE: Seconds = Seconds::hours(12);
 /// What an inferior train leaves between itself and an opposing train of higher class (87, 89).
@@ -27,7 +32,7 @@ pub struct RuleBook {
     /// Behind any train, at a block station in automatic block (91 A).
     pub automatic_spacing: Seconds,
     /// How far the rear must be past the signal before the train is reported clear (319).
-    pub clearing_feet: f64,
+    pub clearing_feet: Feet,
     pub dead_wire_on_single_track: DeadWire,
     pub dead_wire_on_double_track: DeadWire,
     /// Behind a train over a dead wire.
@@ -62,6 +67,7 @@ pub struct RuleBook {
     pub hand_signals_against_current: bool,
     /// Classes up to this one keep their speed within yard limits (93).
     pub free_of_yard_limits: u8,
+    pub movement: MovementRules,
     /// Whether a better cab signal lets a train speed up between fixed signals (PRR 556; Reading 517).
     pub cab_signal_releases: bool,
     /// Whether a train that did not expect a station to be open gets a card there (Reading 307), where
@@ -144,7 +150,7 @@ static BO_1917: RuleBook = RuleBook {
     passenger_may_follow_freight: false,
     permissive_spacing: Seconds::minutes(5),
     automatic_spacing: Seconds::minutes(5),
-    clearing_feet: 200.0,
+    clearing_feet: Feet(200.0),
     dead_wire_on_single_track: DeadWire::Clearance,
     dead_wire_on_double_track: DeadWire::Clearance,
     dead_wire_spacing: Spacing::FIVE_AND_TEN,
@@ -164,6 +170,7 @@ static BO_1917: RuleBook = RuleBook {
     hand_signals_at_towers: true,
     hand_signals_against_current: false,
     free_of_yard_limits: 2,
+    movement: movement::BO_1917,
     cab_signal_releases: false,
     card_at_opened_station: false,
     open_switch_wait: Seconds(0),
@@ -188,7 +195,7 @@ static READING_1954: RuleBook = RuleBook {
     passenger_may_follow_freight: true,
     permissive_spacing: Seconds(0),
     automatic_spacing: Seconds(0),
-    clearing_feet: 300.0,
+    clearing_feet: Feet(300.0),
     dead_wire_on_single_track: DeadWire::TrainOrder,
     dead_wire_on_double_track: DeadWire::Clearance,
     dead_wire_spacing: Spacing::TEN,
@@ -208,6 +215,7 @@ static READING_1954: RuleBook = RuleBook {
     hand_signals_at_towers: true,
     hand_signals_against_current: true,
     free_of_yard_limits: 1,
+    movement: movement::READING_1954,
     cab_signal_releases: false,
     card_at_opened_station: true,
     open_switch_wait: Seconds::minutes(3),
@@ -232,7 +240,7 @@ static PRR_1956: RuleBook = RuleBook {
     passenger_may_follow_freight: false,
     permissive_spacing: Seconds(0),
     automatic_spacing: Seconds(0),
-    clearing_feet: 0.0,
+    clearing_feet: Feet::ZERO,
     dead_wire_on_single_track: DeadWire::TrainOrder,
     dead_wire_on_double_track: DeadWire::TrainOrder,
     dead_wire_spacing: Spacing::TEN,
@@ -252,6 +260,7 @@ static PRR_1956: RuleBook = RuleBook {
     hand_signals_at_towers: false,
     hand_signals_against_current: true,
     free_of_yard_limits: 9,
+    movement: movement::PRR_1956,
     cab_signal_releases: true,
     card_at_opened_station: false,
     open_switch_wait: Seconds(0),

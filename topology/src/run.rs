@@ -1,5 +1,6 @@
 //! One train's trip: its path, its schedule if it has one, and how it performs.
 
+use crate::units::{Acceleration, Feet, Speed};
 use crate::{BlockId, StationId};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -10,7 +11,7 @@ use wire_protocol::{Engine, Seconds, Time, Train};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct RunId(pub usize);
 
-/// A train keeps one direction from end to end. Distances are feet from its initial station.
+/// A train keeps one direction from end to end. Distances are from its initial station.
 #[derive(Clone, Debug)]
 pub struct Run {
     pub train: Train,
@@ -18,18 +19,17 @@ pub struct Run {
     pub class: u8,
     /// Its first leaving time, or when an extra is ready.
     pub begins: Time,
-    pub length_feet: f64,
-    /// Feet a second. The line's own limit applies as well.
-    pub top_speed: f64,
-    /// Feet a second, each second.
-    pub acceleration: f64,
-    pub braking: f64,
+    pub length_feet: Feet,
+    /// The line's own limit applies as well.
+    pub top_speed: Speed,
+    pub acceleration: Acceleration,
+    pub braking: Acceleration,
     /// Every station on its path, of whatever kind, in order.
     pub points: Vec<Point>,
     /// Every block on its path, in order. Trains with the same path share one list.
     pub legs: Arc<[Leg]>,
     /// The stretches over which it must be ready to stop, being within yard limits (93).
-    pub yard_limits: Vec<Range<f64>>,
+    pub yard_limits: Vec<Range<Feet>>,
     /// The section that it follows (95).
     pub section_ahead: Option<RunId>,
     /// A second engine at its head.
@@ -46,7 +46,7 @@ pub struct Run {
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub station: StationId,
-    pub feet: f64,
+    pub feet: Feet,
     /// The leg by which the train goes on from here. At its last station, the number of legs.
     pub leg: usize,
     /// The arriving time, where the time-table shows one: the first of two, or the only time at

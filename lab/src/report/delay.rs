@@ -93,15 +93,15 @@ pub fn delays(day: &Day) -> Vec<Delay> {
 pub fn due(run: &Run, place: usize, leaving: bool) -> Time {
     let point = run.points[place];
     let before =
-        run.points[..place].iter().rev().find_map(|point| Some((point.leave?, point.feet)));
+        run.points[..place].iter().rev().find_map(|point| Some((point.leave?, point.feet.0)));
     let after = run.points[place..]
         .iter()
-        .find_map(|point| Some((point.arrive.or(point.leave)?, point.feet)));
+        .find_map(|point| Some((point.arrive.or(point.leave)?, point.feet.0)));
     let between = before.zip(after).map(|(before, after)| {
         before.0
             + Seconds(
-                (f64::from((after.0 - before.0).0) * (point.feet - before.1) / (after.1 - before.1))
-                    as i32,
+                (f64::from((after.0 - before.0).0) * (point.feet.0 - before.1)
+                    / (after.1 - before.1)) as i32,
             )
     });
     point.arrive.filter(|_| !leaving).or(point.leave).or(between).unwrap_or(point.earliest)

@@ -3,6 +3,7 @@
 
 use crate::Day;
 use std::collections::BTreeMap;
+use topology::units::Feet;
 use topology::{Railroad, Run, StationId};
 use wire_protocol::event::Happening;
 use wire_protocol::{Call, Time};
@@ -25,8 +26,10 @@ impl Line {
 
     /// The part of a train's trace that lies on this line, in the line's own feet.
     pub fn project(&self, run: &Run, trace: &[TimedPosition]) -> Vec<TimedPosition> {
-        let mut shared =
-            run.points.iter().filter_map(|point| Some((point.feet, self.feet_of(point.station)?)));
+        let mut shared = run
+            .points
+            .iter()
+            .filter_map(|point| Some((point.feet.0, self.feet_of(point.station)?)));
         let (Some(first), Some(last)) = (shared.next(), shared.next_back()) else {
             return Vec::new();
         };
@@ -56,9 +59,11 @@ impl Line {
 pub fn lines(railroad: &Railroad) -> Vec<Line> {
     let mut steps = Vec::new();
     for block in &railroad.blocks {
-        let ends = [(block.ends[0], 0.0), (block.ends[1], block.length_feet)];
+        let ends = [(block.ends[0], Feet::ZERO), (block.ends[1], block.length_feet)];
         let stations: Vec<_> = [&ends[..1], &block.between, &ends[1..]].concat();
-        steps.extend(stations.windows(2).map(|pair| (pair[0].0, pair[1].0, pair[1].1 - pair[0].1)));
+        steps.extend(
+            stations.windows(2).map(|pair| (pair[0].0, pair[1].0, (pair[1].1 - pair[0].1).0)),
+        );
     }
     // A step that joins two lines is on the one that is farther from the main line.
     let depth = |station| railroad.way(station, StationId(0)).len();
@@ -113,7 +118,7 @@ pub fn traces(day: &Day) -> Vec<Vec<TimedPosition>> {
         for id in trains.iter().filter_map(|&train| railroad.run_id(train)) {
             let run = &railroad[id];
             let feet_of =
-                |call: Call| Some(run.points[run.point_of(railroad.station_id(call)?)?].feet);
+                |call: Call| Some(run.points[run.point_of(railroad.station_id(call)?)?].feet.0);
             if let Some((from, to)) = feet_of(from).zip(feet_of(to)) {
                 traces[id.0]
                     .push(TimedPosition::new(event.t, from + f64::from(feet).copysign(to - from)));
@@ -129,7 +134,7 @@ pub fn schedule(run: &Run) -> Vec<TimedPosition> {
         [point.arrive, point.leave]
             .into_iter()
             .flatten()
-            .map(|time| TimedPosition::new(time, point.feet))
+            .map(|time| TimedPosition::new(time, point.feet.0))
     });
     times.collect()
 }

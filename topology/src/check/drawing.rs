@@ -1,8 +1,8 @@
 //! The line in text, and its time–distance chart in SVG, each with the conflicts marked.
 
 use super::{Warning, WarningKind};
-use crate::rulebook::{FEET_PER_MILE, MPH};
 use crate::text::clock;
+use crate::units::Feet;
 use crate::{Block, Governed, Railroad, Run, StationId, StationKind, System, Working};
 use std::collections::BTreeMap;
 use wire_protocol::{Direction, Time};
@@ -36,14 +36,14 @@ impl Railroad {
             let name =
                 self[block.ends[0].max(block.ends[1])].line.as_deref().unwrap_or("Main line");
             let inside = block.between.iter().copied();
-            let points: Vec<_> = [(block.ends[0], 0.0)]
+            let points: Vec<_> = [(block.ends[0], Feet::ZERO)]
                 .into_iter()
                 .chain(inside)
                 .chain([(block.ends[1], block.length_feet)])
                 .collect();
             let stretches = points.windows(2).map(|pair| Stretch {
                 ends: [pair[0].0, pair[1].0],
-                miles: (pair[1].1 - pair[0].1) / FEET_PER_MILE,
+                miles: (pair[1].1 - pair[0].1).miles(),
                 block,
             });
             match lines.last_mut() {
@@ -159,7 +159,7 @@ fn working(block: &Block) -> String {
         Governed::WithCurrent => "by signal with the current",
         Governed::EitherWay => "by signal both ways",
     };
-    format!("     ({system}, {governed}, {:.0} mph)", block.speed / MPH)
+    format!("     ({system}, {governed}, {:.0} mph)", block.speed.mph())
 }
 
 fn escaped(text: &str) -> String {

@@ -1,8 +1,8 @@
 //! Schedules that cannot be kept: too fast, or through another train.
 
 use super::{Place, Warning, WarningKind};
-use crate::rulebook::{FEET_PER_MILE, MPH};
 use crate::text::clock;
+use crate::units::Interval;
 use crate::{Governed, Railroad, Run, RunId, System};
 use wire_protocol::Time;
 
@@ -83,7 +83,7 @@ impl Railroad {
             (pair[1].feet - pair[0].feet)
                 / self[run.legs[pair[0].leg].block].speed.min(run.top_speed)
         });
-        steps.sum()
+        steps.sum::<Interval>().0
     }
 
     /// The worst of a schedule's impossible running times.
@@ -104,11 +104,11 @@ impl Railroad {
              which take {:.1} min at {:.0} mph",
             run.train.id,
             allowed / 60.0,
-            feet / FEET_PER_MILE,
+            feet.miles(),
             self.called(run, from),
             self.called(run, to),
             needed / 60.0,
-            feet / needed / MPH,
+            (feet / Interval(needed)).mph(),
         );
         if short.len() > 1 {
             text += &format!(" (the worst of {})", short.len());

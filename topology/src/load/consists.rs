@@ -3,14 +3,14 @@
 
 use super::file::{ExtraTable, RailroadFile, TrainTable, Word};
 use super::source::{Loaded, Source, suggest};
-use crate::rulebook::MPH;
+use crate::units::{Feet, Speed};
 use crate::{Railroad, Run, RunId, Station, YardEngine};
 use wire_protocol::{Seconds, Section};
 
 /// How much sooner two engines get a train moving than one.
 const COUPLED_GAIN: f64 = 1.6;
-const TRACK_CAR_SPEED: f64 = 20.0 * MPH;
-const TRACK_CAR_FEET: f64 = 30.0;
+const TRACK_CAR_SPEED: Speed = Speed::from_mph(20.0);
+const TRACK_CAR_FEET: Feet = Feet(30.0);
 const MOST_SECTIONS: usize = 9;
 
 pub(super) fn resolve(source: &Source, file: &RailroadFile, railroad: &mut Railroad) -> Loaded<()> {
@@ -34,11 +34,11 @@ pub(super) fn resolve(source: &Source, file: &RailroadFile, railroad: &mut Railr
     Ok(())
 }
 
-fn yard_limits(railroad: &Railroad, run: &Run) -> Vec<std::ops::Range<f64>> {
+fn yard_limits(railroad: &Railroad, run: &Run) -> Vec<std::ops::Range<Feet>> {
     let bound = run.class > railroad.book.free_of_yard_limits;
     let yards = run.points.iter().filter_map(|point| {
         let Station { yard_limit_feet: reach, .. } = railroad[point.station];
-        (bound && reach > 0.0).then_some(point.feet - reach..point.feet + reach)
+        (bound && reach > Feet::ZERO).then_some(point.feet - reach..point.feet + reach)
     });
     yards.collect()
 }

@@ -3,7 +3,7 @@
 use super::file::{RailroadFile, StationTable, YardEngineTable};
 use super::network::Network;
 use super::source::{Loaded, Source};
-use crate::rulebook::FEET_PER_MILE;
+use crate::units::Feet;
 use crate::{
     Block, Governed, HandSwitch, Railroad, Station, StationId, StationKind, System, Working,
     YardEngine,
@@ -17,7 +17,7 @@ const SWITCHES: &[(&str, HandSwitch)] = &[
     ("back-out", HandSwitch::BackOut),
 ];
 /// What a train needs behind it, beyond its own length, to back out of a siding.
-const BACKING_ROOM_FEET: f64 = 500.0;
+const BACKING_ROOM_FEET: Feet = Feet(500.0);
 
 pub(super) fn resolve(
     source: &Source,
@@ -41,7 +41,7 @@ pub(super) fn resolve(
         let miles =
             source.optional_figure(&table.yard_limit_miles, "yard_limit_miles", 0.2, 20.0)?;
         let station = &mut railroad.stations[index];
-        (station.relay, station.yard_limit_feet) = (relay, miles.unwrap_or(0.0) * FEET_PER_MILE);
+        (station.relay, station.yard_limit_feet) = (relay, Feet::from_miles(miles.unwrap_or(0.0)));
         station.siding_switch =
             source.optional_choice(&table.siding_switch, "kind of switch", SWITCHES)?;
         check_fittings(source, table, station)?;
@@ -61,7 +61,7 @@ fn check_fittings(source: &Source, table: &StationTable, station: &Station) -> L
             "give it `sidings = 1`, or remove the key",
         ));
     }
-    if (station.register || station.yard_limit_feet > 0.0) && !station.has_signalman() {
+    if (station.register || station.yard_limit_feet > Feet::ZERO) && !station.has_signalman() {
         let cause = "a register or a yard needs a signalman, and this station has none";
         return Err(source.error(
             &table.call,
@@ -149,7 +149,7 @@ fn yard_engine(
     railroad: &Railroad,
 ) -> Loaded<YardEngine> {
     let at = network.station(source, &table.at)?;
-    if railroad[at].yard_limit_feet == 0.0 {
+    if railroad[at].yard_limit_feet == Feet::ZERO {
         let cause = format!("{} has no yard limits", railroad[at].call);
         return Err(source.error(&table.at, cause, "give that station `yard_limit_miles`"));
     }

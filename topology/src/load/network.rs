@@ -3,6 +3,7 @@
 use super::file::{RailroadFile, StationTable, Word};
 use super::source::{Loaded, Source, suggest};
 use crate::rulebook::RuleBook;
+use crate::units::Feet;
 use crate::{Block, BlockId, Railroad, Station, StationId, StationKind, System, Working};
 use std::collections::BTreeMap;
 use wire_protocol::{Call, Medium};
@@ -294,7 +295,7 @@ impl<'a> Network<'a> {
                 _ => Working::OnTheSpot,
             },
             register: table.register,
-            yard_limit_feet: 0.0,
+            yard_limit_feet: Feet::ZERO,
             siding_switch: None,
             relay: None,
         });

@@ -3,7 +3,8 @@
 use super::file::{MEDIA, RailroadFile, SectionTable};
 use super::network::Network;
 use super::source::{Loaded, Source};
-use crate::rulebook::{FEET_PER_MILE, MPH, RuleBook};
+use crate::rulebook::RuleBook;
+use crate::units::{Feet, Speed};
 use crate::{Block, BlockId, Governed, StationId, System};
 use wire_protocol::{Book, Medium};
 
@@ -101,7 +102,7 @@ impl Network<'_> {
             })?;
             let between = stations[pair[0] + 1..pair[1]]
                 .iter()
-                .map(|&(id, milepost)| (id, (milepost - start) * FEET_PER_MILE));
+                .map(|&(id, milepost)| (id, Feet::from_miles(milepost - start)));
             let block =
                 block(source, section, [low, high], end - start, between.collect(), medium)?;
             let id = BlockId(self.blocks.len());
@@ -120,7 +121,7 @@ fn block(
     section: &SectionTable,
     ends: [StationId; 2],
     miles: f64,
-    between: Vec<(StationId, f64)>,
+    between: Vec<(StationId, Feet)>,
     medium: Medium,
 ) -> Loaded<Block> {
     let tracks = source.count(&section.tracks, "tracks", 1, 8)?;
@@ -156,16 +157,16 @@ fn block(
         .unwrap_or(1.5);
     Ok(Block {
         ends,
-        length_feet: miles * FEET_PER_MILE,
+        length_feet: Feet::from_miles(miles),
         between,
         tracks,
         system,
         governed,
         permissive: section.permissive.unwrap_or(true),
-        speed: source.figure(&section.speed_mph, "speed_mph", 1.0, 250.0)? * MPH,
+        speed: Speed::from_mph(source.figure(&section.speed_mph, "speed_mph", 1.0, 250.0)?),
         vision_feet: source
             .optional_figure(&section.vision_feet, "vision_feet", 100.0, 26_400.0)?
-            .unwrap_or(1000.0),
+            .map_or(Feet(1000.0), Feet),
         signal_lengths: if system == System::Automatic {
             (miles / spacing).round().max(1.0) as u32
         } else {

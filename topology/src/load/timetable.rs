@@ -3,7 +3,7 @@
 use super::file::{ExtraTable, RailroadFile, TrainTable, Word};
 use super::network::Network;
 use super::source::{Loaded, Source};
-use crate::rulebook::MPH;
+use crate::units::{Acceleration, Feet, Moment, Speed};
 use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId};
 use std::collections::BTreeMap;
 use toml::Spanned;
@@ -59,15 +59,16 @@ pub(super) fn resolve(
 }
 
 fn reckon_earliest(railroad: &Railroad, run: &mut Run) {
-    let mut time = f64::from(run.begins.0);
+    let mut time = Moment::from(run.begins);
     for index in 0..run.points.len() {
         let point = run.points[index];
         if let Some(behind) = index.checked_sub(1).map(|behind| run.points[behind]) {
-            time += (point.feet - behind.feet)
-                / railroad[run.legs[behind.leg].block].speed.min(run.top_speed);
+            time = time
+                + (point.feet - behind.feet)
+                    / railroad[run.legs[behind.leg].block].speed.min(run.top_speed);
         }
-        time = point.leave.or(point.arrive).map_or(time, |shown| f64::from(shown.0));
-        run.points[index].earliest = Time(time as i32);
+        time = point.leave.or(point.arrive).map_or(time, Moment::from);
+        run.points[index].earliest = time.truncated();
     }
     // An impossible schedule must not make a train later at one station than at the next.
     for index in (0..run.last_point()).rev() {
@@ -257,21 +258,16 @@ impl Loader<'_> {
         }
         train.direction = direction;
         let usual = if train.passenger { PASSENGER } else { FREIGHT };
+        let length = self.source.optional_figure(length, "length_feet", 30.0, 20_000.0)?;
+        let speed = self.source.optional_figure(speed, "speed_mph", 1.0, 250.0)?;
         let mut run = Run {
             train,
             class: u8::MAX,
             begins: Time::default(),
-            length_feet: self
-                .source
-                .optional_figure(length, "length_feet", 30.0, 20_000.0)?
-                .unwrap_or(usual.0),
-            top_speed: self
-                .source
-                .optional_figure(speed, "speed_mph", 1.0, 250.0)?
-                .unwrap_or(usual.1)
-                * MPH,
-            acceleration: usual.2,
-            braking: usual.3,
+            length_feet: Feet(length.unwrap_or(usual.0)),
+            top_speed: Speed::from_mph(speed.unwrap_or(usual.1)),
+            acceleration: Acceleration(usual.2),
+            braking: Acceleration(usual.3),
             points: Vec::new(),
             legs: Default::default(),
             yard_limits: Vec::new(),
@@ -297,7 +293,7 @@ impl Loader<'_> {
         };
         let inside: usize = blocks.iter().map(|&id| self.railroad[id].between.len()).sum();
         run.points.reserve_exact(1 + blocks.len() + inside);
-        run.points.push(point(start, 0.0, 0));
+        run.points.push(point(start, Feet::ZERO, 0));
         let mut legs = Vec::with_capacity(blocks.len());
         for (leg, &id) in blocks.iter().enumerate() {
             let (block, from) = (&self.railroad[id], run.last_point());

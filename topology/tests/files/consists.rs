@@ -1,7 +1,7 @@
 //! Sections, coupled engines, helpers, work extras and track cars.
 
 use crate::*;
-use blockwire_topology::rulebook::MPH;
+use blockwire_topology::units::{Feet, Speed};
 use wire_protocol::{Seconds, Section};
 
 fn run<'r>(railroad: &'r Railroad, train: &str) -> &'r Run {
@@ -46,11 +46,11 @@ fn a_work_extra_has_its_work_and_a_track_car_is_short_and_slow() {
     let [work, car] = ["X1600", "X4410"].map(|train| run(&railroad, train));
     assert_eq!((work.work, work.track_car), (Some(Seconds::minutes(40)), false));
     assert_eq!((car.work, car.track_car), (None, true));
-    assert_eq!((car.length_feet, car.top_speed), (30.0, 20.0 * MPH));
+    assert_eq!((car.length_feet, car.top_speed), (Feet(30.0), Speed::from_mph(20.0)));
     let keys = "track_car = true\nlength_feet = 90\nspeed_mph = 12";
     let railroad = good(parse(&changed(EVERY_KEY, "track_car = true", keys)));
     let car = run(&railroad, "X4410");
-    assert_eq!((car.length_feet, car.top_speed), (90.0, 12.0 * MPH));
+    assert_eq!((car.length_feet, car.top_speed), (Feet(90.0), Speed::from_mph(12.0)));
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn yard_limits_bind_all_but_the_classes_that_the_book_frees() {
         let text = changed(THREE_STATIONS, "6.0", "6.0\nyard_limit_miles = 1");
         let text = changed(&text, "class = 1", &format!("class = {class}"));
         let railroad = good(Railroad::parse(&text, "r.toml", book.parse().ok()));
-        let limits = Vec::from_iter(bound.then_some(5.0 * 5280.0..7.0 * 5280.0));
+        let limits = Vec::from_iter(bound.then_some(Feet::from_miles(5.0)..Feet::from_miles(7.0)));
         assert_eq!(railroad.runs[0].yard_limits, limits, "{book}, class {class}");
     }
 }

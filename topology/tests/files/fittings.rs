@@ -14,7 +14,7 @@ fn a_station_has_the_fittings_that_it_is_given_and_no_others() {
     let fittings = ["C", "F", "G"].map(|call| {
         let Station { register, yard_limit_feet, siding_switch, relay, .. } =
             *station(&railroad, call);
-        (register, yard_limit_feet, siding_switch, relay)
+        (register, yard_limit_feet.0, siding_switch, relay)
     });
     assert_eq!(
         fittings,

@@ -90,7 +90,7 @@ fn a_branch_off_the_far_track_fouls_the_near_one() {
 fn a_branch_may_trail_in_from_lower_mileposts() {
     let text = tower(1, &(line("joins = 'B'\nmilepost = 3", &[("M", 0)]) + &extra("M", "C")));
     assert_eq!(Birch::new(&text).1, ["A1-C1", "M1-C1"]);
-    assert_eq!(good(parse(&text)).runs[1].points[2].feet, 9.0 * 5280.0);
+    assert_eq!(good(parse(&text)).runs[1].points[2].feet.miles(), 9.0);
 }
 
 #[test]

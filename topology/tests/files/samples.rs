@@ -1,8 +1,8 @@
 //! Format 1 files keep their meaning, however they are saved.
 
 use crate::*;
-use blockwire_topology::rulebook::MPH;
 use blockwire_topology::scenario::Scenario;
+use blockwire_topology::units::{Feet, Speed};
 use blockwire_topology::{Governed, Part, RAILROADS, Signals, StationKind};
 use wire_protocol::{Direction, Medium, Time};
 
@@ -33,17 +33,23 @@ fn the_format_1_railroad_means_what_it_did() {
     };
     assert_eq!(
         (manual.permissive, manual.vision_feet, manual.medium),
-        (false, 800.0, Medium::Telephone)
+        (false, Feet(800.0), Medium::Telephone)
     );
     assert_eq!(
         (branch.permissive, branch.vision_feet, branch.medium),
-        (true, 1000.0, Medium::Telephone)
+        (true, Feet(1000.0), Medium::Telephone)
     );
     assert_eq!((automatic.governed, automatic.signal_lengths), (Governed::EitherWay, 3));
-    assert_eq!((crossing.governed, crossing.length_feet), (Governed::EitherWay, 4.0 * 5280.0));
+    assert_eq!(
+        (crossing.governed, crossing.length_feet),
+        (Governed::EitherWay, Feet::from_miles(4.0))
+    );
     let [train, _, extra, ..] = &railroad.runs[..] else { panic!() };
     assert_eq!(schedule(&railroad, train), "1: Ashby 23:40, Junction 23:55-23:58, Mill 24:15");
-    assert_eq!((train.class, train.length_feet, train.top_speed), (2, 300.0, 55.0 * MPH));
+    assert_eq!(
+        (train.class, train.length_feet, train.top_speed),
+        (2, Feet(300.0), Speed::from_mph(55.0))
+    );
     assert_eq!(
         (extra.train.id.as_str(), extra.begins, extra.train.direction),
         ("X4020", Time::at(9, 5), Direction::Down)

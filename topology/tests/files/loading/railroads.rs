@@ -15,7 +15,7 @@ fn a_train_runs_through_from_a_branch() {
     let railroad = loaded(SAMPLE);
     let run = &railroad.runs[1];
     let place =
-        |it: &blockwire_topology::Point| (railroad[it.station].call.as_str(), it.feet / 5280.0);
+        |it: &blockwire_topology::Point| (railroad[it.station].call.as_str(), it.feet.miles());
     let path: Vec<_> = run.points.iter().map(place).collect();
     assert_eq!(path, [("M", 0.0), ("J", 3.0), ("B", 7.0), ("P", 9.0), ("A", 11.0)]);
     assert_eq!(run.train.direction, Direction::Down);
