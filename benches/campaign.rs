@@ -1,4 +1,4 @@
-//! Generated single-track days under each system and book, and chaos days on each built-in.
+//! Crowded single-track days under each system and book, and chaos days on each built-in.
 //!
 //! `cargo bench --bench campaign -- DAYS [FILTER]` runs DAYS of each row whose name has FILTER in it.
 //! The first failure of a row is shrunk, and saved for `blockwire sim`.
@@ -34,7 +34,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         for (system, authority, sidings_scarce) in LINES {
             let line = SingleTrack { book, system, authority, sidings_scarce };
             let scarce = if sidings_scarce { "-scarce" } else { "" };
-            rows.run(&format!("generated-{system}-{authority}{scarce}-{book}"), &[], |seed| {
+            rows.run(&format!("crowded-{system}-{authority}{scarce}-{book}"), &[], |seed| {
                 let trial = Trial::parse(&line.day(seed), "generated", None);
                 Trial { seed, ..trial.unwrap_or_else(|error| panic!("{error}")) }
             })?;
@@ -90,7 +90,7 @@ fn save_shrunk(name: &str, trial: Trial) -> std::io::Result<()> {
     let (book, seed) = (least.railroad.book.name, least.seed);
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-{seed}"));
     fs::create_dir_all(&folder)?;
-    fs::write(folder.join("railroad.toml"), &*least.railroad_text)?;
+    fs::write(folder.join("railroad.toml"), &*least.railroad.source)?;
     fs::write(folder.join("scenario.toml"), least.scenario.to_toml(&least.railroad))?;
     let folder = folder.display();
     println!("  {}: {}", outcome.word(), outcome.cause());

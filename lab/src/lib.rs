@@ -2,6 +2,7 @@
 
 pub mod chaos;
 mod comparison;
+mod document;
 mod folder;
 pub mod generate;
 mod prose;

@@ -162,3 +162,16 @@ async fn the_example_signalman_takes_a_desk_over_tls() {
     };
     soon("the desk to be taken", taken).await;
 }
+
+#[tokio::test]
+async fn a_failing_day_of_a_live_campaign_keeps_its_log_and_journals() {
+    let lab = Lab::new();
+    let flags = ["--live", "--rate", FLAT_OUT, "--seeds=1", "--faults=pass-stop", "--json"];
+    let ended = lab.start(&[&["chaos", THREE_STATIONS][..], &flags].concat()).end().await;
+    let campaign: Value = serde_json::from_str(&ended.stdout).expect(&ended.stderr);
+    assert_eq!((ended.status, &campaign["unsafe"]), (Some(1), &json!(1)), "{campaign}");
+    let records = std::path::Path::new(campaign["failures"][0]["records"].as_str().unwrap());
+    assert!(node_runtime::journal::path_in(records, call("B")).exists());
+    let verdict = Running::start(blockwire(&["verdict"]).arg(records)).end().await;
+    assert!(verdict.stdout.contains("Verdict: unsafe"), "{}", verdict.stderr);
+}

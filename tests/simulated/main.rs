@@ -1,5 +1,6 @@
-//! `sim`, `report`, `compare` and `list` from outside, and the scenarios that teach.
+//! `sim`, `report`, `compare`, `list` and `chaos` from outside, and the scenarios that teach.
 
+mod chaos;
 mod folder;
 mod report;
 mod scenarios;

@@ -9,10 +9,9 @@ use wire_protocol::{Call, Circuit, Seconds, Time};
 
 /// The last time that a scenario file can hold.
 const LAST_TIME: Time = Time::at(71, 59);
-const MOST_FAULTS: u32 = 12;
 
 /// Every fault is repaired in the end, so a day that does not finish is the railroad's own doing.
-pub(super) fn generate(railroad: &Railroad, kinds: &[FaultKind], seed: u64) -> Scenario {
+pub(super) fn draw(railroad: &Railroad, kinds: &[FaultKind], most: u32, seed: u64) -> Scenario {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     // The simulator draws on the same seed, and the two must not move in step.
     random.set_stream(1);
@@ -20,7 +19,7 @@ pub(super) fn generate(railroad: &Railroad, kinds: &[FaultKind], seed: u64) -> S
     let kinds: Vec<_> = FaultKind::all().filter(|kind| kinds.contains(kind)).collect();
     let mut faults = Vec::new();
     let mut target = None;
-    for _ in 0..random.random_range(1..=MOST_FAULTS) {
+    for _ in 0..random.random_range(most.min(1)..=most) {
         // Faults that fall together find more than faults that fall apart.
         if target.is_none() || random.random_bool(0.5) {
             let run = railroad.runs.choose(&mut random);
@@ -32,22 +31,35 @@ pub(super) fn generate(railroad: &Railroad, kinds: &[FaultKind], seed: u64) -> S
             false => kind.targets(railroad).collect::<Vec<_>>().choose(&mut random).copied(),
         };
         faults.extend(
-            aim.map(|(run, leg)| Aim { railroad, run, leg, random: &mut random }.fault(kind)),
+            aim.map(|(run, leg)| Target { railroad, run, leg, random: &mut random }.fault(kind)),
         );
     }
     faults.sort_by_key(|fault| fault.at);
     Scenario { faults, orders: Vec::new() }
 }
 
+/// The kinds that a generated day uses: some of those in `wanted` that its railroad can have. With
+/// only a few kinds in play, each comes often enough to meet the others.
+pub(super) fn some_kinds(railroad: &Railroad, wanted: &[FaultKind], seed: u64) -> Vec<FaultKind> {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    random.set_stream(3);
+    let is_possible = |kind: &FaultKind| kind.targets(railroad).next().is_some();
+    let possible: Vec<_> =
+        FaultKind::all().filter(|kind| wanted.contains(kind)).filter(is_possible).collect();
+    let share = [0.15, 0.3, 0.5, 0.5, 1.0][random.random_range(0..5)];
+    let some: Vec<_> = possible.iter().copied().filter(|_| random.random_bool(share)).collect();
+    if some.is_empty() { possible } else { some }
+}
+
 /// A fault is aimed at one train's passage through one block, since on an idle wire it does nothing.
-struct Aim<'a> {
+struct Target<'a> {
     railroad: &'a Railroad,
     run: &'a Run,
     leg: usize,
     random: &'a mut ChaCha8Rng,
 }
 
-impl Aim<'_> {
+impl Target<'_> {
     fn fault(&mut self, kind: FaultKind) -> Fault {
         let due = self.run.points[self.run.legs[self.leg].from].earliest;
         let lead = if kind.is_mistake() { 600 } else { self.random.random_range(-300..=600) };

@@ -1,25 +1,29 @@
 //! Many days under generated faults, and the smallest form of each one that fails.
 
 mod campaign;
+mod coverage;
 mod faults;
 mod junit;
+mod plan;
 mod shrink;
 
 pub use campaign::{Tally, each_seed};
+pub use coverage::{Count, Coverage, CoverageReport, Reached};
 pub use junit::junit;
+pub use plan::{MOST_FAULTS, Plan, Railroads, USUAL_MOST_FAULTS};
 pub use shrink::shrink;
 
+use crate::document::Document;
 use crate::{Summary, Verdict, inspect, simulate};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use topology::{FaultKind, LoadError, Railroad, scenario::Scenario};
 use wire_protocol::Book;
+use wire_protocol::event::Event;
 
 /// All that decides how a simulated day goes.
 #[derive(Clone)]
 pub struct Trial {
-    /// The text from which `railroad` was read.
-    pub railroad_text: Arc<str>,
     pub railroad: Arc<Railroad>,
     pub scenario: Scenario,
     pub seed: u64,
@@ -35,18 +39,49 @@ pub enum Outcome {
 impl Trial {
     /// A day with no faults. `origin` names the text in errors.
     pub fn parse(text: &str, origin: &str, book: Option<Book>) -> Result<Trial, LoadError> {
-        let railroad = Arc::new(Railroad::parse(text, origin, book)?);
-        Ok(Trial { railroad_text: text.into(), railroad, scenario: Scenario::default(), seed: 1 })
+        Railroad::parse(text, origin, book).map(Trial::without_faults)
+    }
+
+    fn without_faults(railroad: Railroad) -> Trial {
+        Trial { railroad: Arc::new(railroad), scenario: Scenario::default(), seed: 1 }
     }
 
     /// The same railroad, under the faults of these kinds that the seed gives.
     pub fn with_faults(&self, kinds: &[FaultKind], seed: u64) -> Trial {
-        Trial { scenario: faults::generate(&self.railroad, kinds, seed), seed, ..self.clone() }
+        self.with_faults_up_to(USUAL_MOST_FAULTS, kinds, seed)
+    }
+
+    fn with_faults_up_to(&self, most: u32, kinds: &[FaultKind], seed: u64) -> Trial {
+        let scenario = faults::draw(&self.railroad, kinds, most, seed);
+        Trial { railroad: self.railroad.clone(), scenario, seed }
+    }
+
+    /// The same day, with no office or desk left to an outside program.
+    pub fn without_outside_programs(self) -> Trial {
+        let Some(mut document) = Document::read(&self.railroad.source) else { return self };
+        document.tables_mut().for_each(|table| drop(table.remove("outside")));
+        self.on(&document).unwrap_or(self)
+    }
+
+    /// The same day on an edited railroad. None if the files no longer load, as when a fault names a
+    /// train that is gone.
+    fn on(&self, document: &Document) -> Option<Trial> {
+        let book = Some(self.railroad.book.name);
+        let railroad = Railroad::parse(&document.to_string(), "the edited railroad", book).ok()?;
+        let scenario = self.scenario.to_toml(&self.railroad);
+        let scenario = Scenario::parse(&scenario, "its scenario", &railroad).ok()?;
+        Some(Trial { railroad: Arc::new(railroad), scenario, seed: self.seed })
     }
 
     pub fn simulate(&self) -> Outcome {
+        self.simulate_and(|_| ())
+    }
+
+    /// Also shows the day's log to `look`, unless the simulator panics.
+    pub fn simulate_and(&self, look: impl FnOnce(&[Event])) -> Outcome {
         Outcome::of(|| {
             let events = simulate(&self.railroad, &self.scenario, self.seed);
+            look(&events);
             inspect(&self.railroad, &self.scenario, &events)
         })
     }

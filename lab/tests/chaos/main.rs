@@ -1,6 +1,12 @@
 //! Generated days, generated faults, campaigns and shrinking.
 
-use blockwire_lab::chaos::{Outcome, Tally, Trial, each_seed, junit, shrink};
+mod coverage;
+mod generated;
+mod shrinking;
+
+use blockwire_lab::chaos::{
+    Outcome, Plan, Railroads, Tally, Trial, USUAL_MOST_FAULTS, each_seed, junit,
+};
 use blockwire_lab::generate::{SingleTrack, double_track};
 use std::num::NonZeroUsize;
 use topology::FaultKind;
@@ -65,17 +71,17 @@ fn a_panic_fails_its_day_with_its_message() {
 }
 
 #[test]
-fn a_failure_shrinks_to_the_one_fault_and_train_that_matter() {
-    let plain = Trial::parse(&double_track(3, 2, "manual"), "short", None).unwrap();
-    let mut trial = plain.with_faults(&[FaultKind::Duplicate, "clock-skew".parse().unwrap()], 3);
-    let stall = "format = 1\n[[fault]]\nkind = 'stall'\ntrain = '2'\nat = '05:03'";
-    let stall = Scenario::parse(stall, "stall", &trial.railroad).unwrap();
-    trial.scenario.faults.extend(stall.faults.clone());
-    let (least, outcome) = shrink(trial);
-    assert_eq!((&*outcome.word(), least.railroad.runs.len()), ("stuck", 1));
-    assert_eq!(least.scenario, stall);
-    let saved = Trial::parse(&least.railroad_text, "saved", None).unwrap();
-    assert_eq!(Trial { scenario: stall, seed: 3, ..saved }.simulate(), outcome);
+fn a_seed_draws_the_faults_that_it_always_has_on_a_built_in_railroad() {
+    let kinds = "pass-stop cut drop delay storm crash clock-skew switch-failure stall false-clear";
+    let kinds: Vec<FaultKind> = kinds.split(' ').map(|kind| kind.parse().unwrap()).collect();
+    let plan = Plan::new(Railroads::One(built_in("sampler")), &kinds, USUAL_MOST_FAULTS);
+    let faults = plan.day(6).unwrap().scenario.faults;
+    let faults: Vec<_> =
+        faults.iter().map(|fault| format!("{} {}", fault.kind(), fault.at)).collect();
+    assert_eq!(
+        faults.join(", "),
+        "false-clear 09:20, switch-failure 10:43, pass-stop 11:22, clock-skew 11:26"
+    );
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! Made-up railroads for tests and benchmarks, as the text of railroad files.
+//! Crowded single-track days. Tests name days that once failed by their seeds, so the way that these
+//! are drawn must not change.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -39,7 +40,7 @@ impl SingleTrack {
         for (index, place) in places.iter().enumerate() {
             text += &station(index, place);
         }
-        text += &section(places.len(), 1, self.system, self.authority, 45);
+        text += &section(places.len(), self.system, self.authority);
         let mut schedules = Vec::new();
         for class in 1..=random.random_range(2..=3) {
             for index in 0..2 * random.random_range(1..=2) {
@@ -117,25 +118,6 @@ fn fit(places: &[Place], others: &[Schedule], up: bool, start: i32, pace: i32) -
     Some(Schedule { up, times })
 }
 
-/// The speed benchmark: stations five miles apart, and a passenger train each way every half hour.
-pub fn double_track(stations: usize, trains: u32, system: &str) -> String {
-    let mut text = head("Speed Benchmark", Book::Bo1917);
-    for (index, miles) in (0..stations).zip((0..).step_by(5)) {
-        text += &station(index, &Place { miles, sidings: 0, operator: true });
-    }
-    text += &section(stations, 2, system, "251", 60);
-    for index in 0..trains {
-        let (up, start) = (index % 2 == 0, 300 + 30 * (index / 2) as i32);
-        let times = (start..).step_by(7).take(stations).map(|time| (time, time));
-        let mut times: Vec<_> = times.collect();
-        if !up {
-            times.reverse();
-        }
-        text += &train(index + 1, 1, &Schedule { up, times });
-    }
-    text
-}
-
 fn call(index: usize) -> String {
     format!("S{}", index + 1)
 }
@@ -159,10 +141,10 @@ fn station(index: usize, Place { miles, sidings, operator }: &Place) -> String {
     )
 }
 
-fn section(stations: usize, tracks: u8, system: &str, authority: &str, speed_mph: u32) -> String {
+fn section(stations: usize, system: &str, authority: &str) -> String {
     format!(
-        "\n[[section]]\nfrom = \"S1\"\nto = \"S{stations}\"\ntracks = {tracks}\n\
-         system = \"{system}\"\nauthority = \"{authority}\"\nspeed_mph = {speed_mph}\n"
+        "\n[[section]]\nfrom = \"S1\"\nto = \"S{stations}\"\ntracks = 1\n\
+         system = \"{system}\"\nauthority = \"{authority}\"\nspeed_mph = 45\n"
     )
 }
 
