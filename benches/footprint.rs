@@ -39,8 +39,12 @@ async fn main() -> Outcome<ExitCode> {
 
 /// Says whether every station is within both limits.
 async fn measure(folder: &Path) -> Outcome<bool> {
-    let mut field =
-        Client::reach(&Directory::in_folder(folder), Call::FIELD, Hello::new(Role::Control)).await;
+    let mut field = Client::connect_retrying(
+        &Directory::in_folder(folder),
+        Call::FIELD,
+        Hello::new(Role::Control),
+    )
+    .await;
     field.control(Control::Skip { to: EVENING }).await??;
     while !matches!(field.next().await?, Packet::Clock(clock) if clock.t >= EVENING) {}
     drop(field);

@@ -122,7 +122,7 @@ impl Trial {
     /// Reads every process's memory at the end of each day, and then leaves the run to finish.
     async fn measure(&self, out: &Path) -> Outcome<Vec<String>> {
         let (directory, hello) = (Directory::in_folder(out), Hello::new(Role::Control));
-        let reaching = Client::reach(&directory, Call::FIELD, hello);
+        let reaching = Client::connect_retrying(&directory, Call::FIELD, hello);
         let mut field = tokio::time::timeout(Duration::from_secs(300), reaching).await?;
         field.control(Control::Skip { to: BEGINS }).await??;
         reach(&mut field, BEGINS).await?;

@@ -93,8 +93,12 @@ async fn measure(folder: &Path) -> Outcome<[Duration; 2]> {
     hold(link_as_a(&offices[0].1, "sight").await?);
     hold(link_as_a(&offices[1].1, "wire").await?);
     let mut wire = link_as_a(&offices[2].1, "wire").await?;
-    let mut field =
-        Client::reach(&Directory::in_folder(folder), Call::FIELD, Hello::new(Role::Control)).await;
+    let mut field = Client::connect_retrying(
+        &Directory::in_folder(folder),
+        Call::FIELD,
+        Hello::new(Role::Control),
+    )
+    .await;
     field.control(Control::Skip { to: NOW }).await??;
     while !matches!(field.next().await?, Packet::Clock(clock) if clock.t >= NOW) {}
     drop(field);

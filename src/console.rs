@@ -4,10 +4,10 @@ use crate::failure::Failure;
 use crate::launcher::{self, Plan, Signals};
 use crate::output::print;
 use crate::process::{Grace, Network};
-use console::{Addresses, Console, Practice, Settings};
+use console::{Addresses, Console, LessonDay, Settings};
 use lab::RunFolder;
 use node_runtime::directory::{Directory, is_deployed};
-use node_runtime::keys::{Holder, SiteKey};
+use node_runtime::keys::{Holder, HttpsKey};
 use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -70,10 +70,10 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
             (args.out.display(), "give the --out of the run whose desks these are");
         return Err(Failure::bad_input(format!("there is no folder {folder}\nhint: {hint}")));
     }
-    let grace_ms = args.desks.grace.grace_ms;
+    let grace = args.desks.grace.duration();
     let is_lab = is_deployed(&args.out);
     let directory = if is_lab && args.network.is_empty() {
-        Directory::of_folder(&args.out, &railroad)
+        Directory::for_run_or_lab(&args.out, &railroad)
     } else {
         args.network.directory(&railroad, &args.out, Holder::Instructor).map(|found| found.0)
     };
@@ -81,14 +81,14 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let settings = Settings {
         railroad: Arc::new(railroad),
         directory: directory.map_err(Failure::bad_input)?,
-        tls: tls.map(|path| SiteKey::load(&path)).transpose().map_err(Failure::bad_input)?,
+        tls: tls.map(|path| HttpsKey::load(&path)).transpose().map_err(Failure::bad_input)?,
         listen: args.desks.listen,
         paced: args.paced,
-        away: Duration::from_secs(args.desks.away_seconds),
-        run_practice: Arc::new(move |practice| run_practice(practice, grace_ms).map_err(cause_of)),
+        away_timeout: Duration::from_secs(args.desks.away_seconds),
+        launch_lesson: Arc::new(move |lesson| launch_lesson(lesson, grace).map_err(cause_of)),
     };
     if let Some(links) = &args.links {
-        crate::join::adopt(links, &args.out)?;
+        crate::join_links::adopt(links, &args.out)?;
     }
     runtime()?.block_on(serve(settings, args.launched, args.links.is_some()))
 }
@@ -117,10 +117,10 @@ async fn serve(
     }
     // When the day is over, people may still be reading their scorecards, or taking a lesson.
     let done = async {
-        if all_input().await == DAY_IS_OVER {
+        if read_stdin_to_end().await == DAY_IS_OVER {
             console.end_the_day();
         }
-        console.deserted().await;
+        console.wait_until_no_page_is_open().await;
     };
     tokio::select! {
         _ = signals.next() => {}
@@ -131,14 +131,14 @@ async fn serve(
 }
 
 /// On a thread of its own, because the runtime would wait at exit for a read of its own.
-async fn all_input() -> String {
+async fn read_stdin_to_end() -> String {
     let (ended, end) = tokio::sync::oneshot::channel();
     std::thread::spawn(move || ended.send(io::read_to_string(io::stdin()).unwrap_or_default()));
     end.await.unwrap_or_default()
 }
 
-fn run_practice(practice: Practice, grace_ms: u64) -> Result<(), Failure> {
-    let Practice { folder, railroad, scenario, stop } = practice;
+fn launch_lesson(lesson: LessonDay, grace: Duration) -> Result<(), Failure> {
+    let LessonDay { folder, railroad, scenario, stop } = lesson;
     RunFolder::create(folder, &railroad, &scenario, None)?;
     let folder = folder.to_owned();
     let plan = Plan {
@@ -147,7 +147,7 @@ fn run_practice(practice: Practice, grace_ms: u64) -> Result<(), Failure> {
         folder,
         rate: Some(1.0),
         console: None,
-        grace_ms,
+        grace,
         outside: Default::default(),
     };
     let stop = async {

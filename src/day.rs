@@ -1,7 +1,7 @@
 //! What `run` and `play` share: the flags that say which day to run live, and its folder.
 
 use crate::failure::Failure;
-use crate::launcher::{Outside, Plan, ROLL};
+use crate::launcher::{Outside, Plan, RUN_FILE};
 use crate::process::Grace;
 use lab::RunFolder;
 use node_runtime::{journal, roster};
@@ -44,7 +44,7 @@ impl Day {
         &self,
         railroad: Option<&str>,
         rate: Option<f64>,
-        &Grace { grace_ms }: &Grace,
+        grace: &Grace,
     ) -> Result<Prepared, Failure> {
         let (folder, scratch) = match &self.out {
             Some(folder) => (folder.clone(), None),
@@ -58,7 +58,15 @@ impl Day {
             None => self.reopen(&folder)?,
         };
         let (railroad, outside) = (Arc::new(railroad), self.outside.clone());
-        let plan = Plan { railroad, scenario, folder, rate, console: None, grace_ms, outside };
+        let plan = Plan {
+            railroad,
+            scenario,
+            folder,
+            rate,
+            console: None,
+            grace: grace.duration(),
+            outside,
+        };
         Ok(Prepared { plan, records, scratch })
     }
 
@@ -80,7 +88,7 @@ impl Day {
     }
 
     fn reopen(&self, folder: &Path) -> Result<(RunFolder, Railroad, Scenario), Failure> {
-        if !folder.join(ROLL).exists() {
+        if !folder.join(RUN_FILE).exists() {
             let folder = folder.display();
             return Err(Failure::bad_input(format!("{folder} holds no live run to resume")));
         }

@@ -17,7 +17,7 @@ pub fn run(Args { process }: Args) -> Result<ExitCode, Failure> {
     let call = railroad.dispatcher.call;
     let settings = process.settings(&railroad, call)?;
     let served = serve_office(&settings, |record| Dispatcher::open(railroad, record));
-    process::ending(
+    process::exit_status(
         call,
         served,
         "This process says nothing more. Block working goes on without it.",

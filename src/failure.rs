@@ -55,7 +55,7 @@ impl From<io::Error> for Failure {
 impl From<JournalError> for Failure {
     fn from(error: JournalError) -> Failure {
         match error {
-            JournalError::Unfit { .. } => Failure::bad_input(error),
+            JournalError::Invalid { .. } => Failure::bad_input(error),
             JournalError::Disk { .. } => Failure::could_not_run(error),
         }
     }

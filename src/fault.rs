@@ -161,8 +161,8 @@ impl Lab {
     async fn join(folder: &Path) -> Result<Lab, Failure> {
         let (railroad, _) = RunFolder::open(folder)?.inputs()?;
         let name = folder.display();
-        let directory = Directory::of_folder(folder, &railroad).map_err(Failure::bad_input)?;
-        let field = Client::find(&directory, Call::FIELD, Hello::new(Role::Control)).await;
+        let directory = Directory::for_run_or_lab(folder, &railroad).map_err(Failure::bad_input)?;
+        let field = Client::connect(&directory, Call::FIELD, Hello::new(Role::Control)).await;
         let field = field.map_err(|error| {
             Failure::could_not_run(format!("no day is running in {name}: {error}"))
         })?;

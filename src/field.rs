@@ -3,7 +3,7 @@
 use crate::failure::Failure;
 use crate::process;
 use field_node::Field;
-use node_runtime::live::{Day, serve_field};
+use node_runtime::live::{FieldSettings, serve_field};
 use std::process::ExitCode;
 use topology::scenario::Scenario;
 use wire_protocol::Call;
@@ -28,7 +28,11 @@ pub fn run(Args { process, scenario, rate, first_rate }: Args) -> Result<ExitCod
     let scenario = scenario.map(|name| Scenario::load(&name, &railroad)).transpose();
     let scenario = scenario.map_err(Failure::bad_input)?.unwrap_or_default();
     let settings = process.settings(&railroad, Call::FIELD)?;
-    let day = Day { scenario, rate, first_rate, progress: Field::progress };
+    let day = FieldSettings { scenario, rate, first_rate, progress: Field::progress };
     let served = serve_field(&settings, day, |record| Field::open(railroad, record));
-    process::ending(Call::FIELD, served, "The clock is stopped, and will go on from the journal.")
+    process::exit_status(
+        Call::FIELD,
+        served,
+        "The clock is stopped, and will go on from the journal.",
+    )
 }

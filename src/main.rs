@@ -14,9 +14,10 @@ mod failure;
 mod fault;
 mod field;
 mod import;
-mod join;
+mod join_links;
 mod launcher;
 mod list;
+mod logging;
 mod new;
 mod output;
 mod play;
@@ -30,10 +31,9 @@ mod status;
 mod terminal;
 mod verdict;
 
-use clap::{Parser, Subcommand, ValueEnum};
-use std::io;
+use clap::{Parser, Subcommand};
+use logging::LogFormat;
 use std::process::ExitCode;
-use std::sync::OnceLock;
 use tracing::level_filters::LevelFilter;
 
 #[derive(Parser)]
@@ -49,12 +49,6 @@ struct Cli {
     #[arg(long, global = true, env = "BLOCKWIRE_LOG_FORMAT", default_value = "text")]
     #[arg(value_name = "FORMAT", help_heading = "Logging")]
     log_format: LogFormat,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum LogFormat {
-    Text,
-    Json,
 }
 
 #[derive(Subcommand)]
@@ -103,7 +97,7 @@ enum Command {
 fn main() -> ExitCode {
     let default_command = (std::env::args_os().len() == 1).then(|| "play".into());
     let cli = Cli::parse_from(std::env::args_os().chain(default_command));
-    start_logging(cli.log, cli.log_format);
+    logging::start(cli.log, cli.log_format);
     dispatch(cli.command).unwrap_or_else(failure::Failure::report)
 }
 
@@ -131,24 +125,5 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::List(args) => list::run(args),
         Command::Rule(args) => rule::run(args),
         Command::Chaos(args) => chaos::run(args),
-    }
-}
-
-/// The flags that have a child process log as this one does.
-static LOG_FLAGS: OnceLock<[String; 2]> = OnceLock::new();
-
-fn start_logging(level: LevelFilter, format: LogFormat) {
-    let name = format.to_possible_value().expect("every format has a name");
-    LOG_FLAGS
-        .get_or_init(|| [format!("--log={level}"), format!("--log-format={}", name.get_name())]);
-    // The subscriber's own complaint about a closed standard error would panic.
-    let logs = tracing_subscriber::fmt()
-        .with_writer(io::stderr)
-        .log_internal_errors(false)
-        .with_max_level(level)
-        .with_target(false);
-    match format {
-        LogFormat::Text => logs.init(),
-        LogFormat::Json => logs.json().init(),
     }
 }

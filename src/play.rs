@@ -19,7 +19,7 @@ use wire_protocol::Book;
 
 const DEFAULT_RAILROAD: &str = "old-main-line";
 /// So that a console that cannot live is not started again without rest.
-const BEFORE_RESTART: Duration = Duration::from_millis(250);
+const RESTART_DELAY: Duration = Duration::from_millis(250);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,9 +49,9 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let Prepared { plan, records, mut scratch } =
         args.day.prepare(name, rate, &args.desks.grace)?;
     let folder = plan.folder.clone();
-    let ending = runtime()?.block_on(attend(&args, plan, records));
+    let ending = runtime()?.block_on(run_with_console(&args, plan, records));
 
-    let has_begun = folder.join(launcher::ROLL).exists();
+    let has_begun = folder.join(launcher::RUN_FILE).exists();
     let is_unfinished = has_begun && !matches!(ending, Ok(Summary { partial: false, .. }));
     if is_unfinished && (scratch.is_none() || console::was_played(&folder)) {
         scratch.iter_mut().for_each(|scratch| scratch.disable_cleanup(true));
@@ -67,7 +67,11 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     })
 }
 
-async fn attend(args: &Args, mut plan: Plan, records: RunFolder) -> Result<Summary, Failure> {
+async fn run_with_console(
+    args: &Args,
+    mut plan: Plan,
+    records: RunFolder,
+) -> Result<Summary, Failure> {
     let mut signals = Signals::catch()?;
     let (mut console, addresses) = ConsoleProcess::start(args, &plan).await?;
     plan.console = Some(addresses.url.clone());
@@ -149,8 +153,8 @@ fn console_command(
     command.arg("console").arg(folder.join(RunFolder::RAILROAD)).arg("--out").arg(folder);
     command.args([format!("--rulebook={book}"), format!("--listen={listen}"), "--launched".into()]);
     command.arg(format!("--away-seconds={}", desks.away_seconds));
-    command.arg(format!("--grace-ms={}", desks.grace.grace_ms));
-    command.args(crate::LOG_FLAGS.get().into_iter().flatten());
+    command.arg(process::grace_flag(desks.grace.duration()));
+    command.args(crate::logging::child_flags());
     command.stdin(Stdio::piped()).stdout(Stdio::null()).process_group(0);
     Ok(command)
 }
@@ -179,7 +183,7 @@ impl ConsoleProcess {
                 break;
             }
             tracing::warn!("the console died ({status}), and is started again");
-            tokio::time::sleep(BEFORE_RESTART).await;
+            tokio::time::sleep(RESTART_DELAY).await;
             let Ok(mut child) = self.command.spawn() else { break };
             (self.input, self.child) = (child.stdin.take(), child);
         }

@@ -76,15 +76,15 @@ impl Network {
             return Err(format!("{} is not {holder}", path.display()));
         }
         let addresses = self.addresses.map(|path| Addresses::load(&path, railroad)).transpose()?;
-        let places = addresses.iter().flat_map(|addresses| &addresses.0);
-        let listed = places.map(|(call, place)| (*call, place.address.url(key.is_some())));
-        let given = listed.chain(self.peer).collect();
-        let directory = Directory { folder: folder.to_owned(), given, key };
-        for (peer, url) in &directory.given {
+        let endpoints = addresses.iter().flat_map(|addresses| &addresses.0);
+        let listed = endpoints.map(|(call, endpoint)| (*call, endpoint.address.url(key.is_some())));
+        let fixed_urls = listed.chain(self.peer).collect();
+        let directory = Directory { folder: folder.to_owned(), fixed_urls, key };
+        for (peer, url) in &directory.fixed_urls {
             if roster::processes(railroad).all(|call| call != *peer) {
                 return Err(format!("--peer: {} has no office {peer}", railroad.name));
             }
-            let (address, is_secure) = Address::of_url(url)?;
+            let (address, is_secure) = Address::from_url(url)?;
             if directory.key.is_none() && !address.is_loopback() {
                 return Err(format!("{peer}, at {address}, {NEEDS_KEY}"));
             }
@@ -103,12 +103,23 @@ pub struct Grace {
     /// How long the clock waits for a process that has gone silent
     #[arg(long, value_name = "MILLISECONDS", env = "BLOCKWIRE_GRACE_MS", default_value_t = 1000)]
     #[arg(value_parser = clap::value_parser!(u64).range(20..=600_000))]
-    pub grace_ms: u64,
+    grace_ms: u64,
+}
+
+impl Grace {
+    pub fn duration(&self) -> Duration {
+        Duration::from_millis(self.grace_ms)
+    }
+}
+
+/// The flag that passes a grace period on to another process.
+pub fn grace_flag(grace: Duration) -> String {
+    format!("--grace-ms={}", grace.as_millis())
 }
 
 fn parse_peer(text: &str) -> Result<(Call, String), String> {
     let (call, url) = text.split_once('=').ok_or("write it as CALL=ws://host:port")?;
-    Address::of_url(url)?;
+    Address::from_url(url)?;
     Ok((call.parse().map_err(|error| format!("{error}"))?, url.to_owned()))
 }
 
@@ -124,7 +135,7 @@ impl Args {
     pub fn settings(self, railroad: &Arc<Railroad>, call: Call) -> Result<Settings, Failure> {
         let found = self.network.directory(railroad, &self.out, Holder::Office(call));
         let (directory, addresses) = found.map_err(Failure::bad_input)?;
-        let listen = self.listen.or(addresses.map(|addresses| addresses.0[&call].listens_on()));
+        let listen = self.listen.or(addresses.map(|addresses| addresses.0[&call].listen_address()));
         let listen = listen.unwrap_or((Ipv4Addr::LOCALHOST, 0).into());
         if directory.key.is_none() && !listen.ip().is_loopback() {
             return Err(Failure::bad_input(format!("{listen} {NEEDS_KEY}")));
@@ -135,26 +146,26 @@ impl Args {
         Ok(Settings {
             railroad: railroad.clone(),
             call,
-            doubts_stamps: self.doubt_stamps || directory.key.is_some(),
+            distrusts_peer_time: self.doubt_stamps || directory.key.is_some(),
             directory,
             listen,
-            grace: Duration::from_millis(self.grace.grace_ms),
+            grace: self.grace.duration(),
             launched: self.launched,
         })
     }
 }
 
-/// How a process's life ended. `meaning` is what a failed journal means for the railroad.
-pub fn ending(
+/// The exit status of a process that has stopped serving. `consequence` is what a failed journal means for the railroad.
+pub fn exit_status(
     call: Call,
     served: Result<(), LiveError>,
-    meaning: &str,
+    consequence: &str,
 ) -> Result<ExitCode, Failure> {
     match served {
         Ok(()) => Ok(ExitCode::SUCCESS),
         Err(LiveError::Journal(error)) => Err(match Failure::from(error) {
             Failure::CouldNotRun(cause) => {
-                Failure::CouldNotRun(format!("{call}: {cause}\n{meaning}"))
+                Failure::CouldNotRun(format!("{call}: {cause}\n{consequence}"))
             }
             bad_input => bad_input,
         }),

@@ -38,11 +38,15 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let Prepared { plan, records, scratch: _scratch } =
         args.day.prepare(args.railroad.as_deref(), args.rate, &args.grace)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    runtime.block_on(attend(&args, plan, records))
+    runtime.block_on(run_and_judge(&args, plan, records))
 }
 
 /// Runs the day with the terminal looking on, and gives the verdict.
-async fn attend(args: &Args, plan: Plan, mut records: RunFolder) -> Result<ExitCode, Failure> {
+async fn run_and_judge(
+    args: &Args,
+    plan: Plan,
+    mut records: RunFolder,
+) -> Result<ExitCode, Failure> {
     let railroad = plan.railroad.clone();
     let mut signals = Signals::catch()?;
     let (terminal, mut written) = Terminal::open();
@@ -59,14 +63,15 @@ async fn attend(args: &Args, plan: Plan, mut records: RunFolder) -> Result<ExitC
     };
     let mut transcript =
         Transcript::new(railroad.clone(), output::has_colour()).with_everything(args.verbose);
-    let tell = |scenario: &Scenario, event| {
+    let print_event = |scenario: &Scenario, event| {
         if !(args.json || args.quiet)
             && let Some(line) = transcript.line(scenario, &event)
         {
             terminal.print(line);
         }
     };
-    let Outcome { scenario, mut events, cut_short } = launcher::launch(plan, stop, tell).await?;
+    let Outcome { scenario, mut events, cut_short } =
+        launcher::launch(plan, stop, print_event).await?;
 
     let summary =
         Summary { partial: cut_short.is_some(), ..lab::inspect(&railroad, &scenario, &events) };

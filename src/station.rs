@@ -28,5 +28,9 @@ pub fn run(Args { call, process }: Args) -> Result<ExitCode, Failure> {
     }
     let settings = process.settings(&railroad, call)?;
     let served = serve_office(&settings, |record| Station::open(railroad, call, record));
-    process::ending(call, served, "This process says nothing more, and leaves its signals at Stop.")
+    process::exit_status(
+        call,
+        served,
+        "This process says nothing more, and leaves its signals at Stop.",
+    )
 }

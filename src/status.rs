@@ -23,9 +23,9 @@ use tokio::time::timeout;
 use topology::Railroad;
 use wire_protocol::Call;
 
-const PATIENCE: Duration = Duration::from_secs(6);
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(6);
 /// The exit status when an office or a link is down.
-const NOT_WHOLE: u8 = 3;
+const SOMETHING_IS_DOWN: u8 = 3;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -73,22 +73,22 @@ struct Wire {
 
 pub fn run(Args { folder, json }: Args) -> Result<ExitCode, Failure> {
     let (railroad, _) = RunFolder::open(&folder)?.inputs()?;
-    let directory = Directory::of_folder(&folder, &railroad).map_err(Failure::bad_input)?;
+    let directory = Directory::for_run_or_lab(&folder, &railroad).map_err(Failure::bad_input)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let status = runtime.block_on(survey(&railroad, &directory));
+    let status = runtime.block_on(collect_status(&railroad, &directory));
     print(if json { serde_json::json!(status).to_string() } else { status.text(&railroad) })?;
     let is_linked = |condition: &Condition| condition.links.values().all(|up| *up);
     let is_whole =
         status.offices.iter().all(|office| office.condition.as_ref().is_some_and(is_linked));
-    Ok(if is_whole { ExitCode::SUCCESS } else { ExitCode::from(NOT_WHOLE) })
+    Ok(if is_whole { ExitCode::SUCCESS } else { ExitCode::from(SOMETHING_IS_DOWN) })
 }
 
-async fn survey(railroad: &Railroad, directory: &Directory) -> Status {
+async fn collect_status(railroad: &Railroad, directory: &Directory) -> Status {
     let mut asking = JoinSet::new();
     for call in roster::processes(railroad) {
         let directory = directory.clone();
         asking.spawn(async move {
-            let answer = timeout(PATIENCE, ask(&directory, call)).await;
+            let answer = timeout(ANSWER_TIMEOUT, ask(&directory, call)).await;
             (call, answer.unwrap_or(Err(LinkError::Down("it does not answer".into()))))
         });
     }
@@ -96,7 +96,7 @@ async fn survey(railroad: &Railroad, directory: &Directory) -> Status {
     let condition = |call: Call| answers[&call].as_ref().ok().map(|(condition, _)| condition);
     let office = |call| Office {
         call,
-        url: directory.find(call),
+        url: directory.url_of(call),
         up: condition(call).is_some(),
         cause: answers[&call].as_ref().err().map(LinkError::to_string),
         condition: condition(call).cloned(),
@@ -129,7 +129,7 @@ async fn survey(railroad: &Railroad, directory: &Directory) -> Status {
 async fn ask(directory: &Directory, call: Call) -> Result<(Condition, Option<Clock>), LinkError> {
     // None of its events are wanted.
     let hello = Hello { after: Some(u64::MAX), ..Hello::new(Role::Watch) };
-    let mut client = Client::find(directory, call, hello).await?;
+    let mut client = Client::connect(directory, call, hello).await?;
     let condition = client.inquire().await?;
     if call != Call::FIELD {
         return Ok((condition, None));
@@ -202,7 +202,7 @@ pub fn health(HealthArgs { address }: HealthArgs) -> Result<ExitCode, Failure> {
         }
     };
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let body = runtime.block_on(async { timeout(PATIENCE, fetch).await? });
+    let body = runtime.block_on(async { timeout(ANSWER_TIMEOUT, fetch).await? });
     print(body.map_err(|error: io::Error| {
         Failure::could_not_run(format!("{address} is not healthy: {error}"))
     })?)?;

@@ -53,7 +53,8 @@ pub fn refresh(records: &mut RunFolder, wait: bool) -> Result<(), Failure> {
         return Ok(());
     }
     let (railroad, _) = records.inputs()?;
-    let directory = Directory::of_folder(records.path(), &railroad).map_err(Failure::bad_input)?;
+    let directory =
+        Directory::for_run_or_lab(records.path(), &railroad).map_err(Failure::bad_input)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let mut last_cause = String::new();
     let (text, clock, entries) = loop {
@@ -96,14 +97,15 @@ async fn gather(
         read_clock(directory, wait).await.map_err(|error| (Call::FIELD, error))?;
     let mut entries = Vec::new();
     for call in roster::processes(railroad) {
-        entries.extend(Client::journal(directory, call).await.map_err(|error| (call, error))?);
+        entries
+            .extend(Client::fetch_journal(directory, call).await.map_err(|error| (call, error))?);
     }
     entries.sort_by_key(Entry::order);
     Ok((scenario, clock, entries))
 }
 
 async fn read_clock(directory: &Directory, wait: bool) -> Result<(String, Clock), LinkError> {
-    let mut field = Client::find(directory, Call::FIELD, Hello::new(Role::Control)).await?;
+    let mut field = Client::connect(directory, Call::FIELD, Hello::new(Role::Control)).await?;
     let mut scenario = None;
     loop {
         match (field.next().await?, &scenario) {

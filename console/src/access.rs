@@ -7,14 +7,14 @@ use std::net::IpAddr;
 /// The secrets in the links that `play` prints. They travel in a link's fragment, which a browser
 /// sends to no server, and then in the first message on the socket.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Keys {
+pub struct AccessKeys {
     pub instructor: String,
     /// Asked of everyone when the console listens beyond loopback.
     pub join: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rank {
+pub enum AccessLevel {
     Player,
     Instructor,
 }
@@ -31,16 +31,16 @@ pub fn matches(secret: &str, shown: &str) -> bool {
     secret.len() == shown.len() && difference == 0
 }
 
-impl Keys {
-    pub fn new() -> Keys {
-        Keys { instructor: secret(), join: secret() }
+impl AccessKeys {
+    pub fn new() -> AccessKeys {
+        AccessKeys { instructor: secret(), join: secret() }
     }
 
-    pub fn rank(&self, shown: &str, on_loopback: bool) -> Option<Rank> {
+    pub fn access_level(&self, shown: &str, on_loopback: bool) -> Option<AccessLevel> {
         if matches(&self.instructor, shown) {
-            Some(Rank::Instructor)
+            Some(AccessLevel::Instructor)
         } else {
-            (on_loopback || matches(&self.join, shown)).then_some(Rank::Player)
+            (on_loopback || matches(&self.join, shown)).then_some(AccessLevel::Player)
         }
     }
 }
@@ -92,11 +92,11 @@ mod tests {
 
     #[test]
     fn beyond_loopback_everyone_needs_a_key() {
-        let keys = Keys::new();
-        assert_eq!(keys.rank("", true), Some(Rank::Player));
-        assert_eq!(keys.rank("", false), None);
-        assert_eq!(keys.rank(&keys.instructor[..31], false), None);
-        assert_eq!(keys.rank(&keys.join, false), Some(Rank::Player));
-        assert_eq!(keys.rank(&keys.instructor, false), Some(Rank::Instructor));
+        let keys = AccessKeys::new();
+        assert_eq!(keys.access_level("", true), Some(AccessLevel::Player));
+        assert_eq!(keys.access_level("", false), None);
+        assert_eq!(keys.access_level(&keys.instructor[..31], false), None);
+        assert_eq!(keys.access_level(&keys.join, false), Some(AccessLevel::Player));
+        assert_eq!(keys.access_level(&keys.instructor, false), Some(AccessLevel::Instructor));
     }
 }

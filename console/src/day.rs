@@ -1,9 +1,9 @@
 //! One running railroad, as the console knows it, and the seating of people at its desks.
 
 use crate::lessons::Lesson;
-use crate::links::{self, Errand};
-use crate::notices::Board;
-use crate::roll::{Roll, Shift, Standing};
+use crate::links::{self, PendingRequest};
+use crate::notices::NoticeBoard;
+use crate::record::{ConsoleRecord, Shift, ShiftStatus};
 use crate::{map, pace, transfer, words};
 use node_runtime::directory::Directory;
 use node_runtime::protocol::{Clock, Control, Entry};
@@ -31,22 +31,22 @@ pub struct Day {
     pub directory: Directory,
     pub lesson: Option<&'static Lesson>,
     /// How long a desk is kept for someone whose browser has gone.
-    pub away: Duration,
+    pub away_timeout: Duration,
     /// The message that describes the railroad to a page.
     pub map: String,
     pub offices: BTreeMap<Call, Office>,
     /// Tells every page of the clock, the seating and the field.
     pub changed: watch::Sender<()>,
-    /// Tells the pace keeper that a player's work has changed.
-    pub stirred: Notify,
-    controls: mpsc::Sender<Errand<Control>>,
+    /// Tells `pace` that a player's work has changed.
+    pub workload_changed: Notify,
+    controls: mpsc::Sender<PendingRequest<Control>>,
     state: Mutex<State>,
 }
 
 pub struct Office {
     /// Tells the pages at this desk of its view and its events.
     pub changed: watch::Sender<()>,
-    commands: mpsc::Sender<Errand<Command>>,
+    commands: mpsc::Sender<PendingRequest<Command>>,
 }
 
 pub struct State {
@@ -57,13 +57,13 @@ pub struct State {
     /// The last of each office that is not.
     pub last_views: BTreeMap<Call, View>,
     pub logs: BTreeMap<Call, Vec<Entry>>,
-    pub roll: Roll,
-    /// By place in the roll: how many pages are open on that shift, and when one last was.
-    pub attendance: BTreeMap<usize, (usize, Instant)>,
+    pub record: ConsoleRecord,
+    /// By index of shift: how many pages are open on that shift, and when one last was.
+    pub presence: BTreeMap<usize, (usize, Instant)>,
     /// How many pages show the whole line.
-    pub onlookers: usize,
+    pub line_pages: usize,
     /// When the dispatcher last worked at the wording of an order.
-    pub composed: Option<Instant>,
+    pub last_composed_at: Option<Instant>,
     /// Why the railroad is not running, if it will not be again.
     pub failure: Option<String>,
 }
@@ -79,7 +79,7 @@ impl State {
     /// Who has that desk, through this console or any other client.
     pub fn operator(&self, desk: Call) -> Option<&Operator> {
         let theirs = || self.views.get(&desk)?.operator();
-        self.roll.holder(desk).map(|shift| &shift.operator).or_else(theirs)
+        self.record.holder(desk).map(|shift| &shift.operator).or_else(theirs)
     }
 
     pub fn log(&self, call: Call) -> impl Iterator<Item = &Event> {
@@ -103,53 +103,53 @@ impl Day {
     pub fn follow(
         railroad: Arc<Railroad>,
         directory: Directory,
-        roll: Roll,
-        away: Duration,
+        record: ConsoleRecord,
+        away_timeout: Duration,
         lesson: Option<&'static Lesson>,
     ) -> (Arc<Day>, JoinSet<()>) {
-        let (mut offices, mut errands) = (BTreeMap::new(), Vec::new());
+        let (mut offices, mut requests) = (BTreeMap::new(), Vec::new());
         for call in roster::processes(&railroad) {
             let (commands, to_give) = mpsc::channel(16);
             offices.insert(call, Office { changed: watch::Sender::new(()), commands });
-            errands.push((call, to_give));
+            requests.push((call, to_give));
         }
         let (controls, to_work) = mpsc::channel(16);
         let (clock, scenario, views, last_views, logs) = Default::default();
-        let (attendance, onlookers, composed, failure) = Default::default();
+        let (presence, line_pages, last_composed_at, failure) = Default::default();
         let state = State {
             clock,
             scenario,
             views,
             last_views,
             logs,
-            roll,
-            attendance,
-            onlookers,
-            composed,
+            record,
+            presence,
+            line_pages,
+            last_composed_at,
             failure,
         };
         let (map, state) = (map::describe(&railroad).to_string(), Mutex::new(state));
-        let (changed, stirred) = (watch::Sender::new(()), Notify::new());
+        let (changed, workload_changed) = (watch::Sender::new(()), Notify::new());
         let day = Arc::new(Day {
             railroad,
             directory,
             lesson,
-            away,
+            away_timeout,
             map,
             offices,
             changed,
-            stirred,
+            workload_changed,
             controls,
             state,
         });
         let mut tasks = JoinSet::new();
-        for (call, to_give) in errands {
-            tasks.spawn(links::keep_desk(day.clone(), call, to_give));
-            tasks.spawn(links::keep_log(day.clone(), call));
+        for (call, to_give) in requests {
+            tasks.spawn(links::maintain_desk_link(day.clone(), call, to_give));
+            tasks.spawn(links::follow_log(day.clone(), call));
         }
-        tasks.spawn(links::keep_control(day.clone(), to_work));
-        tasks.spawn(pace::keep(day.clone()));
-        tasks.spawn(day.clone().keep_attendance());
+        tasks.spawn(links::maintain_control_link(day.clone(), to_work));
+        tasks.spawn(pace::follow_workload(day.clone()));
+        tasks.spawn(day.clone().release_abandoned_desks());
         (day, tasks)
     }
 
@@ -170,24 +170,24 @@ impl Day {
         self.changed.send_replace(());
     }
 
-    /// Changes the roll, stores it, and tells every page.
-    pub fn amend<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+    /// Changes the record, stores it, and tells every page.
+    pub fn update_record<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
         let mut state = self.state();
         let result = change(&mut state);
-        if let Err(error) = state.roll.store(&self.directory.folder) {
+        if let Err(error) = state.record.store(&self.directory.folder) {
             tracing::warn!("desks and scores will be lost if the console stops: {error}");
         }
         self.changed.send_replace(());
-        self.stirred.notify_one();
+        self.workload_changed.notify_one();
         result
     }
 
     pub async fn command(&self, desk: Call, command: Command) -> Outcome {
-        links::run_errand(&self.offices[&desk].commands, command).await
+        links::send_request(&self.offices[&desk].commands, command).await
     }
 
     pub async fn control(&self, control: Control) -> Outcome {
-        links::run_errand(&self.controls, control).await
+        links::send_request(&self.controls, control).await
     }
 
     pub fn has_desk(&self, call: Call) -> bool {
@@ -212,48 +212,48 @@ impl Day {
     /// Seats someone new, and gives his ticket.
     pub async fn take(&self, shift: Shift) -> Outcome<String> {
         let ticket = shift.ticket.clone();
-        let place = {
+        let shift_index = {
             let mut state = self.state();
             self.check_free(&state, shift.desk)?;
-            state.roll.shifts.push(shift);
-            state.roll.shifts.len() - 1
+            state.record.shifts.push(shift);
+            state.record.shifts.len() - 1
         };
-        self.seat(place).await.map(|()| ticket)
+        self.seat(shift_index).await.map(|()| ticket)
     }
 
     /// Begins a spell of that shift, if the desk is free.
-    pub async fn seat(&self, place: usize) -> Outcome {
-        // The roll is marked first, so that of two who come at once only one goes on.
-        let (desk, operator, was) = self.amend(|state| {
-            let (desk, now) = (state.roll.shifts[place].desk, self.now(state));
+    pub async fn seat(&self, shift_index: usize) -> Outcome {
+        // The record is marked first, so that of two who come at once only one goes on.
+        let (desk, operator, was) = self.update_record(|state| {
+            let (desk, now) = (state.record.shifts[shift_index].desk, self.now(state));
             self.check_free(state, desk)?;
-            state.attendance.entry(place).or_insert((0, Instant::now())).1 = Instant::now();
-            let board = Board::new(&self.railroad, desk, state.log(desk));
-            let shift = &mut state.roll.shifts[place];
+            state.presence.entry(shift_index).or_insert((0, Instant::now())).1 = Instant::now();
+            let board = NoticeBoard::new(&self.railroad, desk, state.log(desk));
+            let shift = &mut state.record.shifts[shift_index];
             shift.transfer = transfer::write(&self.railroad, &state.views[&desk], &board);
             shift.signed = false;
             shift.spells.push((now, None));
             Ok((
                 desk,
                 shift.operator.clone(),
-                std::mem::replace(&mut shift.standing, Standing::Held),
+                std::mem::replace(&mut shift.status, ShiftStatus::Held),
             ))
         })?;
         self.command(desk, Command::Take { operator }).await.inspect_err(|_| {
-            self.amend(|state| {
-                state.roll.shifts[place].spells.pop();
-                state.roll.shifts[place].standing = was;
+            self.update_record(|state| {
+                state.record.shifts[shift_index].spells.pop();
+                state.record.shifts[shift_index].status = was;
             });
         })
     }
 
     /// Gives a desk back to the automatic operator.
-    pub async fn unseat(&self, place: usize, standing: Standing) {
-        let desk = self.amend(|state| {
+    pub async fn unseat(&self, shift_index: usize, status: ShiftStatus) {
+        let desk = self.update_record(|state| {
             let now = self.now(state);
-            let shift = &mut state.roll.shifts[place];
-            let held = (shift.standing == Standing::Held).then_some(shift.desk);
-            shift.end(standing, now);
+            let shift = &mut state.record.shifts[shift_index];
+            let held = (shift.status == ShiftStatus::Held).then_some(shift.desk);
+            shift.end(status, now);
             held
         });
         // An office that cannot be told has lost our link, and so has taken the desk back itself.
@@ -262,26 +262,27 @@ impl Day {
         }
     }
 
-    async fn keep_attendance(self: Arc<Day>) {
+    async fn release_abandoned_desks(self: Arc<Day>) {
         let (began, mut stored_delay) = (Instant::now(), 0);
         loop {
             tokio::time::sleep(Duration::from_millis(500)).await;
             let (absent, delay): (Vec<usize>, i32) = {
                 let state = self.state();
-                let is_absent = |place: &usize| {
-                    let (pages, seen) = state.attendance.get(place).copied().unwrap_or((0, began));
-                    let held = state.roll.shifts[*place].standing == Standing::Held;
-                    held && pages == 0 && seen.elapsed() >= self.away
+                let is_absent = |shift_index: &usize| {
+                    let (pages, seen) =
+                        state.presence.get(shift_index).copied().unwrap_or((0, began));
+                    let held = state.record.shifts[*shift_index].status == ShiftStatus::Held;
+                    held && pages == 0 && seen.elapsed() >= self.away_timeout
                 };
                 let delays =
-                    state.roll.shifts.iter().flat_map(|shift| shift.delay_seconds.values());
-                ((0..state.roll.shifts.len()).filter(is_absent).collect(), delays.sum())
+                    state.record.shifts.iter().flat_map(|shift| shift.delay_seconds.values());
+                ((0..state.record.shifts.len()).filter(is_absent).collect(), delays.sum())
             };
             if std::mem::replace(&mut stored_delay, delay) != delay {
-                self.amend(|_| ());
+                self.update_record(|_| ());
             }
-            for place in absent {
-                self.unseat(place, Standing::Lapsed).await;
+            for shift_index in absent {
+                self.unseat(shift_index, ShiftStatus::Lapsed).await;
             }
         }
     }

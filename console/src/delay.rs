@@ -2,7 +2,7 @@
 //! desk owes it something. Time that the rules make it wait is not his.
 
 use crate::day::State;
-use crate::roll::Standing;
+use crate::record::ShiftStatus;
 use std::collections::{BTreeMap, BTreeSet};
 use topology::Railroad;
 use wire_protocol::desk::{
@@ -76,7 +76,7 @@ pub fn charge(railroad: &Railroad, state: &mut State, before: Time, now: Time) {
         (seconds > 0).then_some((train.train.id, seconds))
     });
     let standing: Vec<_> = standing.collect();
-    for shift in state.roll.shifts.iter_mut().filter(|shift| shift.standing == Standing::Held) {
+    for shift in state.record.shifts.iter_mut().filter(|shift| shift.status == ShiftStatus::Held) {
         let owed = match state.views.get(&shift.desk) {
             Some(View::Station(view)) => owed_by_a_station(view, &state.views),
             Some(View::Dispatcher(view)) => owed_by_the_dispatcher(view),

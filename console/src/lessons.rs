@@ -19,12 +19,12 @@ pub struct Lesson {
     railroad: &'static str,
     scenario: &'static str,
     /// All must be done, with no breach of the rules.
-    goals: &'static [(&'static str, Deed)],
+    goals: &'static [(&'static str, Goal)],
 }
 
 /// Something that the pupil's office, or the field, writes in its journal. Trains go by identity.
 #[derive(Clone, Copy)]
-enum Deed {
+enum Goal {
     /// His office sends that code about the train.
     Sends(&'static str, &'static str),
     ReportsClear(&'static str),
@@ -38,32 +38,32 @@ enum Deed {
     Arrives(&'static str),
 }
 
-impl Deed {
-    fn is(self, desk: Call, what: &Happening) -> bool {
+impl Goal {
+    fn is_met_by(self, desk: Call, what: &Happening) -> bool {
         match (self, what) {
             (_, Happening::Sent(spoken)) if spoken.read_back => false,
-            (Deed::Sends(code, train), Happening::Sent(spoken)) => {
+            (Goal::Sends(code, train), Happening::Sent(spoken)) => {
                 let (said, about) = (spoken.words.as_ref(), spoken.message.train());
                 said.is_some_and(|words| words.code.as_deref() == Some(code))
                     && about.is_some_and(|about| about.id.as_str() == train)
             }
-            (Deed::ReportsClear(id), Happening::Sent(spoken)) => {
+            (Goal::ReportsClear(id), Happening::Sent(spoken)) => {
                 matches!(spoken.message, Message::Cleared { train, .. } if train.id.as_str() == id)
             }
-            (Deed::Admits(id, on, by), &Happening::Enter { train, from, authority, track, .. }) => {
+            (Goal::Admits(id, on, by), &Happening::Enter { train, from, authority, track, .. }) => {
                 (train.as_str(), from, authority, track) == (id, desk, on, Track(by))
             }
-            (Deed::Delivers(pad), Happening::Order(entry)) => {
+            (Goal::Delivers(pad), Happening::Order(entry)) => {
                 let is_his = entry.office == desk || desk.as_str() == DISPATCHER;
                 is_his && (entry.r#type, entry.stage) == (pad, Stage::Delivered)
             }
-            (Deed::SendsAnOrder, Happening::Order(entry)) => entry.stage == Stage::Sent,
-            (Deed::FindsADeadWire, &Happening::Wire { working, .. }) => !working,
-            (Deed::TurnsTraffic, &Happening::Traffic { outward, .. }) => outward,
-            (Deed::ReversesASwitch, &Happening::Switch { office, reversed, .. }) => {
+            (Goal::SendsAnOrder, Happening::Order(entry)) => entry.stage == Stage::Sent,
+            (Goal::FindsADeadWire, &Happening::Wire { working, .. }) => !working,
+            (Goal::TurnsTraffic, &Happening::Traffic { outward, .. }) => outward,
+            (Goal::ReversesASwitch, &Happening::Switch { office, reversed, .. }) => {
                 office == desk && reversed
             }
-            (Deed::Arrives(id), Happening::Arrive { train, .. }) => train.as_str() == id,
+            (Goal::Arrives(id), Happening::Arrive { train, .. }) => train.as_str() == id,
             _ => false,
         }
     }
@@ -86,8 +86,8 @@ impl Lesson {
     fn done<'a>(&self, log: impl Iterator<Item = &'a Happening>) -> Vec<bool> {
         let (desk, mut done) = (self.desk(), vec![false; self.goals.len()]);
         for what in log {
-            for (done, (_, deed)) in done.iter_mut().zip(self.goals) {
-                *done |= deed.is(desk, what);
+            for (done, (_, goal)) in done.iter_mut().zip(self.goals) {
+                *done |= goal.is_met_by(desk, what);
             }
         }
         done
@@ -139,12 +139,12 @@ pub static ALL: [Lesson; 8] = [
         railroad: single_track!("first-train.toml"),
         scenario: NO_FAULTS,
         goals: &[
-            ("Give Ashby the block", Deed::Sends("2", "151")),
-            ("Ask Corwin for the next", Deed::Sends("1", "151")),
-            ("Show No 151 Clear", Deed::Admits("151", Authority::Clear, 1)),
-            ("Report it to Corwin", Deed::Sends("46", "151")),
-            ("Report it to the dispatcher", Deed::Sends("OS", "151")),
-            ("Free the block behind", Deed::ReportsClear("151")),
+            ("Give Ashby the block", Goal::Sends("2", "151")),
+            ("Ask Corwin for the next", Goal::Sends("1", "151")),
+            ("Show No 151 Clear", Goal::Admits("151", Authority::Clear, 1)),
+            ("Report it to Corwin", Goal::Sends("46", "151")),
+            ("Report it to the dispatcher", Goal::Sends("OS", "151")),
+            ("Free the block behind", Goal::ReportsClear("151")),
         ],
     },
     Lesson {
@@ -159,10 +159,10 @@ pub static ALL: [Lesson; 8] = [
         railroad: single_track!("meet.toml"),
         scenario: NO_FAULTS,
         goals: &[
-            ("Report No 72 in the clear", Deed::ReportsClear("72")),
-            ("Pass No 151", Deed::Admits("151", Authority::Clear, 1)),
-            ("Let No 72 out on a clearance", Deed::Admits("72", Authority::Form, 1)),
-            ("Report No 72 to Ashby", Deed::Sends("4", "72")),
+            ("Report No 72 in the clear", Goal::ReportsClear("72")),
+            ("Pass No 151", Goal::Admits("151", Authority::Clear, 1)),
+            ("Let No 72 out on a clearance", Goal::Admits("72", Authority::Form, 1)),
+            ("Report No 72 to Ashby", Goal::Sends("4", "72")),
         ],
     },
     Lesson {
@@ -177,10 +177,10 @@ pub static ALL: [Lesson; 8] = [
         railroad: single_track!("following.toml"),
         scenario: NO_FAULTS,
         goals: &[
-            ("Pass No 71", Deed::Admits("71", Authority::Clear, 1)),
-            ("Ask with 17 for No 73", Deed::Sends("17", "73")),
-            ("Show No 73 Permissive", Deed::Admits("73", Authority::Permissive, 1)),
-            ("Report No 73 clear", Deed::ReportsClear("73")),
+            ("Pass No 71", Goal::Admits("71", Authority::Clear, 1)),
+            ("Ask with 17 for No 73", Goal::Sends("17", "73")),
+            ("Show No 73 Permissive", Goal::Admits("73", Authority::Permissive, 1)),
+            ("Report No 73 clear", Goal::ReportsClear("73")),
         ],
     },
     Lesson {
@@ -195,9 +195,9 @@ pub static ALL: [Lesson; 8] = [
         railroad: single_track!("dead-wire.toml"),
         scenario: include_str!("../lessons/dead-wire.scenario.toml"),
         goals: &[
-            ("Find the dead wire", Deed::FindsADeadWire),
-            ("Send No 151 on Form A", Deed::Admits("151", Authority::Form, 1)),
-            ("Send No 71 ten minutes after", Deed::Admits("71", Authority::Form, 1)),
+            ("Find the dead wire", Goal::FindsADeadWire),
+            ("Send No 151 on Form A", Goal::Admits("151", Authority::Form, 1)),
+            ("Send No 71 ten minutes after", Goal::Admits("71", Authority::Form, 1)),
         ],
     },
     Lesson {
@@ -212,10 +212,10 @@ pub static ALL: [Lesson; 8] = [
         railroad: single_track!("orders.toml"),
         scenario: include_str!("../lessons/orders.scenario.toml"),
         goals: &[
-            ("Deliver the 19", Deed::Delivers(OrderType::Nineteen)),
-            ("Start Extra 4020", Deed::Admits("X4020", Authority::Clear, 1)),
-            ("Deliver the 31", Deed::Delivers(OrderType::ThirtyOne)),
-            ("Start No 151", Deed::Admits("151", Authority::Clear, 1)),
+            ("Deliver the 19", Goal::Delivers(OrderType::Nineteen)),
+            ("Start Extra 4020", Goal::Admits("X4020", Authority::Clear, 1)),
+            ("Deliver the 31", Goal::Delivers(OrderType::ThirtyOne)),
+            ("Start No 151", Goal::Admits("151", Authority::Clear, 1)),
         ],
     },
     Lesson {
@@ -230,10 +230,10 @@ pub static ALL: [Lesson; 8] = [
         railroad: include_str!("../lessons/d-261.toml"),
         scenario: include_str!("../lessons/d-261.scenario.toml"),
         goals: &[
-            ("Pass No 71", Deed::Admits("71", Authority::Signal, 1)),
-            ("Turn the traffic on track 2", Deed::TurnsTraffic),
-            ("Reverse the crossover", Deed::ReversesASwitch),
-            ("Send No 151 on track 2", Deed::Admits("151", Authority::Signal, 2)),
+            ("Pass No 71", Goal::Admits("71", Authority::Signal, 1)),
+            ("Turn the traffic on track 2", Goal::TurnsTraffic),
+            ("Reverse the crossover", Goal::ReversesASwitch),
+            ("Send No 151 on track 2", Goal::Admits("151", Authority::Signal, 2)),
         ],
     },
     Lesson {
@@ -247,9 +247,9 @@ pub static ALL: [Lesson; 8] = [
         railroad: single_track!("controlled-manual.toml"),
         scenario: NO_FAULTS,
         goals: &[
-            ("Unlock, and answer Ashby", Deed::Sends("2", "151")),
-            ("Ask Corwin with 36", Deed::Sends("36", "151")),
-            ("Report No 151 clear", Deed::ReportsClear("151")),
+            ("Unlock, and answer Ashby", Goal::Sends("2", "151")),
+            ("Ask Corwin with 36", Goal::Sends("36", "151")),
+            ("Report No 151 clear", Goal::ReportsClear("151")),
         ],
     },
     Lesson {
@@ -264,9 +264,9 @@ pub static ALL: [Lesson; 8] = [
         railroad: single_track!("dispatching.toml"),
         scenario: NO_FAULTS,
         goals: &[
-            ("Send the running order", Deed::SendsAnOrder),
-            ("Make it complete", Deed::Delivers(OrderType::Nineteen)),
-            ("Bring Extra 4020 in", Deed::Arrives("X4020")),
+            ("Send the running order", Goal::SendsAnOrder),
+            ("Make it complete", Goal::Delivers(OrderType::Nineteen)),
+            ("Bring Extra 4020 in", Goal::Arrives("X4020")),
         ],
     },
 ];

@@ -9,21 +9,21 @@
 
 mod access;
 mod assets;
+mod buttons;
 mod codes;
 mod day;
 mod delay;
 mod forms;
-mod keys;
+mod lesson_runner;
 mod lessons;
 mod links;
 mod map;
 mod notices;
 mod pace;
 mod pages;
+mod record;
 mod requests;
-mod roll;
 mod rules;
-mod school;
 mod score;
 mod server;
 mod session;
@@ -32,6 +32,6 @@ mod transfer;
 mod troubles;
 mod words;
 
-pub use roll::was_played;
-pub use school::{Practice, RunPractice};
+pub use lesson_runner::{LaunchLesson, LessonDay};
+pub use record::was_played;
 pub use server::{Addresses, Console, Settings};

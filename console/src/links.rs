@@ -2,7 +2,7 @@
 
 use crate::day::{Day, Outcome, State, refusal};
 use crate::delay;
-use crate::roll::Standing;
+use crate::record::ShiftStatus;
 use node_runtime::client::{Client, Watcher};
 use node_runtime::protocol::{Control, Hello, Packet, Role};
 use std::sync::Arc;
@@ -14,35 +14,39 @@ use wire_protocol::desk::{Command, View};
 const NOT_ANSWERING: &str = "the office is not answering";
 
 /// Something to be sent, and where its outcome goes.
-pub type Errand<T> = (T, oneshot::Sender<Outcome>);
+pub type PendingRequest<T> = (T, oneshot::Sender<Outcome>);
 
-pub async fn run_errand<T>(errands: &mpsc::Sender<Errand<T>>, what: T) -> Outcome {
+pub async fn send_request<T>(requests: &mpsc::Sender<PendingRequest<T>>, what: T) -> Outcome {
     let (answer, answered) = oneshot::channel();
     // Either failure drops `answer`, which the next line reports.
-    let _ = errands.send((what, answer)).await;
+    let _ = requests.send((what, answer)).await;
     answered.await.unwrap_or_else(|_| Err(refusal(NOT_ANSWERING)))
 }
 
-/// Errands are turned away meanwhile: one that waited might be carried out long after it was meant.
-async fn reach<T>(
+/// Requests are turned away meanwhile: one that waited might be carried out long after it was meant.
+async fn connect<T>(
     day: &Day,
     call: Call,
     role: Role,
-    errands: &mut mpsc::Receiver<Errand<T>>,
+    requests: &mut mpsc::Receiver<PendingRequest<T>>,
 ) -> Client {
-    let reaching = Client::reach(&day.directory, call, Hello::new(role));
-    tokio::pin!(reaching);
+    let connecting = Client::connect_retrying(&day.directory, call, Hello::new(role));
+    tokio::pin!(connecting);
     loop {
         tokio::select! {
-            client = &mut reaching => return client,
-            Some(_) = errands.recv() => {}
+            client = &mut connecting => return client,
+            Some(_) = requests.recv() => {}
         }
     }
 }
 
-pub async fn keep_desk(day: Arc<Day>, call: Call, mut errands: mpsc::Receiver<Errand<Command>>) {
+pub async fn maintain_desk_link(
+    day: Arc<Day>,
+    call: Call,
+    mut requests: mpsc::Receiver<PendingRequest<Command>>,
+) {
     loop {
-        let mut client = reach(&day, call, Role::Desk, &mut errands).await;
+        let mut client = connect(&day, call, Role::Desk, &mut requests).await;
         let mut is_new = true;
         loop {
             tokio::select! {
@@ -50,14 +54,14 @@ pub async fn keep_desk(day: Arc<Day>, call: Call, mut errands: mpsc::Receiver<Er
                     Ok(Packet::View { view }) => {
                         // The first view says that the office is ready for commands.
                         if std::mem::take(&mut is_new) {
-                            take_again(&day, call, &mut client).await;
+                            retake_desk(&day, call, &mut client).await;
                         }
-                        show(&day, call, Some(*view));
+                        store_view(&day, call, Some(*view));
                     }
                     Ok(_) => {}
                     Err(_) => break,
                 },
-                Some((command, answer)) = errands.recv() => {
+                Some((command, answer)) = requests.recv() => {
                     let Ok(outcome) = client.command(command).await else { break };
                     let _ = answer.send(outcome);
                 }
@@ -65,23 +69,25 @@ pub async fn keep_desk(day: Arc<Day>, call: Call, mut errands: mpsc::Receiver<Er
         }
         // The last sight of a finished day stays on the desk.
         if !day.state().is_over() {
-            show(&day, call, None);
+            store_view(&day, call, None);
         }
     }
 }
 
 /// An office keeps a desk only briefly once the link that took it is lost.
-async fn take_again(day: &Day, call: Call, client: &mut Client) {
-    let Some(shift) = day.state().roll.holder(call).cloned() else { return };
+async fn retake_desk(day: &Day, call: Call, client: &mut Client) {
+    let Some(shift) = day.state().record.holder(call).cloned() else { return };
     if let Ok(Err(_)) = client.command(Command::Take { operator: shift.operator }).await {
-        day.amend(|state| {
-            let (now, place) = (day.now(state), state.roll.place_of(&shift.ticket));
-            place.into_iter().for_each(|place| state.roll.shifts[place].end(Standing::Lapsed, now));
+        day.update_record(|state| {
+            let (now, shift_index) = (day.now(state), state.record.index_of(&shift.ticket));
+            shift_index.into_iter().for_each(|shift_index| {
+                state.record.shifts[shift_index].end(ShiftStatus::Lapsed, now)
+            });
         });
     }
 }
 
-fn show(day: &Day, call: Call, view: Option<View>) {
+fn store_view(day: &Day, call: Call, view: Option<View>) {
     let mut state = day.state();
     let seating = |state: &State| (state.views.contains_key(&call), state.operator(call).cloned());
     let before = seating(&state);
@@ -96,12 +102,12 @@ fn show(day: &Day, call: Call, view: Option<View>) {
         day.changed.send_replace(());
     }
     day.offices[&call].changed.send_replace(());
-    if state.roll.holder(call).is_some() {
-        day.stirred.notify_one();
+    if state.record.holder(call).is_some() {
+        day.workload_changed.notify_one();
     }
 }
 
-pub async fn keep_log(day: Arc<Day>, call: Call) {
+pub async fn follow_log(day: Arc<Day>, call: Call) {
     let mut watcher = Watcher::new(day.directory.clone(), call, 0);
     loop {
         let entries = watcher.next().await;
@@ -110,16 +116,19 @@ pub async fn keep_log(day: Arc<Day>, call: Call) {
     }
 }
 
-pub async fn keep_control(day: Arc<Day>, mut errands: mpsc::Receiver<Errand<Control>>) {
+pub async fn maintain_control_link(
+    day: Arc<Day>,
+    mut requests: mpsc::Receiver<PendingRequest<Control>>,
+) {
     loop {
-        let mut client = reach(&day, Call::FIELD, Role::Control, &mut errands).await;
+        let mut client = connect(&day, Call::FIELD, Role::Control, &mut requests).await;
         loop {
             tokio::select! {
                 packet = client.next() => match packet {
-                    Ok(packet) => hear_the_field(&day, packet),
+                    Ok(packet) => on_field_packet(&day, packet),
                     Err(_) => break,
                 },
-                Some((control, answer)) = errands.recv() => {
+                Some((control, answer)) = requests.recv() => {
                     let Ok(outcome) = client.control(control).await else { break };
                     let _ = answer.send(outcome);
                 }
@@ -128,7 +137,7 @@ pub async fn keep_control(day: Arc<Day>, mut errands: mpsc::Receiver<Errand<Cont
     }
 }
 
-fn hear_the_field(day: &Day, packet: Packet) {
+fn on_field_packet(day: &Day, packet: Packet) {
     let mut state = day.state();
     match packet {
         Packet::Clock(clock) if !state.is_over() => {
@@ -146,5 +155,5 @@ fn hear_the_field(day: &Day, packet: Packet) {
         _ => return,
     }
     day.changed.send_replace(());
-    day.stirred.notify_one();
+    day.workload_changed.notify_one();
 }

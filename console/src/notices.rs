@@ -23,18 +23,18 @@ struct Learned {
 }
 
 /// A view says only what is wrong now. When, and on whose word, is in the office's log.
-pub struct Board<'a> {
+pub struct NoticeBoard<'a> {
     railroad: &'a Railroad,
     /// The latest first.
     learned: Vec<Learned>,
 }
 
-impl<'a> Board<'a> {
+impl<'a> NoticeBoard<'a> {
     pub fn new<'e>(
         railroad: &'a Railroad,
         desk: Call,
         log: impl IntoIterator<Item = &'e Event>,
-    ) -> Board<'a> {
+    ) -> NoticeBoard<'a> {
         let of_the_desk = |event: &Event| match event.what {
             Happening::Notice { office, notice, heard, on } if office == desk => {
                 Some(Learned { t: event.t, notice, heard, over: !on })
@@ -43,7 +43,7 @@ impl<'a> Board<'a> {
         };
         let mut learned: Vec<_> = log.into_iter().filter_map(of_the_desk).collect();
         learned.reverse();
-        Board { railroad, learned }
+        NoticeBoard { railroad, learned }
     }
 
     /// All that is wrong now.
@@ -61,7 +61,7 @@ impl<'a> Board<'a> {
     }
 
     /// The trouble that calls for a command, if trouble does.
-    pub fn occasion(&self, command: &Command) -> Option<String> {
+    pub fn prompt_for(&self, command: &Command) -> Option<String> {
         let calls_for_it = |Learned { notice, heard, over, .. }: &&Learned| match *command {
             Command::Notify => {
                 !heard && !matches!(notice.matter, Matter::TrackCar | Matter::YardEngineReady)
@@ -124,9 +124,9 @@ mod tests {
             Simulation::new(&railroad, &Scenario::parse(fault, "", &railroad).unwrap(), 1);
         let board = |day: &Simulation, desk: &str| {
             let desk = desk.parse().unwrap();
-            let board = Board::new(&railroad, desk, day.events());
+            let board = NoticeBoard::new(&railroad, desk, day.events());
             let lines = board.lines(&day.view(desk).unwrap()).into_iter().map(|line| line.text);
-            (lines.collect::<Vec<_>>().join(" "), board.occasion(&Command::Notify))
+            (lines.collect::<Vec<_>>().join(" "), board.prompt_for(&Command::Notify))
         };
         let mut seconds = Time::at(10, 10).0..Time::at(11, 0).0;
         seconds.find(|&second| {

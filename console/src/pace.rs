@@ -17,7 +17,7 @@ const TRAIN_NEAR: f64 = 45.0;
 const NOTHING_NEAR: f64 = 300.0;
 
 /// The clock slows at once, and quickens only after this, so that a person sees what he has done.
-const BREATH: Duration = Duration::from_millis(1200);
+const SPEED_UP_DELAY: Duration = Duration::from_millis(1200);
 /// How long after his last keystroke the dispatcher is taken to be writing an order.
 const COMPOSING: Duration = Duration::from_secs(12);
 
@@ -43,11 +43,11 @@ fn at_a_station(view: &StationView) -> f64 {
 }
 
 fn wanted(state: &State) -> f64 {
-    let at_a_desk = state.roll.held().filter(|shift| shift.signed).map(|shift| {
+    let at_a_desk = state.record.held().filter(|shift| shift.signed).map(|shift| {
         match state.views.get(&shift.desk) {
             Some(View::Station(view)) => at_a_station(view),
             Some(View::Dispatcher(_))
-                if state.composed.is_some_and(|at| at.elapsed() < COMPOSING) =>
+                if state.last_composed_at.is_some_and(|at| at.elapsed() < COMPOSING) =>
             {
                 REAL_TIME
             }
@@ -56,10 +56,11 @@ fn wanted(state: &State) -> f64 {
             _ => TRAINS_ON_THE_ROAD,
         }
     });
-    let is_attended = state.attendance.values().any(|(pages, _)| *pages > 0);
+    let is_attended = state.presence.values().any(|(pages, _)| *pages > 0);
     match at_a_desk.reduce(f64::min) {
         Some(rate) if is_attended => rate,
-        None if state.onlookers > 0 && state.roll.held().next().is_none() => match state.field() {
+        None if state.line_pages > 0 && state.record.held().next().is_none() => match state.field()
+        {
             Some(field) if field.trains.is_empty() => NOTHING_NEAR,
             _ => TRAINS_ON_THE_ROAD,
         },
@@ -67,13 +68,14 @@ fn wanted(state: &State) -> f64 {
     }
 }
 
-pub async fn keep(day: Arc<Day>) {
+pub async fn follow_workload(day: Arc<Day>) {
     let mut last_needed = Instant::now();
     loop {
-        let _ = tokio::time::timeout(BREATH / 4, day.stirred.notified()).await;
+        let _ = tokio::time::timeout(SPEED_UP_DELAY / 4, day.workload_changed.notified()).await;
         let (rate, wanted) = {
             let state = day.state();
-            let Some(clock) = state.clock.as_ref().filter(|clock| state.roll.paced && !clock.over)
+            let Some(clock) =
+                state.clock.as_ref().filter(|clock| state.record.paced && !clock.over)
             else {
                 continue;
             };
@@ -82,7 +84,7 @@ pub async fn keep(day: Arc<Day>) {
         if wanted <= rate {
             last_needed = Instant::now();
         }
-        if wanted < rate || (wanted > rate && last_needed.elapsed() >= BREATH) {
+        if wanted < rate || (wanted > rate && last_needed.elapsed() >= SPEED_UP_DELAY) {
             // If the field is away, this is tried again when it is back.
             if day.control(Control::Rate { rate: wanted }).await.is_ok() {
                 day.state().clock.iter_mut().for_each(|clock| clock.rate = wanted);

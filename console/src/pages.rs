@@ -1,9 +1,9 @@
 //! What each page shows, in parts. A session sends a part again only when it has changed.
 
+use crate::buttons::Desk;
 use crate::day::{Day, State};
-use crate::keys::Desk;
-use crate::notices::Board;
-use crate::roll::{Shift, Standing};
+use crate::notices::NoticeBoard;
+use crate::record::{Shift, ShiftStatus};
 use crate::{delay, lessons};
 use serde_json::{Value, json};
 use topology::Railroad;
@@ -25,7 +25,7 @@ pub fn clock(day: &Day, state: &State) -> Value {
         "paused": clock.is_some_and(|clock| clock.paused),
         "over": state.is_over(),
         "running": state.views.contains_key(&Call::FIELD),
-        "paced": state.roll.paced,
+        "paced": state.record.paced,
         "failure": state.failure,
     })
 }
@@ -52,7 +52,7 @@ pub fn shift(day: &Day, state: &State, shift: &Shift) -> Value {
     let breaches = state.log(shift.desk).filter(is_breach).count();
     json!({
         "operator": shift.operator,
-        "standing": shift.standing,
+        "standing": shift.status,
         "began": shift.spells.last().map(|spell| spell.0),
         "transfer": shift.transfer,
         "signed": shift.signed,
@@ -71,15 +71,15 @@ fn pad(railroad: &Railroad, orders: &[PadView]) -> Value {
     orders.iter().map(sheet).collect()
 }
 
-fn coach(desk: &Desk, board: &Board, advice: Advice) -> Value {
+fn coach(desk: &Desk, board: &NoticeBoard, advice: Advice) -> Value {
     let order = match &advice.command {
         Some(Command::Issue { order, .. }) => Some(order_text(order, desk.railroad)),
         _ => None,
     };
-    let occasion = |command: &Command| board.occasion(command).or_else(|| desk.occasion(command));
+    let prompt = |command: &Command| board.prompt_for(command).or_else(|| desk.prompt_for(command));
     json!({
-        "occasion": advice.command.as_ref().and_then(occasion),
-        "key": advice.command.map(|command| desk.key(command)),
+        "occasion": advice.command.as_ref().and_then(prompt),
+        "key": advice.command.map(|command| desk.button(command)),
         "order": order,
         "train": advice.train,
         "rule": advice.rule,
@@ -92,7 +92,7 @@ pub fn desk(day: &Day, state: &State, call: Call, shift: Option<&Shift>) -> Valu
     let Some(view) = state.views.get(&call) else { return Value::Null };
     let desk = Desk { railroad: &day.railroad, view };
     let worked = if let View::Station(view) = view { view.call } else { call };
-    let board = Board::new(&day.railroad, worked, state.log(call));
+    let board = NoticeBoard::new(&day.railroad, worked, state.log(call));
     let mut shown = view.clone();
     let (advice, orders) = match &mut shown {
         View::Station(view) => (std::mem::take(&mut view.advice), std::mem::take(&mut view.orders)),
@@ -101,13 +101,13 @@ pub fn desk(day: &Day, state: &State, call: Call, shift: Option<&Shift>) -> Valu
         }
         View::Field(_) => return Value::Null,
     };
-    let player = shift.filter(|shift| shift.standing == Standing::Held && !state.is_over());
+    let player = shift.filter(|shift| shift.status == ShiftStatus::Held && !state.is_over());
     let advice = advice.into_iter().filter(|_| player.is_some_and(|shift| shift.operator.guided));
     json!({
         "view": shown,
         "orders": pad(&day.railroad, &orders),
         "notices": board.lines(view),
-        "keys": player.map_or_else(Vec::new, |_| desk.keys()),
+        "keys": player.map_or_else(Vec::new, |_| desk.buttons()),
         "coach": advice.map(|advice| coach(&desk, &board, advice)).collect::<Value>(),
     })
 }

@@ -1,8 +1,8 @@
 //! What a page may ask for, and who may ask it.
 
-use crate::access::Rank;
+use crate::access::AccessLevel;
 use crate::day::{Day, Outcome, refusal};
-use crate::roll::{Shift, Standing};
+use crate::record::{Shift, ShiftStatus};
 use crate::{codes, score};
 use node_runtime::protocol::Control;
 use serde::Deserialize;
@@ -32,16 +32,16 @@ pub enum Request {
     },
     /// These act at the desk for which the page showed a ticket, and name no other.
     Work {
-        work: Work,
+        work: DeskRequest,
     },
     Instruct {
-        instruction: Instruction,
+        instruction: InstructorRequest,
     },
 }
 
 #[derive(Deserialize)]
 #[serde(tag = "do", rename_all = "kebab-case")]
-pub enum Work {
+pub enum DeskRequest {
     Command {
         command: Command,
     },
@@ -65,7 +65,7 @@ pub enum Work {
 
 #[derive(Deserialize)]
 #[serde(tag = "do", rename_all = "kebab-case")]
-pub enum Instruction {
+pub enum InstructorRequest {
     Pause,
     Resume,
     /// With none, the rate follows the players' work.
@@ -88,38 +88,44 @@ pub enum Instruction {
     },
 }
 
-pub async fn work(day: &Day, place: Option<usize>, work: Work) -> Outcome<Value> {
-    let place = place.ok_or_else(|| refusal("you have not taken this desk"))?;
-    let shift = day.state().roll.shifts[place].clone();
+pub async fn handle_desk_request(
+    day: &Day,
+    shift_index: Option<usize>,
+    work: DeskRequest,
+) -> Outcome<Value> {
+    let shift_index = shift_index.ok_or_else(|| refusal("you have not taken this desk"))?;
+    let shift = day.state().record.shifts[shift_index].clone();
     let command = match work {
-        Work::Score => return scorecard(day, shift).await,
-        Work::Sign => {
-            day.amend(|state| state.roll.shifts[place].signed = true);
+        DeskRequest::Score => return scorecard(day, shift).await,
+        DeskRequest::Sign => {
+            day.update_record(|state| state.record.shifts[shift_index].signed = true);
             return Ok(Value::Null);
         }
-        Work::Leave => {
-            day.unseat(place, Standing::Left).await;
+        DeskRequest::Leave => {
+            day.unseat(shift_index, ShiftStatus::Left).await;
             return Ok(Value::Null);
         }
-        _ if shift.standing != Standing::Held => {
+        _ if shift.status != ShiftStatus::Held => {
             return Err(refusal("this desk is no longer yours"));
         }
         _ if day.state().is_over() => return Err(refusal("the day is over")),
-        Work::Command { command: Command::Take { .. } | Command::Leave } => {
+        DeskRequest::Command { command: Command::Take { .. } | Command::Leave } => {
             return Err(refusal("a desk is taken and left through the console, not by a command"));
         }
-        Work::Command { command } => command,
-        Work::Line { text } => {
+        DeskRequest::Command { command } => command,
+        DeskRequest::Line { text } => {
             let state = day.state();
             let view =
                 state.views.get(&shift.desk).ok_or(refusal("the office is not answering"))?;
             codes::read(&day.railroad, view, &text).map_err(refusal)?
         }
-        Work::Order { text, pad, issue } => return order(day, shift.desk, &text, pad, issue).await,
-        Work::Guide { guided } => {
+        DeskRequest::Order { text, pad, issue } => {
+            return order(day, shift.desk, &text, pad, issue).await;
+        }
+        DeskRequest::Guide { guided } => {
             let operator = wire_protocol::desk::Operator { guided, ..shift.operator };
             day.command(shift.desk, Command::Take { operator }).await?;
-            day.amend(|state| state.roll.shifts[place].operator.guided = guided);
+            day.update_record(|state| state.record.shifts[shift_index].operator.guided = guided);
             return Ok(Value::Null);
         }
     };
@@ -146,8 +152,8 @@ async fn order(
     if desk != day.railroad.dispatcher.call {
         return Err(wire_protocol::desk::Refusal::new("201", "only the dispatcher issues orders"));
     }
-    day.state().composed = (!issue).then(Instant::now);
-    day.stirred.notify_one();
+    day.state().last_composed_at = (!issue).then(Instant::now);
+    day.workload_changed.notify_one();
     let order = parse_order(text, &*day.railroad).map_err(|error| refusal(error.message))?;
     let mut worded =
         json!({ "text": order_text(&order, &*day.railroad), "form": order_form(&order) });
@@ -160,8 +166,12 @@ async fn order(
     Ok(worded)
 }
 
-pub async fn instruct(day: &Day, rank: Rank, instruction: Instruction) -> Outcome {
-    if rank != Rank::Instructor {
+pub async fn handle_instructor_request(
+    day: &Day,
+    access_level: AccessLevel,
+    instruction: InstructorRequest,
+) -> Outcome {
+    if access_level != AccessLevel::Instructor {
         return Err(refusal("only the instructor may do that"));
     }
     let now = day.now(&day.state());
@@ -172,33 +182,33 @@ pub async fn instruct(day: &Day, rank: Rank, instruction: Instruction) -> Outcom
         Control::Inject { scenario, seconds: None }
     };
     let control = match instruction {
-        Instruction::Pause => Control::Pause,
-        Instruction::Resume => Control::Resume,
-        Instruction::Rate { rate } => {
+        InstructorRequest::Pause => Control::Pause,
+        InstructorRequest::Resume => Control::Resume,
+        InstructorRequest::Rate { rate } => {
             rate.map(node_runtime::protocol::check_rate).transpose().map_err(refusal)?;
-            day.amend(|state| state.roll.paced = rate.is_none());
+            day.update_record(|state| state.record.paced = rate.is_none());
             let Some(rate) = rate else { return Ok(()) };
             Control::Rate { rate }
         }
-        Instruction::Skip => {
+        InstructorRequest::Skip => {
             let times = day.railroad.runs.iter().map(|run| run.begins - BEFORE_THE_TRAIN);
             let to = times.filter(|&time| time > now).min();
             Control::Skip { to: to.ok_or_else(|| refusal("no more trains begin today"))? }
         }
-        Instruction::Cut { between, circuit } => {
+        InstructorRequest::Cut { between, circuit } => {
             let span = Span { between, circuit: Some(circuit), one_way: false };
             inject(Effect::Wire { span, harm: Harm::Cut })
         }
-        Instruction::Trouble { trouble } => inject(Effect::Trouble(trouble)),
-        Instruction::Mend { fault } => Control::Heal { fault },
-        Instruction::Free { desk } => {
-            let place = {
+        InstructorRequest::Trouble { trouble } => inject(Effect::Trouble(trouble)),
+        InstructorRequest::Mend { fault } => Control::Heal { fault },
+        InstructorRequest::Free { desk } => {
+            let shift_index = {
                 let state = day.state();
-                state.roll.holder(desk).and_then(|shift| state.roll.place_of(&shift.ticket))
+                state.record.holder(desk).and_then(|shift| state.record.index_of(&shift.ticket))
             };
-            let place =
-                place.ok_or_else(|| refusal(format!("nobody has {desk} through this console")))?;
-            day.unseat(place, Standing::Relieved).await;
+            let shift_index = shift_index
+                .ok_or_else(|| refusal(format!("nobody has {desk} through this console")))?;
+            day.unseat(shift_index, ShiftStatus::Relieved).await;
             return Ok(());
         }
     };

@@ -1,6 +1,6 @@
 //! The scorecard of one shift.
 
-use crate::roll::Shift;
+use crate::record::Shift;
 use lab::inspector::Check;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;

@@ -1,9 +1,9 @@
 //! The web server: the pages, their socket, the rules and the report.
 
-use crate::access::{Rank, check_origin};
+use crate::access::{AccessLevel, check_origin};
 use crate::day::Day;
-use crate::roll::Roll;
-use crate::school::{RunPractice, School};
+use crate::lesson_runner::{LaunchLesson, LessonRunner};
+use crate::record::ConsoleRecord;
 use crate::tls::TlsListener;
 use crate::{assets, rules, session};
 use axum::Router;
@@ -14,7 +14,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::serve::ListenerExt;
 use node_runtime::directory::Directory;
-use node_runtime::keys::SiteKey;
+use node_runtime::keys::HttpsKey;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -24,10 +24,10 @@ use tokio::task::JoinSet;
 use topology::Railroad;
 
 /// Several times the longest order.
-const LONGEST_MESSAGE_BYTES: usize = 16 * 1024;
-const MOST_PAGES: usize = 500;
+const MAX_MESSAGE_BYTES: usize = 16 * 1024;
+const MAX_PAGES: usize = 500;
 /// Long enough for a page to be loaded again.
-const RELOAD: Duration = Duration::from_secs(3);
+const RELOAD_TIME: Duration = Duration::from_secs(3);
 
 pub struct Settings {
     pub railroad: Arc<Railroad>,
@@ -35,12 +35,12 @@ pub struct Settings {
     pub directory: Directory,
     pub listen: SocketAddr,
     /// With one, the pages are served over HTTPS.
-    pub tls: Option<SiteKey>,
+    pub tls: Option<HttpsKey>,
     /// Whether the clock's rate follows the players' work. None: as it was, or else it does.
     pub paced: Option<bool>,
     /// How long a desk is kept for someone whose browser has gone.
-    pub away: Duration,
-    pub run_practice: RunPractice,
+    pub away_timeout: Duration,
+    pub launch_lesson: LaunchLesson,
 }
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -53,17 +53,17 @@ pub struct Addresses {
 }
 
 /// What all the pages share.
-pub(crate) struct Hall {
+pub(crate) struct ServerState {
     pub day: Arc<Day>,
-    pub school: School,
+    pub lesson_runner: LessonRunner,
     on_loopback: bool,
     sockets: Arc<Semaphore>,
     pages: watch::Sender<usize>,
 }
 
-impl Hall {
-    pub fn rank(&self, key: &str) -> Option<Rank> {
-        self.day.state().roll.keys.rank(key, self.on_loopback)
+impl ServerState {
+    pub fn access_level(&self, key: &str) -> Option<AccessLevel> {
+        self.day.state().record.keys.access_level(key, self.on_loopback)
     }
 
     pub fn count_pages(&self, change: isize) {
@@ -74,61 +74,63 @@ impl Hall {
 /// A console that is serving. Dropping it hangs up on the offices.
 pub struct Console {
     pub addresses: Addresses,
-    hall: Arc<Hall>,
+    server: Arc<ServerState>,
     _tasks: JoinSet<()>,
 }
 
 impl Console {
     pub async fn open(settings: Settings) -> Result<Console, String> {
-        let Settings { railroad, directory, listen, tls, paced, away, run_practice } = settings;
+        let Settings { railroad, directory, listen, tls, paced, away_timeout, launch_lesson } =
+            settings;
         let cannot_listen = |error| format!("cannot listen on {listen}: {error}");
         let listener = TcpListener::bind(listen).await.map_err(cannot_listen)?;
         let listen = listener.local_addr().map_err(cannot_listen)?;
-        let mut roll = Roll::load(&directory.folder)?.unwrap_or_else(|| Roll::new(true));
-        roll.paced = paced.unwrap_or(roll.paced);
+        let mut record =
+            ConsoleRecord::load(&directory.folder)?.unwrap_or_else(|| ConsoleRecord::new(true));
+        record.paced = paced.unwrap_or(record.paced);
         let cannot_write =
             |error| format!("cannot write in {}: {error}", directory.folder.display());
-        roll.store(&directory.folder).map_err(cannot_write)?;
+        record.store(&directory.folder).map_err(cannot_write)?;
 
         let (on_loopback, url) = (listen.ip().is_loopback(), url_of(listen, tls.is_some()));
         let players =
-            if on_loopback { url.clone() } else { format!("{url}#key={}", roll.keys.join) };
-        let instructor = format!("{url}#key={}", roll.keys.instructor);
-        let school = School::new(&directory.folder, run_practice, away);
-        let (day, mut tasks) = Day::follow(railroad, directory, roll, away, None);
-        let (sockets, pages) = (Arc::new(Semaphore::new(MOST_PAGES)), watch::Sender::new(0));
-        let hall = Arc::new(Hall { day, school, on_loopback, sockets, pages });
-        let routes = routes(hall.clone());
+            if on_loopback { url.clone() } else { format!("{url}#key={}", record.keys.join) };
+        let instructor = format!("{url}#key={}", record.keys.instructor);
+        let lesson_runner = LessonRunner::new(&directory.folder, launch_lesson, away_timeout);
+        let (day, mut tasks) = Day::follow(railroad, directory, record, away_timeout, None);
+        let (sockets, pages) = (Arc::new(Semaphore::new(MAX_PAGES)), watch::Sender::new(0));
+        let server = Arc::new(ServerState { day, lesson_runner, on_loopback, sockets, pages });
+        let routes = routes(server.clone());
         tasks.spawn(async move {
             // With Nagle's algorithm, the second of two quick messages would wait 40 ms.
-            let quicken = |stream: &mut tokio::net::TcpStream| drop(stream.set_nodelay(true));
+            let set_nodelay = |stream: &mut tokio::net::TcpStream| drop(stream.set_nodelay(true));
             drop(match tls {
                 Some(key) => axum::serve(TlsListener::new(listener, key), routes).await,
-                None => axum::serve(listener.tap_io(quicken), routes).await,
+                None => axum::serve(listener.tap_io(set_nodelay), routes).await,
             });
         });
         Ok(Console {
             addresses: Addresses { listen, url, players, instructor },
-            hall,
+            server,
             _tasks: tasks,
         })
     }
 
     pub fn end_the_day(&self) {
-        self.hall.day.end();
+        self.server.day.end();
     }
 
     /// Waits until no page is open, nor about to be loaded again.
-    pub async fn deserted(&self) {
-        let mut pages = self.hall.pages.subscribe();
+    pub async fn wait_until_no_page_is_open(&self) {
+        let mut pages = self.server.pages.subscribe();
         while *pages.borrow_and_update() > 0 {
             let _ = pages.wait_for(|pages| *pages == 0).await;
-            tokio::time::sleep(RELOAD).await;
+            tokio::time::sleep(RELOAD_TIME).await;
         }
     }
 
     pub async fn close(self) {
-        self.hall.school.close().await;
+        self.server.lesson_runner.close().await;
     }
 }
 
@@ -142,45 +144,46 @@ fn url_of(listen: SocketAddr, has_tls: bool) -> String {
     }
 }
 
-fn routes(hall: Arc<Hall>) -> Router {
+fn routes(server: Arc<ServerState>) -> Router {
     Router::new()
         .route("/socket", get(socket))
         .route("/report", post(report))
         .route("/rule/{book}/{number}", get(rules::serve))
         .fallback(get(assets::serve))
-        .layer(DefaultBodyLimit::max(LONGEST_MESSAGE_BYTES))
-        .layer(middleware::from_fn_with_state(hall.clone(), guard))
-        .with_state(hall)
+        .layer(DefaultBodyLimit::max(MAX_MESSAGE_BYTES))
+        .layer(middleware::from_fn_with_state(server.clone(), guard))
+        .with_state(server)
 }
 
-async fn guard(State(hall): State<Arc<Hall>>, request: Request, next: Next) -> Response {
-    match check_origin(request.headers(), hall.on_loopback) {
+async fn guard(State(server): State<Arc<ServerState>>, request: Request, next: Next) -> Response {
+    match check_origin(request.headers(), server.on_loopback) {
         Ok(()) => next.run(request).await,
         Err(reason) => (StatusCode::FORBIDDEN, reason).into_response(),
     }
 }
 
-async fn socket(State(hall): State<Arc<Hall>>, upgrade: WebSocketUpgrade) -> Response {
-    let Ok(place) = hall.sockets.clone().try_acquire_owned() else {
+async fn socket(State(server): State<Arc<ServerState>>, upgrade: WebSocketUpgrade) -> Response {
+    let Ok(permit) = server.sockets.clone().try_acquire_owned() else {
         return (StatusCode::SERVICE_UNAVAILABLE, "too many pages are open").into_response();
     };
-    let upgrade =
-        upgrade.max_message_size(LONGEST_MESSAGE_BYTES).max_frame_size(LONGEST_MESSAGE_BYTES);
+    let upgrade = upgrade.max_message_size(MAX_MESSAGE_BYTES).max_frame_size(MAX_MESSAGE_BYTES);
     upgrade.read_buffer_size(4096).on_upgrade(async move |socket| {
-        session::attend(hall, socket).await;
-        drop(place);
+        session::serve(server, socket).await;
+        drop(permit);
     })
 }
 
 /// The day's report so far. The key is posted, so that it stands in no address.
-async fn report(State(hall): State<Arc<Hall>>, form: String) -> Response {
-    if hall.rank(form.strip_prefix("key=").unwrap_or_default()) != Some(Rank::Instructor) {
+async fn report(State(server): State<Arc<ServerState>>, form: String) -> Response {
+    if server.access_level(form.strip_prefix("key=").unwrap_or_default())
+        != Some(AccessLevel::Instructor)
+    {
         return (StatusCode::FORBIDDEN, "only the instructor may open the report").into_response();
     }
     let day = {
-        let state = hall.day.state();
+        let state = server.day.state();
         lab::Day {
-            railroad: Railroad::clone(&hall.day.railroad),
+            railroad: Railroad::clone(&server.day.railroad),
             scenario: state.scenario.clone(),
             seed: None,
             events: state.merged_log(),

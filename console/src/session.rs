@@ -1,11 +1,11 @@
 //! One page's WebSocket. Nothing is queued for it: each time it can take more, it is sent the latest.
 
-use crate::access::Rank;
+use crate::access::AccessLevel;
 use crate::day::{Day, Outcome, refusal};
 use crate::pages;
+use crate::record::{Shift, ShiftStatus};
 use crate::requests::{self, Request};
-use crate::roll::{Shift, Standing};
-use crate::server::Hall;
+use crate::server::ServerState;
 use axum::extract::ws::{Message, WebSocket};
 use futures_util::SinkExt;
 use serde::Deserialize;
@@ -18,7 +18,7 @@ use wire_protocol::Call;
 
 const HEARTBEAT: Duration = Duration::from_secs(4);
 /// A browser that neither reads nor answers for this long is hung up on. It will call again.
-const PATIENCE: Duration = Duration::from_secs(15);
+const SILENCE_TIMEOUT: Duration = Duration::from_secs(15);
 const EVENTS_IN_A_MESSAGE: usize = 400;
 
 /// The first message from a page.
@@ -42,11 +42,11 @@ enum Page {
 }
 
 struct Session {
-    hall: Arc<Hall>,
+    server: Arc<ServerState>,
     day: Arc<Day>,
-    rank: Rank,
+    access_level: AccessLevel,
     page: Page,
-    /// The place in the roll of the shift whose ticket it showed.
+    /// The index in the record of the shift whose ticket it showed.
     shift: Option<usize>,
     sent: BTreeMap<&'static str, Value>,
     /// The last batch of events left none behind it.
@@ -55,10 +55,12 @@ struct Session {
     desk_is_stale: bool,
 }
 
-pub async fn attend(hall: Arc<Hall>, mut socket: WebSocket) {
-    let Ok(Some(Ok(Message::Text(hello)))) = timeout(PATIENCE, socket.recv()).await else { return };
-    match Session::open(hall, &hello).await {
-        Ok(mut session) => drop(session.carry(&mut socket).await),
+pub async fn serve(server: Arc<ServerState>, mut socket: WebSocket) {
+    let Ok(Some(Ok(Message::Text(hello)))) = timeout(SILENCE_TIMEOUT, socket.recv()).await else {
+        return;
+    };
+    match Session::open(server, &hello).await {
+        Ok(mut session) => drop(session.run(&mut socket).await),
         Err(reason) => drop(
             send(&mut socket, vec![json!({ "type": "refused", "reason": reason }).to_string()])
                 .await,
@@ -73,7 +75,7 @@ async fn send(socket: &mut WebSocket, messages: Vec<String>) -> Option<()> {
         }
         socket.flush().await
     };
-    timeout(PATIENCE, sending).await.ok()?.ok()
+    timeout(SILENCE_TIMEOUT, sending).await.ok()?.ok()
 }
 
 /// The parser quotes what it was given, which may be long.
@@ -82,14 +84,14 @@ fn malformed(error: serde_json::Error) -> String {
 }
 
 impl Session {
-    async fn open(hall: Arc<Hall>, hello: &str) -> Result<Session, String> {
+    async fn open(server: Arc<ServerState>, hello: &str) -> Result<Session, String> {
         let Hello { key, day, page, ticket } = serde_json::from_str(hello).map_err(malformed)?;
-        let rank = hall
-            .rank(&key)
+        let access_level = server
+            .access_level(&key)
             .ok_or("this railroad needs its join link: ask the instructor for it")?;
         let day = match day {
-            Some(id) => hall.school.day(&id).ok_or("that lesson is over")?,
-            None => hall.day.clone(),
+            Some(id) => server.lesson_runner.day(&id).ok_or("that lesson is over")?,
+            None => server.day.clone(),
         };
         let mut shift = None;
         if let Page::Desk { desk } = page {
@@ -97,14 +99,15 @@ impl Session {
                 return Err(format!("{} has no desk {desk}", day.railroad.name));
             }
             let state = day.state();
-            let place = ticket.and_then(|ticket| state.roll.place_of(&ticket));
-            shift = place.filter(|&place| state.roll.shifts[place].desk == desk);
+            let shift_index = ticket.and_then(|ticket| state.record.index_of(&ticket));
+            shift =
+                shift_index.filter(|&shift_index| state.record.shifts[shift_index].desk == desk);
         }
         let sent = BTreeMap::new();
         let session = Session {
-            hall,
+            server,
             day,
-            rank,
+            access_level,
             page,
             shift,
             sent,
@@ -118,13 +121,15 @@ impl Session {
 
     fn count(&self, change: isize) {
         let mut state = self.day.state();
-        if let Some(place) = self.shift {
-            let pages = state.attendance.get(&place).map_or(0, |each| each.0);
-            state.attendance.insert(place, (pages.saturating_add_signed(change), Instant::now()));
+        if let Some(shift_index) = self.shift {
+            let pages = state.presence.get(&shift_index).map_or(0, |each| each.0);
+            state
+                .presence
+                .insert(shift_index, (pages.saturating_add_signed(change), Instant::now()));
         } else if self.page != Page::Lobby {
-            state.onlookers = state.onlookers.saturating_add_signed(change);
+            state.line_pages = state.line_pages.saturating_add_signed(change);
         }
-        self.hall.count_pages(change);
+        self.server.count_pages(change);
     }
 
     /// The office whose events the page follows.
@@ -135,19 +140,19 @@ impl Session {
         }
     }
 
-    async fn carry(&mut self, socket: &mut WebSocket) -> Option<()> {
+    async fn run(&mut self, socket: &mut WebSocket) -> Option<()> {
         let mut day_changed = self.day.changed.subscribe();
         let mut office_changed = self.day.offices[&self.office()].changed.subscribe();
         let (mut beats, mut heard) = (tokio::time::interval(HEARTBEAT), Instant::now());
         let welcome = json!({
             "type": "welcome",
-            "instructor": self.rank == Rank::Instructor,
+            "instructor": self.access_level == AccessLevel::Instructor,
             "lessons": pages::lesson_list(),
         });
         send(socket, vec![welcome.to_string(), self.day.map.clone()]).await?;
         loop {
-            self.come_back().await;
-            send(socket, self.news()).await?;
+            self.reseat_if_returned().await;
+            send(socket, self.updates()).await?;
             tokio::select! {
                 () = std::future::ready(()), if !self.caught_up => {}
                 _ = day_changed.changed() => {}
@@ -155,8 +160,8 @@ impl Session {
                     self.desk_is_stale = true;
                 }
                 _ = beats.tick() => {
-                    (heard.elapsed() < PATIENCE).then_some(())?;
-                    timeout(PATIENCE, socket.feed(Message::Ping(Default::default()))).await.ok()?.ok()?;
+                    (heard.elapsed() < SILENCE_TIMEOUT).then_some(())?;
+                    timeout(SILENCE_TIMEOUT, socket.feed(Message::Ping(Default::default()))).await.ok()?.ok()?;
                     send(socket, vec![json!({ "type": "beat" }).to_string()]).await?;
                 }
                 message = socket.recv() => {
@@ -171,20 +176,20 @@ impl Session {
     }
 
     /// Gives someone who was away his desk again, as soon as it is free.
-    async fn come_back(&self) {
-        let Some(place) = self.shift else { return };
+    async fn reseat_if_returned(&self) {
+        let Some(shift_index) = self.shift else { return };
         let may = {
             let state = self.day.state();
-            let Shift { desk, standing, .. } = state.roll.shifts[place];
+            let Shift { desk, status, .. } = state.record.shifts[shift_index];
             let is_free = state.operator(desk).is_none() && state.views.contains_key(&desk);
-            standing == Standing::Lapsed && is_free && !state.is_over()
+            status == ShiftStatus::Lapsed && is_free && !state.is_over()
         };
-        if may && let Err(refusal) = self.day.seat(place).await {
+        if may && let Err(refusal) = self.day.seat(shift_index).await {
             tracing::debug!("a desk was not given back: {}", refusal.text);
         }
     }
 
-    fn news(&mut self) -> Vec<String> {
+    fn updates(&mut self) -> Vec<String> {
         let (day, state) = (&*self.day, self.day.state());
         let mut parts = vec![("clock", pages::clock(day, &state))];
         match self.page {
@@ -192,7 +197,7 @@ impl Session {
             Page::Line => parts
                 .extend([("seats", pages::seats(day, &state)), ("line", pages::line(day, &state))]),
             Page::Desk { desk } => {
-                let shift = self.shift.map(|place| &state.roll.shifts[place]);
+                let shift = self.shift.map(|shift_index| &state.record.shifts[shift_index]);
                 let seat = shift.map_or(Value::Null, |shift| pages::shift(day, &state, shift));
                 // A tick of the clock wakes every page at once, and changes nothing on most desks.
                 let is_stale = self.desk_is_stale || self.sent.get("shift") != Some(&seat);
@@ -204,10 +209,10 @@ impl Session {
                 parts.push(("window", pages::window(day, &state, desk)));
             }
         }
-        let mut news = Vec::new();
+        let mut updates = Vec::new();
         for (name, value) in parts {
             if self.sent.get(name) != Some(&value) {
-                news.push(json!({ "type": name, "value": value }).to_string());
+                updates.push(json!({ "type": name, "value": value }).to_string());
                 self.sent.insert(name, value);
             }
         }
@@ -219,20 +224,20 @@ impl Session {
                 .iter()
                 .filter_map(|entry| pages::event(&day.railroad, &entry.event))
                 .collect();
-            news.push(
+            updates.push(
                 json!({ "type": "events", "events": events, "old": !self.caught_up }).to_string(),
             );
         }
         self.events_sent += batch.len();
         self.caught_up = batch.len() == unsent.len();
-        news
+        updates
     }
 
     async fn reply(&self, text: &str) -> Value {
         let id =
             serde_json::from_str::<Value>(text).ok().and_then(|outline| outline["id"].as_u64());
         let outcome = match serde_json::from_str(text) {
-            Ok(request) => self.grant(request).await,
+            Ok(request) => self.handle_request(request).await,
             Err(error) => Err(refusal(malformed(error))),
         };
         match outcome {
@@ -241,7 +246,7 @@ impl Session {
         }
     }
 
-    async fn grant(&self, request: Request) -> Outcome<Value> {
+    async fn handle_request(&self, request: Request) -> Outcome<Value> {
         match request {
             Request::Take { desk, name, guided } if self.day.lesson.is_none() => {
                 let ticket =
@@ -250,11 +255,15 @@ impl Session {
             }
             Request::Take { .. } => Err(refusal("a lesson has only its pupil's desk")),
             Request::Lesson { lesson, name, guided } => {
-                self.hall.school.begin(&lesson, &name, guided).await
+                self.server.lesson_runner.begin(&lesson, &name, guided).await
             }
-            Request::Work { work } => requests::work(&self.day, self.shift, work).await,
+            Request::Work { work } => {
+                requests::handle_desk_request(&self.day, self.shift, work).await
+            }
             Request::Instruct { instruction } => {
-                requests::instruct(&self.day, self.rank, instruction).await.map(|()| Value::Null)
+                requests::handle_instructor_request(&self.day, self.access_level, instruction)
+                    .await
+                    .map(|()| Value::Null)
             }
         }
     }

@@ -1,37 +1,37 @@
 //! A listener that speaks TLS. Handshakes run side by side, so a slow one keeps nobody waiting.
 
 use axum::serve::Listener;
-use node_runtime::keys::{Secured, SiteKey};
+use node_runtime::keys::{HttpsKey, TlsStream};
 use std::io;
 use std::net::SocketAddr;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 
-const MOST_HANDSHAKES: usize = 256;
+const MAX_HANDSHAKES: usize = 256;
 
 pub struct TlsListener {
     plain: TcpListener,
-    key: SiteKey,
-    handshakes: JoinSet<io::Result<(Secured, SocketAddr)>>,
+    key: HttpsKey,
+    handshakes: JoinSet<io::Result<(TlsStream, SocketAddr)>>,
 }
 
 impl TlsListener {
-    pub fn new(plain: TcpListener, key: SiteKey) -> TlsListener {
+    pub fn new(plain: TcpListener, key: HttpsKey) -> TlsListener {
         TlsListener { plain, key, handshakes: JoinSet::new() }
     }
 }
 
 impl Listener for TlsListener {
-    type Io = Secured;
+    type Io = TlsStream;
     type Addr = SocketAddr;
 
-    async fn accept(&mut self) -> (Secured, SocketAddr) {
+    async fn accept(&mut self) -> (TlsStream, SocketAddr) {
         loop {
-            let has_room = self.handshakes.len() < MOST_HANDSHAKES;
+            let has_room = self.handshakes.len() < MAX_HANDSHAKES;
             tokio::select! {
                 (stream, from) = Listener::accept(&mut self.plain), if has_room => {
                     let key = self.key.clone();
-                    self.handshakes.spawn(async move { Ok((key.secure(stream).await?, from)) });
+                    self.handshakes.spawn(async move { Ok((key.accept(stream).await?, from)) });
                 }
                 Some(ended) = self.handshakes.join_next() => {
                     if let Ok(Ok(secured)) = ended {

@@ -1,13 +1,13 @@
 //! The written transfer that one operator makes to the next (222).
 
-use crate::notices::Board;
+use crate::notices::NoticeBoard;
 use crate::words;
 use topology::Railroad;
 use wire_protocol::desk::{CopyStage, PadView, StationView, View};
 use wire_protocol::wording::order_text;
 
 /// The trains, then any trouble on the road, then the orders, then the wires.
-pub fn write(railroad: &Railroad, view: &View, board: &Board) -> Vec<String> {
+pub fn write(railroad: &Railroad, view: &View, board: &NoticeBoard) -> Vec<String> {
     let (mut lines, orders, dead_wires) = match view {
         View::Station(view) => {
             (trains_at_a_station(railroad, view), &view.orders, &view.dead_wires)

@@ -33,7 +33,7 @@ impl Address {
     }
 
     /// Says also whether the URL is for TLS.
-    pub fn of_url(url: &str) -> Result<(Address, bool), String> {
+    pub fn from_url(url: &str) -> Result<(Address, bool), String> {
         let address = match url.split_once("://") {
             Some((scheme @ ("ws" | "wss"), rest)) => {
                 rest.trim_end_matches('/').parse().ok().map(|address| (address, scheme == "wss"))
@@ -87,15 +87,15 @@ impl fmt::Display for Address {
 
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Place {
+pub struct Endpoint {
     /// Where the others reach it.
     pub address: Address,
     pub listen: Option<SocketAddr>,
 }
 
-impl Place {
+impl Endpoint {
     /// Unless the file says, that is the address's port on every interface, or on loopback alone.
-    pub fn listens_on(&self) -> SocketAddr {
+    pub fn listen_address(&self) -> SocketAddr {
         let ip = match self.address.ip() {
             Some(ip) if ip.is_loopback() => ip,
             Some(IpAddr::V6(_)) => Ipv6Addr::UNSPECIFIED.into(),
@@ -111,12 +111,12 @@ impl Place {
 struct File {
     #[serde(rename = "format")]
     _format: u32,
-    offices: BTreeMap<Call, Place>,
+    offices: BTreeMap<Call, Endpoint>,
 }
 
 /// A place for every process of a railroad.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Addresses(pub BTreeMap<Call, Place>);
+pub struct Addresses(pub BTreeMap<Call, Endpoint>);
 
 impl Addresses {
     pub fn load(path: &Path, railroad: &Railroad) -> Result<Addresses, String> {
@@ -140,8 +140,8 @@ impl Addresses {
         }
         let File { offices, .. } = toml::from_str(text).map_err(|error| error.to_string())?;
         let calls: Vec<_> = roster::processes(railroad).collect();
-        if let Some(stranger) = offices.keys().find(|call| !calls.contains(call)) {
-            return Err(format!("{} has no office {stranger}", railroad.name));
+        if let Some(unknown) = offices.keys().find(|call| !calls.contains(call)) {
+            return Err(format!("{} has no office {unknown}", railroad.name));
         }
         let missing = calls.iter().filter(|call| !offices.contains_key(call));
         let missing: Vec<_> = missing.map(Call::as_str).collect();
@@ -149,7 +149,7 @@ impl Addresses {
             return Err(format!("there is no address for {}", missing.join(", ")));
         }
         let mut taken = BTreeMap::new();
-        for (call, Place { address, .. }) in &offices {
+        for (call, Endpoint { address, .. }) in &offices {
             if address.ip().is_some_and(|ip| ip.is_unspecified()) {
                 return Err(format!("nobody can reach {call} at {address}: that is for `listen`"));
             }
@@ -162,7 +162,7 @@ impl Addresses {
 
     pub fn to_toml(&self) -> String {
         let mut text = format!("format = {FORMAT}\n\n[offices]\n");
-        for (call, Place { address, listen }) in &self.0 {
+        for (call, Endpoint { address, listen }) in &self.0 {
             let listen = listen.map(|at| format!(", listen = \"{at}\"")).unwrap_or_default();
             let _ = writeln!(text, "{call} = {{ address = \"{address}\"{listen} }}");
         }
@@ -189,7 +189,7 @@ mod tests {
     #[test]
     fn names_and_both_kinds_of_address_are_read_and_written_back() {
         let addresses = parse(FORMAT_1).unwrap();
-        let listens = addresses.0.values().map(|place| place.listens_on().to_string());
+        let listens = addresses.0.values().map(|endpoint| endpoint.listen_address().to_string());
         assert_eq!(
             listens.collect::<Vec<_>>(),
             ["[::]:7000", "127.0.0.1:7001", "[::1]:7002", "192.168.1.2:7100", "0.0.0.0:7000"]

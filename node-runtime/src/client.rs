@@ -3,7 +3,7 @@
 use crate::directory::Directory;
 use crate::health::Condition;
 use crate::keys::Key;
-use crate::limits::LONG_PACKET_BYTES;
+use crate::limits::MAX_LONG_PACKET_BYTES;
 use crate::protocol::{Control, Entry, Hello, Packet, Role};
 use crate::socket::{self, LinkError};
 use std::collections::VecDeque;
@@ -12,58 +12,59 @@ use tokio::sync::mpsc;
 use wire_protocol::Call;
 use wire_protocol::desk::{Command, Refusal};
 
-const QUEUE_PACKETS: usize = 64;
+const MAX_QUEUED_PACKETS: usize = 64;
 
 /// One link to one process. It keeps its own heartbeat, and dropping it hangs up.
 pub struct Client {
     outgoing: mpsc::Sender<String>,
     incoming: mpsc::Receiver<Result<Packet, String>>,
     /// What came while an outcome was awaited.
-    passed_over: VecDeque<Packet>,
-    tickets: u64,
+    buffered: VecDeque<Packet>,
+    last_ticket: u64,
 }
 
 impl Client {
-    async fn connect(url: &str, key: Option<&Key>, hello: Hello) -> Result<Client, LinkError> {
-        let (socket, _) = socket::dial(url, key, hello, LONG_PACKET_BYTES).await?;
-        let (outgoing, to_send) = mpsc::channel(QUEUE_PACKETS);
-        let (received, incoming) = mpsc::channel(QUEUE_PACKETS);
+    async fn dial(url: &str, key: Option<&Key>, hello: Hello) -> Result<Client, LinkError> {
+        let (socket, _) = socket::dial(url, key, hello, MAX_LONG_PACKET_BYTES).await?;
+        let (outgoing, to_send) = mpsc::channel(MAX_QUEUED_PACKETS);
+        let (received, incoming) = mpsc::channel(MAX_QUEUED_PACKETS);
         let deliver = move |packet| {
             let received = received.clone();
             // With the client dropped, `outgoing` has closed too, which ends the link.
             async move { drop(received.send(packet).await) }
         };
-        tokio::spawn(socket::carry(socket, to_send, None, deliver, |_| {}));
-        Ok(Client { outgoing, incoming, passed_over: VecDeque::new(), tickets: 0 })
+        tokio::spawn(socket::run_link(socket, to_send, None, deliver, |_| {}));
+        Ok(Client { outgoing, incoming, buffered: VecDeque::new(), last_ticket: 0 })
     }
 
     /// Makes one attempt to reach a process of a run.
-    pub async fn find(
+    pub async fn connect(
         directory: &Directory,
         call: Call,
         hello: Hello,
     ) -> Result<Client, LinkError> {
-        let url = directory.find(call).ok_or(LinkError::Down(format!("{call} is not running")))?;
-        let hello = Hello { to: Some(call), run: directory.run(), ..hello };
-        Client::connect(&url, directory.key.as_ref(), hello).await
+        let url =
+            directory.url_of(call).ok_or(LinkError::Down(format!("{call} is not running")))?;
+        let hello = Hello { to: Some(call), run: directory.run_id(), ..hello };
+        Client::dial(&url, directory.key.as_ref(), hello).await
     }
 
-    /// Keeps trying until that process lets it in.
-    pub async fn reach(directory: &Directory, call: Call, hello: Hello) -> Client {
-        let mut patience = Backoff::default();
+    /// Keeps trying until that process accepts the link.
+    pub async fn connect_retrying(directory: &Directory, call: Call, hello: Hello) -> Client {
+        let mut backoff = Backoff::default();
         loop {
-            match Client::find(directory, call, hello.clone()).await {
+            match Client::connect(directory, call, hello.clone()).await {
                 Ok(client) => return client,
                 Err(error) => tracing::debug!("no link to {call}: {error}"),
             }
-            patience.wait().await;
+            backoff.wait().await;
         }
     }
 
     /// The next packet: a `View`, `Events`, `Clock`, `Scenario` or `Outcome`, as the role has it.
     /// It is safe to cancel.
     pub async fn next(&mut self) -> Result<Packet, LinkError> {
-        match self.passed_over.pop_front() {
+        match self.buffered.pop_front() {
             Some(packet) => Ok(packet),
             None => self.receive().await,
         }
@@ -71,17 +72,17 @@ impl Client {
 
     /// Sends without waiting for an answer.
     pub async fn send(&self, packet: &Packet) -> Result<(), LinkError> {
-        self.outgoing.send(packet.encode()).await.map_err(|_| lost())
+        self.outgoing.send(packet.encode()).await.map_err(|_| link_lost())
     }
 
     /// Gives a command at a desk, and waits for its outcome.
     pub async fn command(&mut self, command: Command) -> Result<Result<(), Refusal>, LinkError> {
-        self.ask(|ticket| Packet::Command { ticket, command }).await
+        self.request(|ticket| Packet::Command { ticket, command }).await
     }
 
     /// Works a control of the field's, and waits for its outcome.
     pub async fn control(&mut self, control: Control) -> Result<Result<(), Refusal>, LinkError> {
-        self.ask(|ticket| Packet::Control { ticket, control }).await
+        self.request(|ticket| Packet::Control { ticket, control }).await
     }
 
     /// Asks the process how it is doing.
@@ -90,14 +91,14 @@ impl Client {
         loop {
             match self.receive().await? {
                 Packet::Condition(condition) => return Ok(condition),
-                other => self.passed_over.push_back(other),
+                other => self.buffered.push_back(other),
             }
         }
     }
 
     /// Every event that a process has committed so far.
-    pub async fn journal(directory: &Directory, call: Call) -> Result<Vec<Entry>, LinkError> {
-        let mut client = Client::find(directory, call, Hello::new(Role::Watch)).await?;
+    pub async fn fetch_journal(directory: &Directory, call: Call) -> Result<Vec<Entry>, LinkError> {
+        let mut client = Client::connect(directory, call, Hello::new(Role::Watch)).await?;
         let (last, mut journal) = (client.inquire().await?.events, Vec::<Entry>::new());
         while journal.last().map_or(0, |entry| entry.seq) < last {
             if let Packet::Events { entries } = client.next().await? {
@@ -107,37 +108,37 @@ impl Client {
         Ok(journal)
     }
 
-    async fn ask(
+    async fn request(
         &mut self,
         packet: impl FnOnce(u64) -> Packet,
     ) -> Result<Result<(), Refusal>, LinkError> {
-        self.tickets += 1;
-        self.send(&packet(self.tickets)).await?;
+        self.last_ticket += 1;
+        self.send(&packet(self.last_ticket)).await?;
         loop {
             match self.receive().await? {
-                Packet::Outcome { ticket, refusal } if ticket == self.tickets => {
+                Packet::Outcome { ticket, refusal } if ticket == self.last_ticket => {
                     return Ok(refusal.map_or(Ok(()), Err));
                 }
                 other => {
                     if matches!(other, Packet::View { .. } | Packet::Clock(_)) {
                         let kind = std::mem::discriminant(&other);
-                        self.passed_over.retain(|older| std::mem::discriminant(older) != kind);
+                        self.buffered.retain(|older| std::mem::discriminant(older) != kind);
                     }
-                    self.passed_over.push_back(other);
+                    self.buffered.push_back(other);
                 }
             }
         }
     }
 
     async fn receive(&mut self) -> Result<Packet, LinkError> {
-        match self.incoming.recv().await.ok_or_else(lost)?.map_err(LinkError::Down)? {
+        match self.incoming.recv().await.ok_or_else(link_lost)?.map_err(LinkError::Down)? {
             Packet::Refused { reason } => Err(LinkError::Refused(reason)),
             packet => Ok(packet),
         }
     }
 }
 
-fn lost() -> LinkError {
+fn link_lost() -> LinkError {
     LinkError::Down("the link was lost".into())
 }
 
@@ -160,7 +161,8 @@ impl Watcher {
         loop {
             let Some(client) = &mut self.client else {
                 let hello = Hello { after: Some(self.after), ..Hello::new(Role::Watch) };
-                self.client = Some(Client::reach(&self.directory, self.call, hello).await);
+                self.client =
+                    Some(Client::connect_retrying(&self.directory, self.call, hello).await);
                 continue;
             };
             match client.next().await {

@@ -9,51 +9,56 @@ use std::{fs, io};
 use topology::Railroad;
 use wire_protocol::Call;
 
-/// Addresses that were given, and otherwise those that the processes post in a shared folder. It
+/// Addresses that were given, and otherwise those that the processes publish in a shared folder. It
 /// is asked at every attempt to connect, so an office that comes back on a new port is found.
 #[derive(Clone, Debug)]
 pub struct Directory {
     pub folder: PathBuf,
-    pub given: BTreeMap<Call, String>,
-    /// What is shown on every link. With one, all links are TLS.
+    pub fixed_urls: BTreeMap<Call, String>,
+    /// The key that this end presents on every link. With one, all links are TLS.
     pub key: Option<Key>,
 }
 
 impl Directory {
     pub fn in_folder(folder: &Path) -> Directory {
-        Directory { folder: folder.to_owned(), given: BTreeMap::new(), key: None }
+        Directory { folder: folder.to_owned(), fixed_urls: BTreeMap::new(), key: None }
     }
 
     /// Reaches the processes of a run's folder, or as the instructor those of a deployed lab's.
-    pub fn of_folder(folder: &Path, railroad: &Railroad) -> Result<Directory, String> {
+    pub fn for_run_or_lab(folder: &Path, railroad: &Railroad) -> Result<Directory, String> {
         if !is_deployed(folder) {
             return Ok(Directory::in_folder(folder));
         }
         let addresses = Addresses::load(&folder.join(addresses::FILE), railroad)?;
         let key = Key::load(&folder.join(Holder::Instructor.file()))?;
-        let given = addresses.0.iter().map(|(call, place)| (*call, place.address.url(true)));
-        Ok(Directory { folder: folder.to_owned(), given: given.collect(), key: Some(key) })
+        let fixed_urls =
+            addresses.0.iter().map(|(call, endpoint)| (*call, endpoint.address.url(true)));
+        Ok(Directory {
+            folder: folder.to_owned(),
+            fixed_urls: fixed_urls.collect(),
+            key: Some(key),
+        })
     }
 
     /// The URL at which that process last listened.
-    pub fn find(&self, call: Call) -> Option<String> {
-        let posted = || Some(fs::read_to_string(self.path(call)).ok()?.trim().to_owned());
-        self.given.get(&call).cloned().or_else(posted)
+    pub fn url_of(&self, call: Call) -> Option<String> {
+        let published = || Some(fs::read_to_string(self.path(call)).ok()?.trim().to_owned());
+        self.fixed_urls.get(&call).cloned().or_else(published)
     }
 
-    /// Takes down the address of a process that has ended, before its port goes to someone else.
-    pub fn withdraw(&self, call: Call) {
+    /// Removes the address of a process that has ended, before its port goes to someone else.
+    pub fn unpublish(&self, call: Call) {
         // One that cannot be removed is only stale, and the hello catches that.
         let _ = fs::remove_file(self.path(call));
     }
 
     /// Names the run, if its processes find each other through the folder alone.
-    pub fn run(&self) -> Option<String> {
-        let folder = self.folder.canonicalize().ok().filter(|_| self.given.is_empty())?;
+    pub fn run_id(&self) -> Option<String> {
+        let folder = self.folder.canonicalize().ok().filter(|_| self.fixed_urls.is_empty())?;
         Some(digest(folder.as_os_str().as_encoded_bytes()))
     }
 
-    pub fn post(&self, call: Call, url: &str) -> io::Result<()> {
+    pub fn publish(&self, call: Call, url: &str) -> io::Result<()> {
         replace_file(&self.path(call), &format!("{url}\n"))
     }
 

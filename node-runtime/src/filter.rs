@@ -13,9 +13,9 @@ use wire_protocol::frame::{Body, Frame};
 use wire_protocol::{Call, Circuit, Seconds, Time, wording};
 
 /// A frame that is reordered is held back by up to this long, so that later ones overtake it.
-const MOST_HELD_BACK: i32 = 45;
+const MAX_REORDER_DELAY: Seconds = Seconds(45);
 /// A duplicate follows its original by up to this long.
-const MOST_ECHOED: i32 = 90;
+const MAX_DUPLICATE_DELAY: Seconds = Seconds(90);
 
 pub struct Filter {
     railroad: Arc<Railroad>,
@@ -35,7 +35,7 @@ struct WireFault {
     /// For each office, the way from it to the dispatcher as far as it lies in the span: the last
     /// such link, and whether the office speaks along it from first to second.
     circuit: Vec<(Call, usize, bool)>,
-    spent: u32,
+    times_fired: u32,
 }
 
 /// The offices from one call to another. The dispatcher's hangs from the station where he sits.
@@ -94,10 +94,10 @@ impl WireFault {
                     usize::from(through.is_some_and(|(second_half, _)| *place >= second_half));
             }
         }
-        Some(WireFault { number, fault: fault.clone(), span, harm, links, circuit, spent: 0 })
+        Some(WireFault { number, fault: fault.clone(), span, harm, links, circuit, times_fired: 0 })
     }
 
-    fn touches(&self, now: Time, frame: &Frame) -> bool {
+    fn applies_to(&self, now: Time, frame: &Frame) -> bool {
         if !self.fault.is_in_force(now)
             || self.span.circuit.is_some_and(|circuit| circuit != frame.circuit)
         {
@@ -115,12 +115,12 @@ impl WireFault {
             }),
         };
         crossing.is_some_and(|(link, onward)| {
-            (onward || !self.span.one_way) && !self.is_mended(link, now)
+            (onward || !self.span.one_way) && !self.is_repaired(link, now)
         })
     }
 
     /// A storm's damage is mended one block at a time.
-    fn is_mended(&self, link: usize, now: Time) -> bool {
+    fn is_repaired(&self, link: usize, now: Time) -> bool {
         let (Effect::Storm { .. }, Some(until)) = (&self.fault.effect, self.fault.until) else {
             return false;
         };
@@ -140,12 +140,12 @@ impl Filter {
 
     /// Takes the scenario's faults afresh, after some were added or healed. Each keeps its count.
     pub fn set_faults(&mut self, faults: &[Fault]) {
-        let spent = |number: usize| {
-            self.faults.iter().find(|old| old.number == number).map_or(0, |old| old.spent)
+        let times_fired = |number: usize| {
+            self.faults.iter().find(|old| old.number == number).map_or(0, |old| old.times_fired)
         };
         let fresh = faults.iter().enumerate().filter_map(|(number, fault)| {
             Some(WireFault {
-                spent: spent(number),
+                times_fired: times_fired(number),
                 ..WireFault::new(&self.railroad, number, fault)?
             })
         });
@@ -161,9 +161,9 @@ impl Filter {
         log: &mut Vec<Event>,
         mut deliver: impl FnMut(Seconds, Frame),
     ) {
-        let (mut late, mut echoes) = (0, Vec::new());
+        let (mut delay, mut duplicate_delays) = (0, Vec::new());
         for fault in self.faults.iter_mut().filter(|fault| fault.fault.is_in_force(now)) {
-            if !fault.touches(now, &frame) {
+            if !fault.applies_to(now, &frame) {
                 continue;
             }
             let chosen = match &fault.harm {
@@ -174,7 +174,8 @@ impl Filter {
                 | Harm::Garble(victims) => match victims {
                     Victims::Probability(probability) => self.random.random_bool(*probability),
                     Victims::Next { code, count } => {
-                        fault.spent < *count && carries(&frame, code.as_deref(), &self.railroad)
+                        fault.times_fired < *count
+                            && has_code(&frame, code.as_deref(), &self.railroad)
                     }
                 },
             };
@@ -183,7 +184,7 @@ impl Filter {
             {
                 continue;
             }
-            fault.spent += 1;
+            fault.times_fired += 1;
             log.push(Event {
                 t: now,
                 what: Happening::Fault { fault: fault.number, id: spoken_id(&frame) },
@@ -191,21 +192,23 @@ impl Filter {
             match fault.harm {
                 Harm::Cut | Harm::Drop(_) => return,
                 Harm::Delay { seconds, jitter } => {
-                    late += seconds.0 + self.random.random_range(0..=jitter.0)
+                    delay += seconds.0 + self.random.random_range(0..=jitter.0)
                 }
-                Harm::Reorder(_) => late += self.random.random_range(3..=MOST_HELD_BACK),
-                Harm::Duplicate(_) => echoes.push(self.random.random_range(1..=MOST_ECHOED)),
+                Harm::Reorder(_) => delay += self.random.random_range(3..=MAX_REORDER_DELAY.0),
+                Harm::Duplicate(_) => {
+                    duplicate_delays.push(self.random.random_range(1..=MAX_DUPLICATE_DELAY.0))
+                }
                 Harm::Garble(_) => {}
             }
         }
-        for echo in echoes {
-            deliver(Seconds(late + echo), frame.clone());
+        for duplicate_delay in duplicate_delays {
+            deliver(Seconds(delay + duplicate_delay), frame.clone());
         }
-        deliver(Seconds(late), frame);
+        deliver(Seconds(delay), frame);
     }
 }
 
-fn carries(frame: &Frame, code: Option<&str>, railroad: &Railroad) -> bool {
+fn has_code(frame: &Frame, code: Option<&str>, railroad: &Railroad) -> bool {
     let read_back = matches!(frame.body, Body::ReadBack { .. });
     frame.message().is_some_and(|message| {
         code.is_none() || wording::code(message, read_back, railroad.book.name) == code

@@ -22,7 +22,7 @@ const TABLES: &str = "
 pub enum JournalError {
     /// The file is not this office's journal, or not one that this version can read.
     #[error("{}: {cause}", path.display())]
-    Unfit { path: PathBuf, cause: String },
+    Invalid { path: PathBuf, cause: String },
     #[error("cannot keep the journal {}: {cause}", path.display())]
     Disk { path: PathBuf, cause: String },
 }
@@ -41,7 +41,7 @@ pub struct Commit {
 
 /// What the last commit left.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Stored {
+pub struct StoredState {
     pub now: Option<Time>,
     pub beat: u64,
     pub record: Option<String>,
@@ -74,12 +74,12 @@ impl SqliteJournal {
     /// Opens the journal of `office` on the railroad with that fingerprint, or begins it.
     pub fn open(path: &Path, office: &str, railroad: &str) -> Result<SqliteJournal, JournalError> {
         let lock = lock(path)?;
-        let connection = Connection::open(path).map_err(|error| explain(path, &error))?;
+        let connection = Connection::open(path).map_err(|error| classify(path, &error))?;
         let journal = SqliteJournal { connection, path: path.to_owned(), _lock: lock };
         match journal.prepare(office, railroad) {
             Ok(None) => Ok(journal),
-            Ok(Some(cause)) => Err(journal.unfit(cause)),
-            Err(error) => Err(explain(path, &error)),
+            Ok(Some(cause)) => Err(journal.invalid(cause)),
+            Err(error) => Err(classify(path, &error)),
         }
     }
 
@@ -90,7 +90,7 @@ impl SqliteJournal {
         let is_new = number("schema_version")? == 0;
         if !is_new
             && let Some(cause) =
-                self.misfit(number("application_id")?, number("user_version")?, office, railroad)?
+                self.mismatch(number("application_id")?, number("user_version")?, office, railroad)?
         {
             return Ok(Some(cause));
         }
@@ -108,7 +108,7 @@ impl SqliteJournal {
         Ok(None)
     }
 
-    fn misfit(
+    fn mismatch(
         &self,
         application: i32,
         format: i32,
@@ -138,11 +138,11 @@ impl SqliteJournal {
         })
     }
 
-    pub fn stored(&self) -> Result<Stored, JournalError> {
+    pub fn stored(&self) -> Result<StoredState, JournalError> {
         let read = || {
             let last = "SELECT coalesce(max(seq), 0) FROM events";
             let record = self.connection.query_row("SELECT json FROM record", [], |row| row.get(0));
-            Ok(Stored {
+            Ok(StoredState {
                 now: self.value("now")?.map(Time),
                 beat: self.value::<i64>("beat")?.unwrap_or(0).cast_unsigned(),
                 record: record.optional()?,
@@ -153,21 +153,21 @@ impl SqliteJournal {
                     .cast_unsigned(),
             })
         };
-        read().map_err(|error| explain(&self.path, &error))
+        read().map_err(|error| classify(&self.path, &error))
     }
 
     /// Reads JSON that came from this journal.
     pub fn parse<T: serde::de::DeserializeOwned>(&self, json: &str) -> Result<T, JournalError> {
         serde_json::from_str(json)
-            .map_err(|error| self.unfit(format!("the journal is damaged: {error}")))
+            .map_err(|error| self.invalid(format!("the journal is damaged: {error}")))
     }
 
-    pub(crate) fn unfit(&self, cause: String) -> JournalError {
-        JournalError::Unfit { path: self.path.clone(), cause }
+    pub(crate) fn invalid(&self, cause: String) -> JournalError {
+        JournalError::Invalid { path: self.path.clone(), cause }
     }
 
     /// Closes the journal of a run that has ended, leaving one file.
-    pub fn put_away(self) {
+    pub fn close(self) {
         drop(self.connection);
         // A lock file that stays behind does no harm.
         let _ = fs::remove_file(lock_path(&self.path));
@@ -213,11 +213,11 @@ impl SqliteJournal {
 
 impl Journal for SqliteJournal {
     fn commit(&mut self, commit: &Commit) -> Result<(), JournalError> {
-        self.write(commit).map_err(|error| explain(&self.path, &error))
+        self.write(commit).map_err(|error| classify(&self.path, &error))
     }
 
     fn entries(&self, after: u64, limit: u32) -> Result<Vec<Entry>, JournalError> {
-        let rows = self.rows(after, limit).map_err(|error| explain(&self.path, &error))?;
+        let rows = self.rows(after, limit).map_err(|error| classify(&self.path, &error))?;
         let entry = |(seq, beat, json): (i64, i64, String)| {
             Ok(Entry {
                 seq: seq.cast_unsigned(),
@@ -245,14 +245,17 @@ fn lock(path: &Path) -> Result<File, JournalError> {
     }
 }
 
-fn explain(path: &Path, error: &rusqlite::Error) -> JournalError {
+fn classify(path: &Path, error: &rusqlite::Error) -> JournalError {
     let path = path.to_owned();
     let cause = match error.sqlite_error_code() {
         Some(ErrorCode::NotADatabase) => {
-            return JournalError::Unfit { path, cause: NOT_A_JOURNAL.into() };
+            return JournalError::Invalid { path, cause: NOT_A_JOURNAL.into() };
         }
         Some(ErrorCode::DatabaseCorrupt) => {
-            return JournalError::Unfit { path, cause: format!("the journal is damaged: {error}") };
+            return JournalError::Invalid {
+                path,
+                cause: format!("the journal is damaged: {error}"),
+            };
         }
         Some(ErrorCode::DiskFull) => "the disk is full".into(),
         Some(ErrorCode::ReadOnly) => "the disk or the file is read-only".into(),

@@ -4,7 +4,7 @@
 //! theirs, so no secret ever crosses a socket, and an office learns nothing by which it could speak
 //! as a neighbour.
 
-use crate::limits::HANDSHAKE;
+use crate::limits::HANDSHAKE_TIMEOUT;
 use crate::protocol::{Hello, Role};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -76,8 +76,8 @@ impl fmt::Display for Holder {
 #[derive(Clone)]
 pub struct Key {
     certificate: CertificateDer<'static>,
-    pub(crate) calling: Arc<ClientConfig>,
-    pub(crate) answering: Arc<ServerConfig>,
+    pub(crate) client_config: Arc<ClientConfig>,
+    pub(crate) server_config: Arc<ServerConfig>,
 }
 
 impl fmt::Debug for Key {
@@ -100,26 +100,27 @@ impl Key {
 
 /// A web server's private key and certificate. Browsers show none of their own.
 #[derive(Clone)]
-pub struct SiteKey(TlsAcceptor);
+pub struct HttpsKey(TlsAcceptor);
 
-pub type Secured = tokio_rustls::server::TlsStream<TcpStream>;
+pub type TlsStream = tokio_rustls::server::TlsStream<TcpStream>;
 
-impl SiteKey {
-    pub fn load(path: &Path) -> Result<SiteKey, String> {
+impl HttpsKey {
+    pub fn load(path: &Path) -> Result<HttpsKey, String> {
         read(path, |pem| {
-            let (secret, chain) =
+            let (private_key, chain) =
                 split(pem).ok_or("it must hold, as PEM, a private key and its certificate")?;
-            let site =
+            let config =
                 ServerConfig::builder_with_provider(ring()).with_safe_default_protocol_versions();
-            let site =
-                site.and_then(|site| site.with_no_client_auth().with_single_cert(chain, secret));
-            Ok(SiteKey(Arc::new(site.map_err(unfit)?).into()))
+            let config = config.and_then(|config| {
+                config.with_no_client_auth().with_single_cert(chain, private_key)
+            });
+            Ok(HttpsKey(Arc::new(config.map_err(describe)?).into()))
         })
     }
 
-    pub async fn secure(&self, stream: TcpStream) -> io::Result<Secured> {
+    pub async fn accept(&self, stream: TcpStream) -> io::Result<TlsStream> {
         stream.set_nodelay(true)?;
-        tokio::time::timeout(HANDSHAKE, self.0.accept(stream)).await?
+        tokio::time::timeout(HANDSHAKE_TIMEOUT, self.0.accept(stream)).await?
     }
 }
 
@@ -134,7 +135,7 @@ fn split(pem: &[u8]) -> Option<(PrivateKeyDer<'static>, Vec<CertificateDer<'stat
     PrivateKeyDer::from_pem_slice(pem).ok().zip(chain.ok())
 }
 
-fn unfit(error: Error) -> String {
+fn describe(error: Error) -> String {
     match error {
         Error::InconsistentKeys(_) => "the certificate is for another private key".to_owned(),
         error => error.to_string(),
@@ -148,53 +149,58 @@ fn ring() -> Arc<CryptoProvider> {
 
 fn parse(pem: &[u8]) -> Result<Key, String> {
     const SHAPE: &str = "it must hold, as PEM, a private key, its certificate and the authority's";
-    let (secret, mut chain) = split(pem).ok_or(SHAPE)?;
+    let (private_key, mut chain) = split(pem).ok_or(SHAPE)?;
     let authority = chain.pop().ok_or(SHAPE)?;
     let certificate = chain.first().ok_or(SHAPE)?.clone();
     let mut roots = RootCertStore::empty();
-    roots.add(authority).map_err(unfit)?;
+    roots.add(authority).map_err(describe)?;
     let roots = Arc::new(roots);
 
-    let calling = ClientConfig::builder_with_provider(ring());
-    let calling = calling
+    let client_config = ClientConfig::builder_with_provider(ring());
+    let client_config = client_config
         .with_safe_default_protocol_versions()
-        .map_err(unfit)?
+        .map_err(describe)?
         .with_root_certificates(roots.clone());
-    let mut calling =
-        calling.with_client_auth_cert(chain.clone(), secret.clone_key()).map_err(unfit)?;
-    calling.resumption = Resumption::disabled();
+    let mut client_config = client_config
+        .with_client_auth_cert(chain.clone(), private_key.clone_key())
+        .map_err(describe)?;
+    client_config.resumption = Resumption::disabled();
     // A caller with no certificate gets as far as its hello, so that it can be told what it lacks.
     let verifier = WebPkiClientVerifier::builder_with_provider(roots, ring());
     let verifier = verifier.allow_unauthenticated().build().map_err(|error| error.to_string())?;
-    let answering =
+    let server_config =
         ServerConfig::builder_with_provider(ring()).with_safe_default_protocol_versions();
-    let answering = answering.map_err(unfit)?.with_client_cert_verifier(verifier);
-    let mut answering = answering.with_single_cert(chain, secret).map_err(unfit)?;
-    answering.send_tls13_tickets = 0;
-    Ok(Key { certificate, calling: Arc::new(calling), answering: Arc::new(answering) })
+    let server_config = server_config.map_err(describe)?.with_client_cert_verifier(verifier);
+    let mut server_config = server_config.with_single_cert(chain, private_key).map_err(describe)?;
+    server_config.send_tls13_tickets = 0;
+    Ok(Key {
+        certificate,
+        client_config: Arc::new(client_config),
+        server_config: Arc::new(server_config),
+    })
 }
 
 /// Judges a hello to `here` by the certificate, already verified, that came with it.
-pub(crate) fn entitles(
-    shown: Option<&CertificateDer>,
+pub(crate) fn authorize(
+    presented: Option<&CertificateDer>,
     hello: &Hello,
     here: Call,
 ) -> Result<(), String> {
-    let fitting = match (hello.role, hello.call) {
+    let allowed = match (hello.role, hello.call) {
         (Role::Wire | Role::Sight, call) => call.map(Holder::Office).into_iter().collect(),
         (Role::Desk | Role::Watch, _) => vec![Holder::Desk(here), Holder::Instructor],
         (Role::Control, _) => vec![Holder::Instructor],
     };
-    if shown.is_some_and(|shown| fitting.iter().any(|holder| holder.holds(shown))) {
+    if presented.is_some_and(|presented| allowed.iter().any(|holder| holder.holds(presented))) {
         return Ok(());
     }
-    let fitting: Vec<_> = fitting.iter().map(Holder::to_string).collect();
-    let shown = if shown.is_some() { "another" } else { "none" };
-    Err(format!("this link needs {}, and the caller showed {shown}", fitting.join(" or ")))
+    let allowed: Vec<_> = allowed.iter().map(Holder::to_string).collect();
+    let presented = if presented.is_some() { "another" } else { "none" };
+    Err(format!("this link needs {}, and the caller showed {presented}", allowed.join(" or ")))
 }
 
 /// Why TLS failed, if it was over a key.
-pub(crate) fn objection(error: &io::Error) -> Option<String> {
+pub(crate) fn rejection_reason(error: &io::Error) -> Option<String> {
     use AlertDescription::{BadCertificate, CertificateExpired, DecryptError, UnknownCA};
     use tokio_rustls::rustls::CertificateError::{
         BadSignature, NotValidForName, NotValidForNameContext, UnknownIssuer,

@@ -8,9 +8,10 @@
 pub mod addresses;
 pub mod client;
 pub mod directory;
-mod door;
 pub mod filter;
+mod handshake;
 pub mod health;
+mod identity;
 pub mod journal;
 pub mod keys;
 mod limits;

@@ -1,10 +1,10 @@
-//! WebSocket connections: making a call, carrying packets, and the heartbeat.
+//! WebSocket connections: connecting, carrying packets, and the heartbeat.
 
 use crate::addresses::Address;
+use crate::identity::check_protocol;
 use crate::keys::{self, Holder, Key};
-use crate::limits::{Allowance, HANDSHAKE};
+use crate::limits::{HANDSHAKE_TIMEOUT, RateLimiter};
 use crate::protocol::{Hello, Packet};
-use crate::roster::check_protocol;
 use futures_util::stream::{SplitSink, SplitStream};
 use futures_util::{SinkExt, StreamExt};
 use std::io;
@@ -27,8 +27,8 @@ pub(crate) type Stream = Box<dyn Duplex>;
 pub(crate) type Socket = WebSocketStream<Stream>;
 
 const HEARTBEAT: Duration = Duration::from_secs(2);
-/// Silence is counted in beats, not timed, so a process that was itself frozen blames nobody.
-const SILENT_BEATS: u32 = 5;
+/// Silence is counted in heartbeats, not timed, so a process that was itself frozen blames nobody.
+const MAX_MISSED_HEARTBEATS: u32 = 5;
 
 /// Why there is no link.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -43,35 +43,35 @@ pub(crate) fn down(cause: impl ToString) -> LinkError {
     LinkError::Down(cause.to_string())
 }
 
-pub(crate) fn config(packet_bytes: usize) -> Option<WebSocketConfig> {
+pub(crate) fn config(max_packet_bytes: usize) -> Option<WebSocketConfig> {
     let small = WebSocketConfig::default().read_buffer_size(4096).write_buffer_size(16 << 10);
-    Some(small.max_message_size(Some(packet_bytes)).max_frame_size(Some(packet_bytes)))
+    Some(small.max_message_size(Some(max_packet_bytes)).max_frame_size(Some(max_packet_bytes)))
 }
 
-/// Calls a process, and returns with its hello. Over TLS, it must prove to be `hello.to`.
+/// Connects to a process, and returns with its hello. Over TLS, it must prove to be `hello.to`.
 pub(crate) async fn dial(
     url: &str,
     key: Option<&Key>,
     hello: Hello,
-    packet_bytes: usize,
+    max_packet_bytes: usize,
 ) -> Result<(Socket, Hello), LinkError> {
     let call = async {
         let stream = connect(url, key, hello.to).await?;
         let upgrade =
-            tokio_tungstenite::client_async_with_config(url, stream, config(packet_bytes));
+            tokio_tungstenite::client_async_with_config(url, stream, config(max_packet_bytes));
         let (mut socket, _) = upgrade.await.map_err(|error| match error {
             Error::Io(error) => tls_error(error),
             error => down(error),
         })?;
         socket.send(Message::text(Packet::Hello(hello).encode())).await.map_err(down)?;
-        let theirs = read_hello(&mut socket).await?;
-        Ok((socket, theirs))
+        let peer_hello = read_hello(&mut socket).await?;
+        Ok((socket, peer_hello))
     };
-    timeout(HANDSHAKE, call).await.map_err(|_| down("it does not answer"))?
+    timeout(HANDSHAKE_TIMEOUT, call).await.map_err(|_| down("it does not answer"))?
 }
 
 async fn connect(url: &str, key: Option<&Key>, to: Option<Call>) -> Result<Stream, LinkError> {
-    let (address, is_secure) = Address::of_url(url).map_err(down)?;
+    let (address, is_secure) = Address::from_url(url).map_err(down)?;
     let stream = TcpStream::connect((address.host.as_str(), address.port)).await.map_err(down)?;
     stream.set_nodelay(true).map_err(down)?;
     match (is_secure, key.zip(to)) {
@@ -79,7 +79,7 @@ async fn connect(url: &str, key: Option<&Key>, to: Option<Call>) -> Result<Strea
         (false, _) => Err(LinkError::Refused(format!("{url} has no TLS, and this end has a key"))),
         (true, None) => Err(LinkError::Refused(format!("{url} needs a key"))),
         (true, Some((key, to))) => {
-            let connector = TlsConnector::from(key.calling.clone());
+            let connector = TlsConnector::from(key.client_config.clone());
             let secured = connector.connect(Holder::Office(to).server_name(), stream).await;
             Ok(Box::new(secured.map_err(tls_error)?))
         }
@@ -87,7 +87,7 @@ async fn connect(url: &str, key: Option<&Key>, to: Option<Call>) -> Result<Strea
 }
 
 pub(crate) fn tls_error(error: io::Error) -> LinkError {
-    keys::objection(&error).map_or_else(|| down(error), LinkError::Refused)
+    keys::rejection_reason(&error).map_or_else(|| down(error), LinkError::Refused)
 }
 
 pub(crate) async fn read_hello(socket: &mut Socket) -> Result<Hello, LinkError> {
@@ -126,8 +126,8 @@ fn text_of(read: Option<Result<Message, Error>>) -> Result<Option<String>, LinkE
     }
 }
 
-pub(crate) async fn hang_up(mut socket: Socket, reason: Option<String>) {
-    let farewell = async {
+pub(crate) async fn close(mut socket: Socket, reason: Option<String>) {
+    let closing = async {
         if let Some(reason) = reason {
             socket.send(Message::text(Packet::Refused { reason }.encode())).await?;
         }
@@ -136,45 +136,45 @@ pub(crate) async fn hang_up(mut socket: Socket, reason: Option<String>) {
         tokio::io::copy(socket.get_mut(), &mut tokio::io::sink()).await.map_err(Error::Io)
     };
     // The other end may be gone already, and there is nothing more to do about that.
-    let _ = timeout(Duration::from_secs(1), farewell).await;
+    let _ = timeout(Duration::from_secs(1), closing).await;
 }
 
 /// Carries packets both ways until the connection fails or `outgoing` closes. `deliver` is given
-/// each packet, or the reason why it is not one; and at the end `ended` is told at once, before
-/// the farewells.
-pub(crate) async fn carry<Delivery: Future<Output = ()>>(
+/// each packet, or the reason why it is not one; and at the end `on_end` is told at once, before
+/// the closing handshake.
+pub(crate) async fn run_link<Delivery: Future<Output = ()>>(
     socket: Socket,
     outgoing: mpsc::Receiver<String>,
-    allowance: Option<Allowance>,
+    limiter: Option<RateLimiter>,
     deliver: impl FnMut(Result<Packet, String>) -> Delivery,
-    ended: impl FnOnce(&LinkError),
+    on_end: impl FnOnce(&LinkError),
 ) {
     let (mut sink, mut stream) = socket.split();
     let end = tokio::select! {
-        end = listen(&mut stream, allowance, deliver) => end,
-        end = speak(&mut sink, outgoing) => end,
+        end = read_loop(&mut stream, limiter, deliver) => end,
+        end = write_loop(&mut sink, outgoing) => end,
     };
-    ended(&end);
+    on_end(&end);
     let reason = match end {
         LinkError::Refused(reason) => Some(reason),
         LinkError::Down(_) => None,
     };
-    hang_up(sink.reunite(stream).expect("they are halves of one socket"), reason).await;
+    close(sink.reunite(stream).expect("they are halves of one socket"), reason).await;
 }
 
-async fn listen<Delivery: Future<Output = ()>>(
+async fn read_loop<Delivery: Future<Output = ()>>(
     stream: &mut SplitStream<Socket>,
-    mut allowance: Option<Allowance>,
+    mut limiter: Option<RateLimiter>,
     mut deliver: impl FnMut(Result<Packet, String>) -> Delivery,
 ) -> LinkError {
-    let mut silent_beats = 0;
-    while silent_beats < SILENT_BEATS {
+    let mut missed_heartbeats = 0;
+    while missed_heartbeats < MAX_MISSED_HEARTBEATS {
         let Ok(read) = timeout(HEARTBEAT, stream.next()).await else {
-            silent_beats += 1;
+            missed_heartbeats += 1;
             continue;
         };
-        silent_beats = 0;
-        if let Some(Err(reason)) = allowance.as_mut().map(|left| left.spend(Instant::now())) {
+        missed_heartbeats = 0;
+        if let Some(Err(reason)) = limiter.as_mut().map(|limiter| limiter.acquire(Instant::now())) {
             return LinkError::Refused(reason);
         }
         match text_of(read) {
@@ -186,7 +186,7 @@ async fn listen<Delivery: Future<Output = ()>>(
     down("the other end has gone silent")
 }
 
-async fn speak(
+async fn write_loop(
     sink: &mut SplitSink<Socket, Message>,
     mut outgoing: mpsc::Receiver<String>,
 ) -> LinkError {
@@ -207,7 +207,7 @@ async fn speak(
             }
             sink.flush().await
         };
-        match timeout(HEARTBEAT * SILENT_BEATS, write).await {
+        match timeout(HEARTBEAT * MAX_MISSED_HEARTBEATS, write).await {
             Ok(Ok(())) => {}
             Ok(Err(error)) => return down(error),
             Err(_) => return down("the other end has stopped reading"),

@@ -1,9 +1,10 @@
 //! One file that is both a Compose project and a Swarm stack.
 
-use super::{Lab, Paths, Service};
+use super::files;
+use super::layout::{Lab, Paths, Service};
 use crate::failure::Failure;
 use lab::RunFolder;
-use node_runtime::addresses::{self, Address, Addresses, Place};
+use node_runtime::addresses::{self, Address, Addresses, Endpoint};
 use serde_json::json;
 use std::net::Ipv4Addr;
 use std::path::{Path, PathBuf};
@@ -20,18 +21,18 @@ pub fn write(lab: &Lab, out: &Path, image: &str) -> Result<(), Failure> {
         true => lab.addresses.0[&call].clone(),
         false => {
             let address = Address { host: Service::Office(call).name(), port: PORT };
-            Place { address, listen: None }
+            Endpoint { address, listen: None }
         }
     };
     let addresses = Addresses(lab.calls().map(|call| (call, inside(call))).collect());
-    super::write(&out.join(ADDRESSES), &addresses.to_toml())?;
-    super::write(&out.join(FILE), &text(lab, image))
+    files::write(&out.join(ADDRESSES), &addresses.to_toml())?;
+    files::write(&out.join(FILE), &text(lab, image))
 }
 
 /// JSON is YAML too, so whatever a user named is written as JSON.
 fn text(lab: &Lab, image: &str) -> String {
     let each = |lines: &dyn Fn(Service) -> String| lab.services().map(lines).collect::<String>();
-    let services = each(&|service| describe(lab, service));
+    let services = each(&|service| service_definition(lab, service));
     let volumes = each(&|service| format!("  {}:\n", service.name()));
     let keys = each(&|service| {
         let line = |(secret, file): (_, PathBuf)| {
@@ -70,7 +71,7 @@ secrets:
     )
 }
 
-fn describe(lab: &Lab, service: Service) -> String {
+fn service_definition(lab: &Lab, service: Service) -> String {
     let (name, field) = (service.name(), Service::Office(Call::FIELD));
     let arguments = lab.arguments(service, &PATHS, (Ipv4Addr::UNSPECIFIED, PORT).into());
     let mut lines = vec![
@@ -94,12 +95,12 @@ fn describe(lab: &Lab, service: Service) -> String {
     if service != Service::Console {
         lines.push("healthcheck: *health".to_owned());
     }
-    lines.extend(placing(lab.address(service), PORT));
+    lines.extend(ports_and_placement(lab.address(service), PORT));
     format!("  {name}:\n    {}\n\n", lines.join("\n    "))
 }
 
 /// Publishes a port at that address, and pins the service there, where its volume is.
-fn placing(address: &Address, inside: u16) -> [String; 2] {
+fn ports_and_placement(address: &Address, inside: u16) -> [String; 2] {
     let Address { host, port } = address;
     let (ports, constraint) = if address.is_loopback() {
         let host = address.ip().map_or("127.0.0.1".to_owned(), |_| host.clone());

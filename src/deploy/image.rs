@@ -1,6 +1,6 @@
 //! The container image: this very program, on nothing, so that no registry is needed.
 
-use super::cannot_write;
+use super::files::{self, cannot_write};
 use crate::failure::Failure;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,7 +11,7 @@ const STATIC_BUILD: &str = "cargo rustc --release --bin blockwire -- -C target-f
 
 /// Writes the build context, and says what it holds.
 pub fn write(out: &Path) -> Result<String, Failure> {
-    super::write(&out.join("image/Dockerfile"), DOCKERFILE)?;
+    files::write(&out.join("image/Dockerfile"), DOCKERFILE)?;
     let root = out.join("image/root");
     fs::create_dir(&root).map_err(|error| cannot_write(&root, &error))?;
     if !cfg!(target_os = "linux") {

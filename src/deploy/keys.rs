@@ -1,8 +1,9 @@
 //! Makes a lab's keys. The authority that signs them is then forgotten, so there is none to steal.
 
-use super::{Lab, cannot_write};
+use super::files::{self, cannot_write};
+use super::layout::{CONSOLE_KEY, Lab};
 use crate::failure::Failure;
-use crate::join;
+use crate::join_links;
 use node_runtime::keys::Holder;
 use rcgen::ExtendedKeyUsagePurpose::{ClientAuth, ServerAuth};
 use rcgen::KeyUsagePurpose::{DigitalSignature, KeyCertSign};
@@ -14,8 +15,6 @@ use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
 use wire_protocol::Call;
 
-/// A call may be `CONSOLE`, and some disks do not tell capitals from small letters.
-pub const CONSOLE_KEY: &str = "keys/console.https.pem";
 /// For browsers to trust. It holds no secret.
 pub const AUTHORITY: &str = "authority.crt";
 
@@ -41,8 +40,8 @@ pub fn write(lab: &Lab, out: &Path) -> Result<(), Failure> {
         hosts.filter(|host| host.is_ascii() && !host.ends_with(".blockwire.internal")).collect();
     let pem = key(&authority, hosts.into_iter().collect()).map_err(Failure::could_not_run)?;
     write_secret(&out.join(CONSOLE_KEY), &pem)?;
-    write_secret(&out.join(join::FILE), &join::new_links(&lab.console.address)?)?;
-    super::write(&out.join(AUTHORITY), &authority.pem())
+    write_secret(&out.join(join_links::FILE), &join_links::new_links(&lab.console.address)?)?;
+    files::write(&out.join(AUTHORITY), &authority.pem())
 }
 
 fn authority() -> Result<Authority, rcgen::Error> {

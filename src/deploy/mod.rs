@@ -3,27 +3,28 @@
 //! It starts nothing. Compose, Swarm or systemd places the processes and restarts them.
 
 mod compose;
+mod files;
 mod image;
 mod keys;
+mod layout;
 mod systemd;
 
 use crate::failure::Failure;
-use crate::join;
+use crate::join_links;
 use crate::output::print;
 use crate::process::{self, Grace};
 use lab::RunFolder;
-use node_runtime::addresses::{self, Address, Addresses, Place};
+use layout::{Lab, Service};
+use node_runtime::addresses::{self, Address, Addresses, Endpoint};
 use node_runtime::keys::Holder;
 use node_runtime::roster;
-use std::fs;
-use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use topology::scenario::{Effect, Scenario};
 use topology::{Part, Railroad};
 use wire_protocol::{Book, Call};
 
-pub use keys::CONSOLE_KEY;
+pub use layout::CONSOLE_KEY;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -65,31 +66,6 @@ pub struct Args {
 pub const NO_OUTAGES: &str = "a lab has no launcher to carry out a crash or a pause\n\
     hint: use `docker kill`, `docker pause` or `systemctl kill` on the office itself";
 
-/// A lab, as each way of running it needs to know it.
-struct Lab {
-    railroad: Railroad,
-    addresses: Addresses,
-    console: Place,
-    rate: Option<f64>,
-    grace_ms: u64,
-}
-
-/// Where one process finds its files.
-struct Paths<'a> {
-    /// The folder that holds the railroad, the scenario and the addresses.
-    inputs: &'a str,
-    /// The folder in which it is handed its [`Service::secrets`].
-    secrets: &'a str,
-    journal: &'a str,
-}
-
-/// One process that the lab starts.
-#[derive(Clone, Copy, PartialEq)]
-enum Service {
-    Office(Call),
-    Console,
-}
-
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let railroad = Railroad::load(&args.railroad, args.rulebook).map_err(Failure::bad_input)?;
     let scenario = args.scenario.as_deref().map(|name| Scenario::load(name, &railroad));
@@ -100,12 +76,12 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     }
     let addresses = match &args.addresses {
         Some(path) => Addresses::load(path, &railroad),
-        None => spread(&railroad, &args.hosts, args.port),
+        None => assign_hosts(&railroad, &args.hosts, args.port),
     };
     let addresses = addresses.map_err(Failure::bad_input)?;
-    let console = place_console(args.console, &addresses).map_err(Failure::bad_input)?;
+    let console = console_endpoint(args.console, &addresses).map_err(Failure::bad_input)?;
     let out = &args.out;
-    let ours = [
+    let outputs = [
         addresses::FILE,
         compose::FILE,
         compose::ADDRESSES,
@@ -114,7 +90,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         "image",
         "systemd",
     ];
-    if let Some(taken) = ours.iter().map(|name| out.join(name)).find(|path| path.exists()) {
+    if let Some(taken) = outputs.iter().map(|name| out.join(name)).find(|path| path.exists()) {
         let hint = "give --out another folder";
         return Err(Failure::bad_input(format!(
             "{} would be overwritten\nhint: {hint}",
@@ -123,18 +99,22 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     }
 
     RunFolder::create(out, &railroad, &scenario, None)?;
-    let lab = Lab { railroad, addresses, console, rate: args.rate, grace_ms: args.grace.grace_ms };
-    write(&out.join(addresses::FILE), &lab.addresses.to_toml())?;
+    let lab = Lab { railroad, addresses, console, rate: args.rate, grace: args.grace.duration() };
+    files::write(&out.join(addresses::FILE), &lab.addresses.to_toml())?;
     keys::write(&lab, out)?;
     compose::write(&lab, out, &args.image)?;
     systemd::write(&lab, out)?;
     let image = image::write(out)?;
-    print(lab.next_steps(out, &image))?;
+    print(next_steps(&lab, out, &image))?;
     Ok(ExitCode::SUCCESS)
 }
 
 /// Gives each host an equal stretch of the line.
-fn spread(railroad: &Railroad, hosts: &[String], first_port: u16) -> Result<Addresses, String> {
+fn assign_hosts(
+    railroad: &Railroad,
+    hosts: &[String],
+    first_port: u16,
+) -> Result<Addresses, String> {
     let calls: Vec<_> = roster::processes(railroad).collect();
     let place = |(index, call): (usize, &Call)| {
         let port = u16::try_from(usize::from(first_port) + index).map_err(|_| {
@@ -145,13 +125,16 @@ fn spread(railroad: &Railroad, hosts: &[String], first_port: u16) -> Result<Addr
         let address = address.to_string().parse();
         let address =
             address.map_err(|_| format!("--hosts: {given:?} is not a name or an address"))?;
-        Ok((*call, Place { address, listen: None }))
+        Ok((*call, Endpoint { address, listen: None }))
     };
     let addresses = Addresses(calls.iter().enumerate().map(place).collect::<Result<_, String>>()?);
     Addresses::parse(&addresses.to_toml(), railroad)
 }
 
-fn place_console(given: Option<Address>, Addresses(offices): &Addresses) -> Result<Place, String> {
+fn console_endpoint(
+    given: Option<Address>,
+    Addresses(offices): &Addresses,
+) -> Result<Endpoint, String> {
     let after_the_last = || {
         let port = offices.values().map(|place| place.address.port).max()?.checked_add(1)?;
         Some(Address { port, ..offices[&Call::FIELD].address.clone() })
@@ -162,119 +145,32 @@ fn place_console(given: Option<Address>, Addresses(offices): &Addresses) -> Resu
     }
     match offices.iter().find(|(_, place)| place.address == address) {
         Some((call, _)) => Err(format!("--console: {call} is at {address}")),
-        None => Ok(Place { address, listen: None }),
+        None => Ok(Endpoint { address, listen: None }),
     }
 }
 
-impl Service {
-    /// The name of its service, volume and unit.
-    fn name(self) -> String {
-        match self {
-            Service::Office(call) => format!("office-{}", call.as_str().to_lowercase()),
-            Service::Console => "console".to_owned(),
-        }
-    }
-
-    /// The name under which it is handed each, and the file in the lab's folder.
-    fn secrets(self) -> Vec<(&'static str, PathBuf)> {
-        match self {
-            Service::Office(call) => vec![("key", Holder::Office(call).file())],
-            Service::Console => vec![
-                ("key", Holder::Instructor.file()),
-                ("tls", CONSOLE_KEY.into()),
-                ("links", join::FILE.into()),
-            ],
-        }
-    }
-}
-
-impl Lab {
-    fn calls(&self) -> impl Iterator<Item = Call> + '_ {
-        roster::processes(&self.railroad)
-    }
-
-    /// Someone else starts an outside office, at its address and with its key.
-    fn is_outside(&self, call: Call) -> bool {
-        self.railroad.outside.get(&call) == Some(&Part::Office)
-    }
-
-    fn services(&self) -> impl Iterator<Item = Service> + '_ {
-        let ours = self.calls().filter(|call| !self.is_outside(*call));
-        ours.map(Service::Office).chain([Service::Console])
-    }
-
-    fn address(&self, service: Service) -> &Address {
-        match service {
-            Service::Office(call) => &self.addresses.0[&call].address,
-            Service::Console => &self.console.address,
-        }
-    }
-
-    /// The arguments that start one process. An office finds where to listen in the addresses.
-    fn arguments(
-        &self,
-        service: Service,
-        paths: &Paths,
-        console_listens: SocketAddr,
-    ) -> Vec<String> {
-        let Paths { inputs, secrets, journal } = paths;
-        let mut arguments = match service {
-            Service::Console => vec!["console".into(), format!("--listen={console_listens}")],
-            Service::Office(call) if call == Call::FIELD => {
-                let scenario = format!("--scenario={inputs}/{}", RunFolder::SCENARIO);
-                let rate = self.rate.map(|rate| format!("--first-rate={rate}"));
-                ["field".into(), scenario].into_iter().chain(rate).collect()
+fn next_steps(lab: &Lab, out: &Path, image: &str) -> String {
+    let place = |call| {
+        let with = |holder: Holder| holder.file().display().to_string();
+        let note = match lab.railroad.outside.get(&call) {
+            Some(Part::Office) => {
+                format!("  start yours there, with {}", with(Holder::Office(call)))
             }
-            Service::Office(call) if call == self.railroad.dispatcher.call => {
-                vec!["dispatcher".into()]
-            }
-            Service::Office(call) => vec!["station".into(), format!("--call={call}")],
+            Some(Part::Desk) => format!("  take its desk, with {}", with(Holder::Desk(call))),
+            None => String::new(),
         };
-        arguments.extend([
-            format!("{inputs}/{}", RunFolder::RAILROAD),
-            format!("--rulebook={}", self.railroad.book.name),
-            format!("--addresses={inputs}/{}", addresses::FILE),
-            format!("--out={journal}"),
-            format!("--grace-ms={}", self.grace_ms),
-        ]);
-        // Each has the name of the flag that takes it.
-        arguments
-            .extend(service.secrets().iter().map(|(name, _)| format!("--{name}={secrets}/{name}")));
-        arguments
-    }
-
-    fn next_steps(&self, out: &Path, image: &str) -> String {
-        let place = |call| {
-            let with = |holder: Holder| holder.file().display().to_string();
-            let note = match self.railroad.outside.get(&call) {
-                Some(Part::Office) => {
-                    format!("  start yours there, with {}", with(Holder::Office(call)))
-                }
-                Some(Part::Desk) => format!("  take its desk, with {}", with(Holder::Desk(call))),
-                None => String::new(),
-            };
-            format!("  {call:<8} {}{note}\n", self.address(Service::Office(call)))
-        };
-        let (out, links) = (out.display(), join::FILE);
-        format!(
-            "{} is ready in {out}:\n{}  console  {}\n\n{image}\n\n\
-             Start it on this machine:  docker compose -f {out}/compose.yaml up -d --build\n\
-             Or across a swarm:         docker stack deploy -c {out}/compose.yaml blockwire\n\
-             Or without containers:     the units in {out}/systemd\n\
-             Then:                      blockwire status {out}\n\
-             For the join links:        cat {out}/{links}",
-            self.railroad.name,
-            self.calls().map(place).collect::<String>(),
-            self.console.address,
-        )
-    }
-}
-
-fn write(path: &Path, text: &str) -> Result<(), Failure> {
-    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
-    folder.and_then(|()| fs::write(path, text)).map_err(|error| cannot_write(path, &error))
-}
-
-fn cannot_write(path: &Path, error: &std::io::Error) -> Failure {
-    Failure::could_not_run(format!("cannot write {}: {error}", path.display()))
+        format!("  {call:<8} {}{note}\n", lab.address(Service::Office(call)))
+    };
+    let (out, links) = (out.display(), join_links::FILE);
+    format!(
+        "{} is ready in {out}:\n{}  console  {}\n\n{image}\n\n\
+         Start it on this machine:  docker compose -f {out}/compose.yaml up -d --build\n\
+         Or across a swarm:         docker stack deploy -c {out}/compose.yaml blockwire\n\
+         Or without containers:     the units in {out}/systemd\n\
+         Then:                      blockwire status {out}\n\
+         For the join links:        cat {out}/{links}",
+        lab.railroad.name,
+        lab.calls().map(place).collect::<String>(),
+        lab.console.address,
+    )
 }

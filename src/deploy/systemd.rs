@@ -1,6 +1,7 @@
 //! A systemd unit for each process, for labs without containers.
 
-use super::{Lab, Paths, Service};
+use super::files;
+use super::layout::{Lab, Paths, Service};
 use crate::failure::Failure;
 use std::path::Path;
 
@@ -11,21 +12,21 @@ const PATHS: Paths =
 pub fn write(lab: &Lab, out: &Path) -> Result<(), Failure> {
     lab.services().try_for_each(|service| {
         let path = out.join(format!("systemd/blockwire-{}.service", service.name()));
-        super::write(&path, &unit(lab, service))
+        files::write(&path, &unit(lab, service))
     })
 }
 
 fn unit(lab: &Lab, service: Service) -> String {
     let (name, host) = (service.name(), &lab.address(service).host);
-    let arguments = lab.arguments(service, &PATHS, lab.console.listens_on()).join(" ");
-    let (mut files, mut credentials) = (String::new(), String::new());
+    let arguments = lab.arguments(service, &PATHS, lab.console.listen_address()).join(" ");
+    let (mut key_files, mut credentials) = (String::new(), String::new());
     for (secret, file) in service.secrets() {
-        files += &format!(", {}", file.display());
+        key_files += &format!(", {}", file.display());
         credentials += &format!("\nLoadCredential={secret}:{INPUTS}/{}", file.display());
     }
     format!(
         "# Written by `blockwire deploy`, for {host}. It needs `blockwire` in /usr/local/bin, and in
-# {INPUTS} the lab's .toml files{files}.
+# {INPUTS} the lab's .toml files{key_files}.
 [Unit]
 Description=Blockwire {name}
 Wants=network-online.target

@@ -3,61 +3,41 @@
 //! The launcher is no part of the railroad. It starts processes, restarts those that die, carries
 //! out the scenario's crashes and pauses, and listens. The day goes on without it.
 
-mod narrator;
+mod event_feed;
 mod outages;
 mod outside;
+mod plan;
 mod processes;
 mod signals;
 
 use crate::failure::Failure;
-use lab::RunFolder;
-use narrator::Narrator;
+use event_feed::EventFeed;
 use node_runtime::client::{Client, Watcher};
-use node_runtime::directory::{Directory, replace_file};
-use node_runtime::journal::{self, Journal, SqliteJournal};
+use node_runtime::directory::Directory;
+use node_runtime::journal::{Journal, SqliteJournal};
 use node_runtime::protocol::{Clock, Control, Entry, Hello, Packet, Role};
 use node_runtime::roster;
 use outages::Outages;
 use processes::{Listening, Processes, State};
 use std::collections::BTreeMap;
-use std::ffi::OsString;
-use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
-use tokio::process::Command;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, interval, sleep_until, timeout};
-use topology::Railroad;
 use topology::scenario::Scenario;
 use wire_protocol::Call;
 use wire_protocol::event::Event;
 
 pub use outside::{Outside, flag_for};
+pub use plan::Plan;
+pub use processes::RUN_FILE;
 pub use signals::Signals;
 
-pub const ROLL: &str = "run.json";
 /// Not `.sqlite`, which is for the offices' journals.
-const OWN_JOURNAL: &str = "launcher.journal";
+const LAUNCHER_JOURNAL: &str = "launcher.journal";
 /// How long an outside office has to hand over its journal at the end of the day.
-const LAST_WORDS: Duration = Duration::from_secs(10);
-
-/// A day to be run. If the folder holds journals, the day goes on from them.
-#[derive(Clone)]
-pub struct Plan {
-    pub railroad: Arc<Railroad>,
-    pub scenario: Scenario,
-    /// As [`RunFolder::create`] leaves it: the processes read their files there.
-    pub folder: PathBuf,
-    /// None: the default pace, or the one in the journals.
-    pub rate: Option<f64>,
-    /// The address of the web desks, for `run.json`.
-    pub console: Option<String>,
-    /// How long the clock waits for a silent process.
-    pub grace_ms: u64,
-    pub outside: Outside,
-}
+const FINAL_FETCH_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What a live day left.
 pub struct Outcome {
@@ -69,31 +49,31 @@ pub struct Outcome {
     pub cut_short: Option<Failure>,
 }
 
-/// Runs the day until it is over or `stop` gives a reason to stop it, and gives `tell` the events
+/// Runs the day until it is over or `stop` gives a reason to stop it, and gives `on_event` the events
 /// as they happen. No process is left behind, even if the future is dropped.
 pub async fn launch(
     plan: Plan,
     stop: impl Future<Output = Failure>,
-    mut tell: impl FnMut(&Scenario, Event),
+    mut on_event: impl FnMut(&Scenario, Event),
 ) -> Result<Outcome, Failure> {
     let (railroad, folder) = (plan.railroad.clone(), plan.folder.clone());
-    let desks = plan.outside.clone().attend_desks(&railroad, &folder);
+    let desks = plan.outside.clone().run_desk_programs(&railroad, &folder);
     let (mut launcher, listening) = Launcher::new(plan)?;
     let ending = tokio::select! {
-        ending = launcher.run(listening, &mut tell) => ending,
+        ending = launcher.run(listening, &mut on_event) => ending,
         reason = stop => Err(reason),
         Err(failure) = desks => Err(failure),
     };
-    launcher.hear_out().await;
-    launcher.processes.end_all().await;
-    let events = launcher.gather()?;
-    let Launcher { narrator, outages, plan, .. } = launcher;
-    outages.journal.put_away();
-    narrator.rest().into_iter().for_each(|event| tell(&plan.scenario, event));
+    launcher.fetch_outside_journals().await;
+    launcher.processes.kill_all().await;
+    let events = launcher.merge_journals()?;
+    let Launcher { event_feed, outages, plan, .. } = launcher;
+    outages.journal.close();
+    event_feed.drain_all().into_iter().for_each(|event| on_event(&plan.scenario, event));
     Ok(Outcome { scenario: plan.scenario, events, cut_short: ending.err() })
 }
 
-enum Report {
+enum Update {
     Entries(Call, Vec<Entry>),
     Field(Packet),
 }
@@ -102,113 +82,117 @@ struct Launcher {
     plan: Plan,
     processes: Processes,
     outages: Outages,
-    narrator: Narrator,
+    event_feed: EventFeed,
     /// The events of outside offices, whose journals are their own affair.
-    watched: BTreeMap<Call, Vec<Entry>>,
+    outside_entries: BTreeMap<Call, Vec<Entry>>,
 }
 
 impl Launcher {
     fn new(plan: Plan) -> Result<(Launcher, mpsc::Receiver<Listening>), Failure> {
         let fingerprint = roster::fingerprint(&plan.railroad);
         let journal =
-            SqliteJournal::open(&plan.folder.join(OWN_JOURNAL), "the launcher", &fingerprint)?;
+            SqliteJournal::open(&plan.folder.join(LAUNCHER_JOURNAL), "the launcher", &fingerprint)?;
         let directory = Directory::in_folder(&plan.folder);
-        let mut narrator = Narrator::default();
+        let mut event_feed = EventFeed::default();
         for call in roster::processes(&plan.railroad) {
             if let Some(journal) = plan.journal(call)? {
-                narrator.begin_after(call, journal.stored()?.last_seq);
+                event_feed.skip_through(call, journal.stored()?.last_seq);
             }
             if !plan.is_started_by_hand(call) {
-                directory.withdraw(call);
+                directory.unpublish(call);
             }
         }
         let (processes, listening) = Processes::new(plan.clone(), directory);
         let outside = processes.calls().into_iter().filter(|call| plan.is_outside(*call));
-        let watched = outside.map(|call| (call, Vec::new())).collect();
+        let outside_entries = outside.map(|call| (call, Vec::new())).collect();
         let outages = Outages::new(journal)?;
-        Ok((Launcher { plan, processes, outages, narrator, watched }, listening))
+        Ok((Launcher { plan, processes, outages, event_feed, outside_entries }, listening))
     }
 
     async fn run(
         &mut self,
         mut listening: mpsc::Receiver<Listening>,
-        tell: &mut impl FnMut(&Scenario, Event),
+        on_event: &mut impl FnMut(&Scenario, Event),
     ) -> Result<(), Failure> {
-        let mut deaths = signal(SignalKind::child())?;
+        let mut child_exits = signal(SignalKind::child())?;
         for call in self.processes.calls() {
-            self.processes.put(call, State::Running).await?;
+            self.processes.set_state(call, State::Running).await?;
         }
-        let (_links, mut reports, controls) = self.open_links();
-        let roll_call = Instant::now() + outside::TIME_TO_START;
-        let mut roll_call = (!self.watched.is_empty()).then_some(roll_call);
-        let any_by_hand = self.watched.keys().any(|call| self.plan.is_started_by_hand(*call));
-        let mut looks = interval(outside::LOOK_EVERY);
+        let (_links, mut updates, controls) = self.open_links();
+        let startup_deadline = Instant::now() + outside::STARTUP_TIMEOUT;
+        let mut startup_deadline = (!self.outside_entries.is_empty()).then_some(startup_deadline);
+        let any_by_hand =
+            self.outside_entries.keys().any(|call| self.plan.is_started_by_hand(*call));
+        let mut polls = interval(outside::POLL_INTERVAL);
         loop {
             // The field holds the clock until it is answered, so `run.json` comes before the day.
             tokio::select! {
-                Some(listening) = listening.recv() => self.processes.note(listening)?,
-                _ = looks.tick(), if any_by_hand => self.processes.find_those_started_by_hand()?,
-                _ = deaths.recv() => self.processes.restart_the_dead()?,
-                Some(report) = reports.recv(), if self.processes.are_up() => {
-                    if self.take(report, &controls).await? {
+                Some(listening) = listening.recv() => self.processes.on_listening(listening)?,
+                _ = polls.tick(), if any_by_hand => self.processes.poll_started_by_hand()?,
+                _ = child_exits.recv() => self.processes.restart_exited()?,
+                Some(update) = updates.recv(), if self.processes.are_up() => {
+                    if self.on_update(update, &controls).await? {
                         return Ok(());
                     }
                 }
-                () = until(roll_call) => roll_call = self.processes.call_roll().map(|()| None)?,
+                () = until(startup_deadline) => startup_deadline = self.processes.check_outside_urls().map(|()| None)?,
                 () = until(self.outages.field_back_at) => {
                     self.outages.field_back_at = None;
-                    self.processes.put(Call::FIELD, State::Running).await?;
+                    self.processes.set_state(Call::FIELD, State::Running).await?;
                 }
-                () = until(self.narrator.due_at()) => {
-                    self.narrator.due().into_iter().for_each(|event| tell(&self.plan.scenario, event));
+                () = until(self.event_feed.due_at()) => {
+                    self.event_feed.due().into_iter().for_each(|event| on_event(&self.plan.scenario, event));
                 }
             }
         }
     }
 
-    fn open_links(&self) -> (JoinSet<()>, mpsc::Receiver<Report>, mpsc::Sender<Control>) {
+    fn open_links(&self) -> (JoinSet<()>, mpsc::Receiver<Update>, mpsc::Sender<Control>) {
         let directory = Directory::in_folder(&self.plan.folder);
-        let ((reporting, reports), (controls, to_send)) = (mpsc::channel(64), mpsc::channel(16));
+        let ((update_sender, updates), (controls, to_send)) =
+            (mpsc::channel(64), mpsc::channel(16));
         let mut links = JoinSet::new();
         for call in self.processes.calls() {
-            let mut watcher = Watcher::new(directory.clone(), call, self.narrator.had(call));
-            let reporting = reporting.clone();
+            let mut watcher = Watcher::new(directory.clone(), call, self.event_feed.last_seq(call));
+            let update_sender = update_sender.clone();
             links.spawn(async move {
-                while reporting.send(Report::Entries(call, watcher.next().await)).await.is_ok() {}
+                while update_sender.send(Update::Entries(call, watcher.next().await)).await.is_ok()
+                {
+                }
             });
         }
         let pauses = !self.plan.outside.desks(&self.plan.railroad).is_empty();
-        links.spawn(keep_control(directory, to_send, reporting, pauses));
-        (links, reports, controls)
+        links.spawn(maintain_control_link(directory, to_send, update_sender, pauses));
+        (links, updates, controls)
     }
 
     /// Says whether the day is over.
-    async fn take(
+    async fn on_update(
         &mut self,
-        report: Report,
+        update: Update,
         controls: &mpsc::Sender<Control>,
     ) -> Result<bool, Failure> {
-        match report {
-            Report::Entries(call, entries) => {
-                self.watched.entry(call).and_modify(|watched| watched.extend(entries.clone()));
-                self.narrator.hear(call, entries);
+        match update {
+            Update::Entries(call, entries) => {
+                self.outside_entries
+                    .entry(call)
+                    .and_modify(|outside_entries| outside_entries.extend(entries.clone()));
+                self.event_feed.push_entries(call, entries);
             }
-            Report::Field(Packet::Scenario { text, .. }) => self.plan.adopt(&text)?,
-            Report::Field(Packet::Clock(clock)) => return self.follow(clock, controls).await,
-            Report::Field(_) => {}
+            Update::Field(Packet::Scenario { text, .. }) => self.plan.adopt_scenario(&text)?,
+            Update::Field(Packet::Clock(clock)) => return self.on_clock(clock, controls).await,
+            Update::Field(_) => {}
         }
         Ok(false)
     }
 
-    async fn follow(
+    async fn on_clock(
         &mut self,
         clock: Clock,
         controls: &mpsc::Sender<Control>,
     ) -> Result<bool, Failure> {
-        for event in
-            self.outages.carry_out(&clock, &self.plan.scenario, &mut self.processes).await?
-        {
-            self.narrator.add(event);
+        for event in self.outages.apply(&clock, &self.plan.scenario, &mut self.processes).await? {
+            self.event_feed.add(event);
         }
         if clock.holding {
             // A field that is not answered asks again.
@@ -218,118 +202,61 @@ impl Launcher {
     }
 
     /// Has each outside office give the events that were not yet watched, if it still can.
-    async fn hear_out(&mut self) {
+    async fn fetch_outside_journals(&mut self) {
         let directory = Directory::in_folder(&self.plan.folder);
-        for (call, watched) in &mut self.watched {
+        for (call, outside_entries) in &mut self.outside_entries {
             if let Ok(Ok(mut journal)) =
-                timeout(LAST_WORDS, Client::journal(&directory, *call)).await
+                timeout(FINAL_FETCH_TIMEOUT, Client::fetch_journal(&directory, *call)).await
             {
-                journal.retain(|entry| watched.last().is_none_or(|last| entry.seq > last.seq));
-                self.narrator.hear(*call, journal.clone());
-                watched.extend(journal);
+                journal
+                    .retain(|entry| outside_entries.last().is_none_or(|last| entry.seq > last.seq));
+                self.event_feed.push_entries(*call, journal.clone());
+                outside_entries.extend(journal);
             }
         }
     }
 
     /// Merges the journals. They, and not what was watched, are the record: an office can die with
     /// its last entries untold.
-    fn gather(&mut self) -> Result<Vec<Event>, Failure> {
+    fn merge_journals(&mut self) -> Result<Vec<Event>, Failure> {
         let mut all = self.outages.journal.entries(0, u32::MAX)?;
         for call in self.processes.calls() {
-            all.extend(self.watched.remove(&call).unwrap_or_default());
+            all.extend(self.outside_entries.remove(&call).unwrap_or_default());
             let Some(journal) = self.plan.journal(call)? else { continue };
             let entries = journal.entries(0, u32::MAX)?;
-            let had = self.narrator.had(call);
-            self.narrator.hear(call, entries.iter().filter(|entry| entry.seq > had).cloned());
+            let last_seq = self.event_feed.last_seq(call);
+            self.event_feed
+                .push_entries(call, entries.iter().filter(|entry| entry.seq > last_seq).cloned());
             all.extend(entries);
             if let Some(text) =
                 node_runtime::live::scenario_in(&journal)?.filter(|_| call == Call::FIELD)
             {
-                self.plan.adopt(&text)?;
+                self.plan.adopt_scenario(&text)?;
             }
-            journal.put_away();
+            journal.close();
         }
         all.sort_by_key(Entry::order);
         Ok(all.into_iter().map(|entry| entry.event).collect())
     }
 }
 
-impl Plan {
-    fn is_outside(&self, call: Call) -> bool {
-        self.outside.has_office(&self.railroad, call)
-    }
-
-    fn is_started_by_hand(&self, call: Call) -> bool {
-        self.outside.is_started_by_hand(&self.railroad, call)
-    }
-
-    fn command(&self, call: Call) -> Result<Command, Failure> {
-        if let Some(command) = self.outside.office(call) {
-            return Ok(outside::shell(command, call, &self.railroad, &self.folder));
-        }
-        let mut command = Command::new(std::env::current_exe()?);
-        command.args(self.arguments(call));
-        if roster::processes(&self.railroad).any(|call| self.is_outside(call)) {
-            command.arg("--doubt-stamps");
-        }
-        Ok(command)
-    }
-
-    fn arguments(&self, call: Call) -> Vec<OsString> {
-        let mut arguments: Vec<OsString> = if call == Call::FIELD {
-            vec!["field".into(), "--scenario".into(), self.folder.join(RunFolder::SCENARIO).into()]
-        } else if call == self.railroad.dispatcher.call {
-            vec!["dispatcher".into()]
-        } else {
-            vec!["station".into(), format!("--call={call}").into()]
-        };
-        let book = format!("--rulebook={}", self.railroad.book.name);
-        arguments.extend([
-            self.folder.join(RunFolder::RAILROAD).into(),
-            book.into(),
-            "--launched".into(),
-        ]);
-        arguments.extend(["--out".into(), self.folder.clone().into()]);
-        arguments.push(format!("--grace-ms={}", self.grace_ms).into());
-        arguments.extend(crate::LOG_FLAGS.get().into_iter().flatten().map(OsString::from));
-        arguments
-    }
-
-    fn journal(&self, call: Call) -> Result<Option<SqliteJournal>, Failure> {
-        let path = journal::path_in(&self.folder, call);
-        let open =
-            || SqliteJournal::open(&path, call.as_str(), &roster::fingerprint(&self.railroad));
-        Ok((!self.is_outside(call) && path.exists()).then(open).transpose()?)
-    }
-
-    /// Takes the scenario as the field has it, since faults can be injected there.
-    fn adopt(&mut self, text: &str) -> Result<(), Failure> {
-        let scenario = Scenario::parse(text, RunFolder::SCENARIO, &self.railroad)
-            .map_err(Failure::could_not_run)?;
-        if scenario != self.scenario {
-            replace_file(&self.folder.join(RunFolder::SCENARIO), text)?;
-            self.scenario = scenario;
-        }
-        Ok(())
-    }
-}
-
-/// Keeps a control link to the field, through all its lives. With `pauses`, the clock is paused
+/// Keeps a control link to the field, through all its restarts. With `pauses`, the clock is paused
 /// before the launcher first lets it go.
-async fn keep_control(
+async fn maintain_control_link(
     directory: Directory,
     mut controls: mpsc::Receiver<Control>,
-    reporting: mpsc::Sender<Report>,
+    update_sender: mpsc::Sender<Update>,
     mut pauses: bool,
 ) {
     loop {
-        let mut client = Client::reach(&directory, Call::FIELD, Hello::new(Role::Control)).await;
+        let mut client =
+            Client::connect_retrying(&directory, Call::FIELD, Hello::new(Role::Control)).await;
         pauses = pauses && client.control(Control::Pause).await.is_err();
         let mut is_up = !pauses;
         while is_up {
             is_up = tokio::select! {
                 packet = client.next() => match packet {
-                    Ok(packet) => reporting.send(Report::Field(packet)).await.is_ok(),
+                    Ok(packet) => update_sender.send(Update::Field(packet)).await.is_ok(),
                     Err(_) => false,
                 },
                 Some(control) = controls.recv() => {

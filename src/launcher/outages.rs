@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 use tokio::time::Instant;
 use topology::scenario::{Effect, Scenario};
-use wire_protocol::Call;
 use wire_protocol::event::{Event, Happening};
+use wire_protocol::{Call, Seconds};
 
 pub struct Outages {
     /// The victim cannot log its own death, so the launcher keeps a journal too.
@@ -32,7 +32,7 @@ impl Outages {
 
     /// Puts every process in the state that the clock calls for. Returns the events of the faults
     /// that have just begun.
-    pub async fn carry_out(
+    pub async fn apply(
         &mut self,
         clock: &Clock,
         scenario: &Scenario,
@@ -47,7 +47,7 @@ impl Outages {
         for call in processes.calls().into_iter().filter(|call| *call != Call::FIELD) {
             let states =
                 in_force.iter().filter(|(_, office, _)| *office == call).map(|(.., state)| *state);
-            processes.put(call, states.max().unwrap_or(State::Running)).await?;
+            processes.set_state(call, states.max().unwrap_or(State::Running)).await?;
         }
         let mut events = Vec::new();
         for (fault, office, state) in in_force {
@@ -59,12 +59,11 @@ impl Outages {
                 continue;
             }
             if office == Call::FIELD {
-                processes.put(office, state).await?;
+                processes.set_state(office, state).await?;
                 match scenario.faults[fault].until {
                     Some(until) => {
-                        self.field_back_at = Some(
-                            Instant::now() + wall_time(f64::from((until - clock.t).0) / clock.rate),
-                        )
+                        self.field_back_at =
+                            Some(Instant::now() + wall_time(until - clock.t, clock.rate))
                     }
                     None => self.field_is_lost = true,
                 }
@@ -83,7 +82,8 @@ impl Outages {
     }
 }
 
-fn wall_time(seconds: f64) -> Duration {
-    const YEAR_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
-    Duration::from_secs_f64(seconds.clamp(0.0, YEAR_SECONDS))
+/// How long that much railroad time takes at that rate.
+fn wall_time(length: Seconds, rate: f64) -> Duration {
+    const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
+    Duration::from_secs_f64((f64::from(length.0) / rate).clamp(0.0, YEAR.as_secs_f64()))
 }

@@ -22,8 +22,8 @@ use topology::{Part, Railroad};
 use wire_protocol::Call;
 
 /// How long a program has to listen, or to take its desk.
-pub const TIME_TO_START: Duration = Duration::from_secs(60);
-pub const LOOK_EVERY: Duration = Duration::from_millis(50);
+pub const STARTUP_TIMEOUT: Duration = Duration::from_secs(60);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// The commands for outside programs. What a railroad leaves outside, and is given no command here,
 /// is started by hand.
@@ -47,12 +47,12 @@ fn parse_program(text: &str) -> Result<(Call, String), String> {
 impl Outside {
     pub fn check(&self, railroad: &Railroad, scenario: &Scenario) -> Result<(), Failure> {
         for (flag, programs) in self.by_flag() {
-            for (place, (call, _)) in programs.iter().enumerate() {
+            for (index, (call, _)) in programs.iter().enumerate() {
                 if roster::processes(railroad).skip(1).all(|office| office != *call) {
                     let name = &railroad.name;
                     return Err(Failure::bad_input(format!("{flag}: {name} has no office {call}")));
                 }
-                if programs[..place].iter().any(|(earlier, _)| earlier == call) {
+                if programs[..index].iter().any(|(earlier, _)| earlier == call) {
                     return Err(Failure::bad_input(format!("{flag}: {call} is given twice")));
                 }
             }
@@ -113,7 +113,7 @@ impl Outside {
 
     /// Runs the desks' programs, and starts the paused clock when each has its desk. It ends only
     /// if one of them does: the automatic operator would finish the day, and be judged in its place.
-    pub async fn attend_desks(
+    pub async fn run_desk_programs(
         self,
         railroad: &Railroad,
         folder: &Path,
@@ -133,10 +133,10 @@ impl Outside {
             );
         }
         // A person takes as long as he likes, and until he is done the others may have to wait.
-        let patience = if by_hand.is_empty() { TIME_TO_START } else { Duration::MAX };
+        let limit = if by_hand.is_empty() { STARTUP_TIMEOUT } else { Duration::MAX };
         for (call, command) in self.desk.clone() {
             // So that the program finds an address at its first look.
-            drop(Client::reach(&directory, call, Hello::new(Role::Watch)).await);
+            drop(Client::connect_retrying(&directory, call, Hello::new(Role::Watch)).await);
             let mut program = shell(&command, call, railroad, folder);
             // Standard output is for the day's results.
             program.stdin(Stdio::piped()).stdout(io::stderr()).process_group(0);
@@ -149,8 +149,8 @@ impl Outside {
         }
         let begin = async {
             for call in &desks {
-                timeout(patience, until_taken(&directory, *call)).await.map_err(|_| {
-                    let seconds = TIME_TO_START.as_secs();
+                timeout(limit, until_taken(&directory, *call)).await.map_err(|_| {
+                    let seconds = STARTUP_TIMEOUT.as_secs();
                     Failure::could_not_run(format!(
                         "{call}'s desk was not taken in {seconds} seconds"
                     ))
@@ -171,19 +171,20 @@ impl Outside {
 async fn until_taken(directory: &Directory, call: Call) {
     loop {
         let hello = Hello { after: Some(u64::MAX), ..Hello::new(Role::Watch) };
-        let mut office = Client::reach(directory, call, hello).await;
+        let mut office = Client::connect_retrying(directory, call, hello).await;
         while let Ok(condition) = office.inquire().await {
             if condition.manned {
                 return;
             }
-            sleep(LOOK_EVERY).await;
+            sleep(POLL_INTERVAL).await;
         }
     }
 }
 
 /// Says whether the field heard.
 async fn resume(directory: &Directory) -> bool {
-    let mut field = Client::reach(directory, Call::FIELD, Hello::new(Role::Control)).await;
+    let mut field =
+        Client::connect_retrying(directory, Call::FIELD, Hello::new(Role::Control)).await;
     field.control(Control::Resume).await.is_ok()
 }
 

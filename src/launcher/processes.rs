@@ -1,6 +1,6 @@
 //! The processes of a run: starting, stopping and restarting them, and `run.json`.
 
-use super::Plan;
+use super::plan::Plan;
 use crate::failure::Failure;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -16,10 +16,12 @@ use tokio::process::Child;
 use tokio::sync::mpsc;
 use wire_protocol::Call;
 
+/// Lists the processes of a live run, with their ids and URLs.
+pub const RUN_FILE: &str = "run.json";
 /// An office that fails this many times running will not do better for being started again.
-const FAILURES_BEFORE_GIVING_UP: u32 = 3;
+const MAX_FAILURES: u32 = 3;
 /// One that lived this long before it failed has its count begun afresh.
-const STEADY: Duration = Duration::from_secs(30);
+const STABLE_UPTIME: Duration = Duration::from_secs(30);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -38,7 +40,7 @@ pub struct Listening {
 #[derive(Serialize)]
 struct Process {
     call: Call,
-    /// These two are of its latest life. One that is started by hand has no id that we know.
+    /// These two are from its latest start. One that is started by hand has no id that we know.
     pid: Option<u32>,
     url: Option<String>,
     state: State,
@@ -70,8 +72,8 @@ impl Processes {
             failures: 0,
         };
         let all: Vec<_> = roster::processes(&plan.railroad).map(process).collect();
-        let (listening, heard) = mpsc::channel(all.len());
-        (Processes { all, directory, plan, listening }, heard)
+        let (listening, receiver) = mpsc::channel(all.len());
+        (Processes { all, directory, plan, listening }, receiver)
     }
 
     pub fn calls(&self) -> Vec<Call> {
@@ -84,7 +86,7 @@ impl Processes {
     }
 
     /// Fails if an outside office has yet to say where it listens.
-    pub fn call_roll(&self) -> Result<(), Failure> {
+    pub fn check_outside_urls(&self) -> Result<(), Failure> {
         let is_outside = |process: &&Process| self.plan.outside.office(process.call).is_some();
         match self.all.iter().filter(is_outside).find(|process| process.url.is_none()) {
             Some(Process { call, .. }) => Err(Failure::could_not_run(format!(
@@ -100,38 +102,39 @@ impl Processes {
     }
 
     /// Each posts its own address, and takes it down when it ends.
-    pub fn find_those_started_by_hand(&mut self) -> Result<(), Failure> {
+    pub fn poll_started_by_hand(&mut self) -> Result<(), Failure> {
         let mut has_changed = false;
         for process in self.all.iter_mut().filter(|each| self.plan.is_started_by_hand(each.call)) {
-            let url = self.directory.find(process.call).filter(|url| Address::of_url(url).is_ok());
+            let url =
+                self.directory.url_of(process.call).filter(|url| Address::from_url(url).is_ok());
             let state = if url.is_some() { State::Running } else { State::Down };
             let url = url.or(process.url.clone());
             has_changed |= (state, &url) != (process.state, &process.url);
             (process.state, process.url) = (state, url);
         }
-        if has_changed { self.write_roll() } else { Ok(()) }
+        if has_changed { self.write_run_file() } else { Ok(()) }
     }
 
-    pub async fn put(&mut self, call: Call, state: State) -> Result<(), Failure> {
-        let place = self.all.iter().position(|process| process.call == call);
-        let changes = |place: &usize| self.all[*place].state != state && self.controls(call);
-        let Some(place) = place.filter(changes) else {
+    pub async fn set_state(&mut self, call: Call, state: State) -> Result<(), Failure> {
+        let index = self.all.iter().position(|process| process.call == call);
+        let changes = |index: &usize| self.all[*index].state != state && self.controls(call);
+        let Some(index) = index.filter(changes) else {
             return Ok(());
         };
         if state == State::Down {
-            self.all[place].end(&self.directory).await;
-        } else if self.all[place].child.is_none() {
-            self.start(place)?;
+            self.all[index].kill(&self.directory).await;
+        } else if self.all[index].child.is_none() {
+            self.start(index)?;
         }
-        self.all[place].state = state;
-        self.all[place].signal();
-        self.write_roll()
+        self.all[index].state = state;
+        self.all[index].signal();
+        self.write_run_file()
     }
 
-    fn start(&mut self, place: usize) -> Result<(), Failure> {
-        let process = &mut self.all[place];
+    fn start(&mut self, index: usize) -> Result<(), Failure> {
+        let process = &mut self.all[index];
         let mut command = self.plan.command(process.call)?;
-        // For the field's first life only: after that its journal knows better.
+        // For the field's first start only: after that its journal knows better.
         if let Some(rate) =
             self.plan.rate.filter(|_| process.call == Call::FIELD && process.url.is_none())
         {
@@ -158,60 +161,60 @@ impl Processes {
         Ok(())
     }
 
-    pub fn note(&mut self, Listening { pid, url }: Listening) -> Result<(), Failure> {
+    pub fn on_listening(&mut self, Listening { pid, url }: Listening) -> Result<(), Failure> {
         if let Some(process) = self.all.iter_mut().find(|process| process.pid == Some(pid)) {
             if self.plan.outside.office(process.call).is_some() {
-                Address::of_url(&url).map_err(|cause| {
+                Address::from_url(&url).map_err(|cause| {
                     let call = process.call;
                     Failure::could_not_run(format!("{call} must first print its URL, and {cause}"))
                 })?;
-                self.directory.post(process.call, &url)?;
+                self.directory.publish(process.call, &url)?;
             }
             process.url = Some(url);
         }
-        self.write_roll()
+        self.write_run_file()
     }
 
-    /// Starts again those that have died unbidden.
-    pub fn restart_the_dead(&mut self) -> Result<(), Failure> {
-        for place in 0..self.all.len() {
-            let process = &mut self.all[place];
+    /// Starts again those that have died without being told to.
+    pub fn restart_exited(&mut self) -> Result<(), Failure> {
+        for index in 0..self.all.len() {
+            let process = &mut self.all[index];
             let Some(child) = &mut process.child else { continue };
             let Some(status) = child.try_wait()? else { continue };
             process.child = None;
-            self.directory.withdraw(process.call);
-            process.judge(status, self.plan.outside.office(process.call).is_some())?;
+            self.directory.unpublish(process.call);
+            process.check_exit(status, self.plan.outside.office(process.call).is_some())?;
             tracing::warn!(
                 "{} died ({status}), and is started again from its journal",
                 process.call
             );
-            self.start(place)?;
-            self.all[place].signal();
+            self.start(index)?;
+            self.all[index].signal();
         }
         Ok(())
     }
 
     /// Kills them all. Their journals are whole at every moment, so none needs warning.
-    pub async fn end_all(&mut self) {
+    pub async fn kill_all(&mut self) {
         // All are signalled before any is waited for, so that none has time to miss the others.
         for child in self.all.iter_mut().filter_map(|process| process.child.as_mut()) {
             let _ = child.start_kill();
         }
         for process in &mut self.all {
-            process.end(&self.directory).await;
+            process.kill(&self.directory).await;
         }
-        if let Err(failure) = self.write_roll() {
+        if let Err(failure) = self.write_run_file() {
             tracing::warn!("run.json is out of date: {failure:?}");
         }
     }
 
-    fn write_roll(&self) -> Result<(), Failure> {
+    fn write_run_file(&self) -> Result<(), Failure> {
         if !self.are_up() {
             return Ok(());
         }
-        let roll =
+        let contents =
             serde_json::json!({ "format": 1, "offices": self.all, "console": self.plan.console });
-        Ok(replace_file(&self.directory.folder.join(super::ROLL), &format!("{roll:#}\n"))?)
+        Ok(replace_file(&self.directory.folder.join(RUN_FILE), &format!("{contents:#}\n"))?)
     }
 }
 
@@ -226,17 +229,17 @@ impl Process {
         }
     }
 
-    async fn end(&mut self, directory: &Directory) {
+    async fn kill(&mut self, directory: &Directory) {
         if let Some(mut child) = self.child.take() {
             // This fails only for one that is dead already.
             let _ = child.kill().await;
-            directory.withdraw(self.call);
+            directory.unpublish(self.call);
         }
         self.state = State::Down;
     }
 
     /// Fails if there is no use in starting it again.
-    fn judge(&mut self, status: ExitStatus, is_outside: bool) -> Result<(), Failure> {
+    fn check_exit(&mut self, status: ExitStatus, is_outside: bool) -> Result<(), Failure> {
         let from_outside = [Signal::SIGKILL, Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP];
         // One of ours succeeds only when it is told to end.
         if (status.success() && !is_outside)
@@ -250,8 +253,8 @@ impl Process {
                 self.call
             )));
         }
-        self.failures = if self.started.elapsed() < STEADY { self.failures + 1 } else { 1 };
-        if self.failures < FAILURES_BEFORE_GIVING_UP {
+        self.failures = if self.started.elapsed() < STABLE_UPTIME { self.failures + 1 } else { 1 };
+        if self.failures < MAX_FAILURES {
             return Ok(());
         }
         let Process { call, failures, .. } = self;

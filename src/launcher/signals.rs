@@ -1,6 +1,7 @@
 //! The signals that end a live day.
 
 use std::io;
+use std::process::{Command, Stdio};
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
 pub struct Signals {
@@ -33,11 +34,13 @@ impl Signals {
     }
 }
 
-/// Catching SIGHUP would undo `nohup`. Only Linux tells, without `unsafe`, that it is ignored.
+/// Whether SIGHUP is being ignored, in which case catching it would undo `nohup`.
+///
+/// Asking the system needs `unsafe`. But a child inherits an ignored signal on every Unix, so a
+/// shell that sends itself SIGHUP survives exactly when this process would.
 fn is_under_nohup() -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    ignored
-        .and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok())
-        .is_some_and(|mask| mask & 1 == 1)
+    let mut probe = Command::new("/bin/sh");
+    probe.args(["-c", "kill -HUP $$"]).env_clear();
+    probe.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    probe.status().is_ok_and(|status| status.success())
 }

@@ -30,7 +30,7 @@ fn by_script<T>(folder: &Path, call: &str, work: impl AsyncFnOnce(&mut Client) -
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     let working = async {
         let (directory, hello) = (Directory::in_folder(folder), Hello::new(Role::Desk));
-        work(&mut Client::reach(&directory, call.parse().unwrap(), hello).await).await
+        work(&mut Client::connect_retrying(&directory, call.parse().unwrap(), hello).await).await
     };
     let patience = std::time::Duration::from_secs(240);
     runtime.block_on(async { tokio::time::timeout(patience, working).await.unwrap() })

@@ -17,8 +17,8 @@ use wire_protocol::{Call, Seconds, Time};
 
 const BLOCKWIRE: &str = env!("CARGO_BIN_EXE_blockwire");
 /// Only a hung test meets it.
-const PATIENCE: Duration = Duration::from_secs(180);
-const LOOK_EVERY: Duration = Duration::from_millis(300);
+const HANG_TIMEOUT: Duration = Duration::from_secs(180);
+const POLL_INTERVAL: Duration = Duration::from_millis(300);
 
 /// The instructor's view of a lab, and all that he has seen its offices commit.
 struct Instructor<'a> {
@@ -28,8 +28,8 @@ struct Instructor<'a> {
     seen: Vec<(Call, Vec<Entry>)>,
 }
 
-async fn soon<T>(what: &str, future: impl Future<Output = T>) -> T {
-    let outcome = tokio::time::timeout(PATIENCE, future).await;
+async fn with_timeout<T>(what: &str, future: impl Future<Output = T>) -> T {
+    let outcome = tokio::time::timeout(HANG_TIMEOUT, future).await;
     outcome.unwrap_or_else(|_| panic!("waited in vain for {what}"))
 }
 
@@ -41,8 +41,9 @@ impl Instructor<'_> {
     }
 
     async fn control(&self, control: Control) -> Client {
-        let reaching = Client::reach(&self.directory, Call::FIELD, Hello::new(Role::Control));
-        let mut field = soon("the field", reaching).await;
+        let reaching =
+            Client::connect_retrying(&self.directory, Call::FIELD, Hello::new(Role::Control));
+        let mut field = with_timeout("the field", reaching).await;
         field.control(control).await.unwrap().unwrap();
         field
     }
@@ -53,19 +54,19 @@ impl Instructor<'_> {
         let to = now + Seconds::minutes(minutes);
         let mut field = self.control(Control::Skip { to }).await;
         let is_there = |packet| matches!(packet, Packet::Clock(clock) if clock.t >= to);
-        soon("the clock", async { while !is_there(field.next().await.unwrap()) {} }).await;
+        with_timeout("the clock", async { while !is_there(field.next().await.unwrap()) {} }).await;
     }
 
-    fn is_whole(&self) -> bool {
+    fn all_links_are_up(&self) -> bool {
         self.command("status").output().unwrap().status.success()
     }
 
     /// Waits until every office and link is up, and checks that no journal has lost anything.
-    async fn muster(&mut self) {
-        until("every link", || self.is_whole()).await;
+    async fn wait_for_all_links(&mut self) {
+        until("every link", || self.all_links_are_up()).await;
         let mut journals = Vec::new();
         for call in roster::processes(&self.railroad) {
-            journals.push((call, Client::journal(&self.directory, call).await.unwrap()));
+            journals.push((call, Client::fetch_journal(&self.directory, call).await.unwrap()));
         }
         for ((call, before), (_, now)) in self.seen.iter().zip(&journals) {
             assert!(now.starts_with(before), "{call} has lost entries");
@@ -100,9 +101,9 @@ fn report(lab: &Containers, whose: &str) -> String {
 }
 
 async fn until(what: &str, is_so: impl Fn() -> bool) {
-    soon(what, async {
+    with_timeout(what, async {
         while !is_so() {
-            tokio::time::sleep(LOOK_EVERY).await;
+            tokio::time::sleep(POLL_INTERVAL).await;
         }
     })
     .await;
@@ -116,9 +117,9 @@ async fn a_lab_of_containers_stays_safe_through_real_failures() {
     assert_eq!(lab.image_files(), "./blockwire");
     succeed(&mut lab.compose(&["up", "--detach", "--build"]));
     let railroad = Railroad::load("three-stations", None).unwrap();
-    let directory = Directory::of_folder(&lab.folder(), &railroad).unwrap();
+    let directory = Directory::for_run_or_lab(&lab.folder(), &railroad).unwrap();
     let mut instructor = Instructor { lab: &lab, railroad, directory, seen: Vec::new() };
-    instructor.muster().await;
+    instructor.wait_for_all_links().await;
     instructor.pass(4).await;
 
     // No 1 is due out of A at 08:00. From here the clock runs while each blow is struck.
@@ -126,35 +127,35 @@ async fn a_lab_of_containers_stays_safe_through_real_failures() {
     instructor.control(Control::Rate { rate: 10.0 }).await;
     instructor.pass(10).await;
     lab.lose_packets(["A", "B"], false);
-    instructor.muster().await;
+    instructor.wait_for_all_links().await;
 
     lab.unplug("C");
     instructor.pass(5).await;
-    assert!(!instructor.is_whole());
+    assert!(!instructor.all_links_are_up());
     lab.plug_in("C");
-    instructor.muster().await;
+    instructor.wait_for_all_links().await;
 
     docker(&["pause", &lab.id("B")]);
     instructor.pass(5).await;
     docker(&["unpause", &lab.id("B")]);
-    instructor.muster().await;
+    instructor.wait_for_all_links().await;
 
     for call in ["B", "DS"] {
         docker(&["kill", &lab.id(call)]);
         instructor.pass(8).await;
         docker(&["start", &lab.id(call)]);
-        instructor.muster().await;
+        instructor.wait_for_all_links().await;
     }
     lab.crash("FIELD");
-    instructor.muster().await;
+    instructor.wait_for_all_links().await;
     assert_eq!(lab.inspect("FIELD", "{{.RestartCount}}"), "1");
     instructor.assert_trains_are_running().await;
 
     instructor.pass(1).await;
     let mut field = instructor.control(Control::Rate { rate: 1e5 }).await;
     let is_over = |packet| matches!(packet, Packet::Clock(clock) if clock.over);
-    soon("the day to end", async { while !is_over(field.next().await.unwrap()) {} }).await;
-    instructor.muster().await;
+    with_timeout("the day to end", async { while !is_over(field.next().await.unwrap()) {} }).await;
+    instructor.wait_for_all_links().await;
     let summary: Value =
         serde_json::from_str(&succeed(instructor.command("verdict").arg("--json"))).unwrap();
     assert_eq!((&summary["verdict"], &summary["arrived"]), (&json!("safe"), &json!(5)));

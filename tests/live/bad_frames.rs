@@ -16,13 +16,15 @@ fn text(packet: Value) -> Message {
 }
 
 pub async fn connect(lab: &Lab, name: &str) -> Socket {
-    connect_async(lab.directory().find(call(name)).unwrap()).await.unwrap().0
+    connect_async(lab.directory().url_of(call(name)).unwrap()).await.unwrap().0
 }
 
 pub async fn answer(socket: &mut Socket, message: Message) -> Value {
     socket.send(message).await.unwrap();
     loop {
-        if let Message::Text(text) = soon("an answer", socket.next()).await.unwrap().unwrap() {
+        if let Message::Text(text) =
+            with_timeout("an answer", socket.next()).await.unwrap().unwrap()
+        {
             return serde_json::from_str(&text).unwrap();
         }
     }
@@ -43,7 +45,7 @@ pub fn hello(role: &str, key: &str, value: &str) -> Message {
 #[tokio::test]
 async fn bad_packets_are_refused_with_a_reason_and_the_station_carries_on() {
     let lab = Lab::new();
-    let _station = start(&lab, &["B"], FLAT_OUT).await;
+    let _station = start(&lab, &["B"], FULL_SPEED).await;
     for (first, cause) in [
         (Message::text("good morning"), "malformed"),
         (Message::text("[".repeat(10_000)), "malformed"),
@@ -71,11 +73,11 @@ async fn bad_packets_are_refused_with_a_reason_and_the_station_carries_on() {
         .await;
     assert_refused(&mut wire, Message::text(" ".repeat(300_000)), "oversized").await;
 
-    let mut from_a_page = lab.directory().find(call("B")).unwrap().into_client_request().unwrap();
+    let mut from_a_page = lab.directory().url_of(call("B")).unwrap().into_client_request().unwrap();
     from_a_page.headers_mut().insert("Origin", "http://localhost".parse().unwrap());
     assert!(connect_async(from_a_page).await.unwrap_err().to_string().contains("403"));
 
-    let _others = start(&lab, &["A", "C", "DS", "FIELD"], FLAT_OUT).await;
+    let _others = start(&lab, &["A", "C", "DS", "FIELD"], FULL_SPEED).await;
     assert_eq!(lab.clock_when(|clock| clock.over).await.progress.trains_out, 0);
 }
 
@@ -83,12 +85,12 @@ async fn bad_packets_are_refused_with_a_reason_and_the_station_carries_on() {
 async fn the_heartbeat_drops_a_caller_that_has_gone_silent() {
     use tokio::io::AsyncReadExt;
     let lab = Lab::new();
-    let _station = start(&lab, &["B"], FLAT_OUT).await;
+    let _station = start(&lab, &["B"], FULL_SPEED).await;
     let mut wire = connect(&lab, "B").await;
     answer(&mut wire, hello("wire", "call", "A")).await;
     // Read from under the WebSocket, so that no ping is answered.
     let mut bytes = Vec::new();
-    soon("the station to hang up", wire.get_mut().read_to_end(&mut bytes)).await.unwrap();
+    with_timeout("the station to hang up", wire.get_mut().read_to_end(&mut bytes)).await.unwrap();
     assert!(
         bytes.starts_with(&[0x89, 0]) && bytes.ends_with(&[0x88, 0]),
         "pings, then a close: {bytes:?}"

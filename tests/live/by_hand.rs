@@ -21,7 +21,7 @@ pub async fn start(lab: &Lab, names: &[&str], rate: &str) -> Vec<Running> {
     let mut started = Vec::new();
     for name in names {
         started.push(lab.start(&arguments(name, rate)));
-        eventually(name, || lab.directory().find(call(name))).await;
+        eventually(name, || lab.directory().url_of(call(name))).await;
     }
     started
 }
@@ -34,7 +34,7 @@ async fn offices_start_in_any_order() {
         ["B", "FIELD", "A", "C", "DS"],
     ] {
         let lab = Lab::new();
-        let _processes = start(&lab, &order, FLAT_OUT).await;
+        let _processes = start(&lab, &order, FULL_SPEED).await;
         assert_eq!(lab.clock_when(|clock| clock.over).await.progress.trains_out, 0);
         assert_eq!(lab.event_at("FIELD", json!({"kind": "enter"})).await["authority"], "clear");
         lab.event_at("DS", json!({"kind": "sheet", "train": "2", "station": "A"})).await;
@@ -44,7 +44,7 @@ async fn offices_start_in_any_order() {
 #[tokio::test]
 async fn a_fault_injected_while_the_clock_waits_for_an_office_does_not_stop_the_day() {
     let lab = Lab::new();
-    let _early = start(&lab, &["FIELD", "DS", "A", "B"], FLAT_OUT).await;
+    let _early = start(&lab, &["FIELD", "DS", "A", "B"], FULL_SPEED).await;
     let mut field = lab.client("FIELD", Role::Control).await;
     while field.inquire().await.unwrap().links.values().filter(|up| **up).count() < 3 {
         tokio::time::sleep(Duration::from_millis(20)).await;
@@ -52,15 +52,15 @@ async fn a_fault_injected_while_the_clock_waits_for_an_office_does_not_stop_the_
     let scenario =
         "format = 1\nfault = [{kind = 'cut', between = ['A', 'B'], at = '07:00', until = '08:40'}]";
     lab.control(Control::Inject { scenario: scenario.into(), seconds: None }).await;
-    let _late = start(&lab, &["C"], FLAT_OUT).await;
-    let over = soon("the day to end", lab.clock_when(|clock| clock.over)).await;
+    let _late = start(&lab, &["C"], FULL_SPEED).await;
+    let over = with_timeout("the day to end", lab.clock_when(|clock| clock.over)).await;
     assert_eq!(over.progress.trains_out, 0);
 }
 
 #[tokio::test]
 async fn a_full_disk_puts_a_station_s_signals_to_stop_and_loses_nothing() {
     let lab = Lab::new();
-    let mut processes = start(&lab, &["FIELD", "DS", "A", "C", "B"], STANDING).await;
+    let mut processes = start(&lab, &["FIELD", "DS", "A", "C", "B"], ALMOST_STOPPED).await;
     // No 1 stands at B, whose signal is clear for it.
     lab.skip_to(Time::at(8, 14)).await;
     let cleared =
@@ -84,10 +84,10 @@ async fn a_full_disk_puts_a_station_s_signals_to_stop_and_loses_nothing() {
         "{}",
         ended.stderr
     );
-    let _again = start(&lab, &["B"], STANDING).await;
+    let _again = start(&lab, &["B"], ALMOST_STOPPED).await;
     let dropped = json!({"kind": "signal", "office": "B", "side": cleared["side"], "aspect": "stop", "t": Time::at(8, 14)});
     lab.event_at("FIELD", dropped).await;
-    lab.hurry().await;
+    lab.set_full_speed().await;
     assert_eq!(lab.clock_when(|clock| clock.over).await.progress.trains_out, 0);
 }
 
@@ -96,14 +96,14 @@ async fn a_journal_that_cannot_be_written_is_named() {
     let lab = Lab::new();
     // Not even root can write to a folder as if it were a file.
     std::fs::create_dir_all(lab.out().join("B.sqlite")).unwrap();
-    let ended = lab.start(&arguments("B", STANDING)).end().await;
+    let ended = lab.start(&arguments("B", ALMOST_STOPPED)).end().await;
     assert!(ended.status == Some(3) && ended.stderr.contains("B.sqlite"), "{}", ended.stderr);
 }
 
 #[tokio::test]
 async fn a_station_will_not_take_up_another_railroad_s_journal() {
     let lab = Lab::new();
-    let station = start(&lab, &["B"], STANDING).await.remove(0);
+    let station = start(&lab, &["B"], ALMOST_STOPPED).await.remove(0);
     send(station.pid(), Signal::SIGTERM);
     assert_eq!(station.end().await.status, Some(0));
     let ended = lab
@@ -119,6 +119,6 @@ async fn a_station_will_not_take_up_another_railroad_s_journal() {
 
 #[tokio::test]
 async fn a_call_that_is_no_office_is_refused() {
-    let ended = Lab::new().start(&arguments("Q", STANDING)).end().await;
+    let ended = Lab::new().start(&arguments("Q", ALMOST_STOPPED)).end().await;
     assert!(ended.status == Some(2) && ended.stderr.contains("A, B, C"), "{}", ended.stderr);
 }

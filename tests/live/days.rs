@@ -9,7 +9,7 @@ use wire_protocol::desk::{Command, View};
 
 async fn doylestown_under(book: &str) {
     let lab = Lab::new();
-    let run = lab.start(&["run", "doylestown", "--rulebook", book, "--rate", FLAT_OUT, "--json"]);
+    let run = lab.start(&["run", "doylestown", "--rulebook", book, "--rate", FULL_SPEED, "--json"]);
     lab.follow_the_clock().await;
     let summary = lab.ends_safe(run).await;
     assert_eq!(summary["arrived"], 38);
@@ -51,7 +51,7 @@ async fn doylestown_runs_live_under_the_prr_book() {
 #[tokio::test]
 async fn a_live_day_moves_its_trains_at_the_simulator_s_times() {
     let (live, simulated) = (Lab::new(), Lab::new());
-    live.ends_safe(live.start(&["run", THREE_STATIONS, "--rate", FLAT_OUT])).await;
+    live.ends_safe(live.start(&["run", THREE_STATIONS, "--rate", FULL_SPEED])).await;
     assert_eq!(simulated.start(&["sim", THREE_STATIONS]).end().await.status, Some(0));
     for kind in ["enter", "leave", "arrive"] {
         let movements = live.events(json!({"kind": kind}));
@@ -73,7 +73,7 @@ async fn a_live_day_moves_its_trains_at_the_simulator_s_times() {
 #[tokio::test]
 async fn the_terminal_shows_the_wire_and_then_the_verdict() {
     let ended =
-        Running::start(&mut blockwire(&["run", THREE_STATIONS, "--rate", FLAT_OUT])).end().await;
+        Running::start(&mut blockwire(&["run", THREE_STATIONS, "--rate", FULL_SPEED])).end().await;
     assert_eq!((ended.status, ended.stderr.as_str()), (Some(0), ""));
     let ask = ended.stdout.find("A>B 1 for No 1 Eng 2410").expect(&ended.stdout);
     assert!(ended.stdout[ask..].to_lowercase().contains("safe"));
@@ -82,7 +82,7 @@ async fn the_terminal_shows_the_wire_and_then_the_verdict() {
 #[tokio::test]
 async fn with_json_the_summary_is_all_that_is_printed() {
     let lab = Lab::new();
-    let ended = lab.start(&["run", THREE_STATIONS, "--rate", FLAT_OUT, "--json"]).end().await;
+    let ended = lab.start(&["run", THREE_STATIONS, "--rate", FULL_SPEED, "--json"]).end().await;
     assert_eq!(serde_json::from_str::<Value>(&ended.stdout).ok(), lab.read("summary.json"));
     for office in ["A", "B", "C", "DS", "FIELD"] {
         assert!(lab.out().join(format!("{office}.sqlite")).exists());
@@ -94,14 +94,15 @@ async fn a_desk_sees_its_office_and_has_its_commands_answered() {
     let lab = Lab::new();
     let run = lab.run_to(Time::at(7, 52), &[]).await;
     let mut desk = lab.client("B", Role::Desk).await;
-    let Ok(Packet::View { view }) = soon("a view", desk.next()).await else {
+    let Ok(Packet::View { view }) = with_timeout("a view", desk.next()).await else {
         panic!("a view comes first")
     };
     assert!(matches!(*view, View::Station(view) if view.call == call("B")));
     let outcome =
-        soon("an outcome", desk.command(Command::Ask { train: "99".parse().unwrap() })).await;
+        with_timeout("an outcome", desk.command(Command::Ask { train: "99".parse().unwrap() }))
+            .await;
     assert!(outcome.unwrap().is_err(), "there is no such train");
     // From here the desk is attached and never read.
-    lab.hurry().await;
+    lab.set_full_speed().await;
     lab.ends_safe(run).await;
 }

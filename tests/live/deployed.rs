@@ -52,7 +52,7 @@ impl Deployed {
 
     /// Each has a journal folder of its own, as on a machine of its own.
     fn office(&self, name: &str, key: &Path) -> Running {
-        let mut command = blockwire(&crate::by_hand::arguments(name, STANDING));
+        let mut command = blockwire(&crate::by_hand::arguments(name, ALMOST_STOPPED));
         command.arg("--addresses").arg(self.file("addresses.toml")).arg("--key").arg(key);
         Running::start(
             command.arg("--log=debug").arg("--out").arg(self.0.out().with_file_name(name)),
@@ -65,7 +65,10 @@ impl Deployed {
         let mut started: Vec<_> = names.iter().map(office).collect();
         for office in &mut started {
             let mut lines = BufReader::new(office.child().stdout.as_mut().unwrap()).lines();
-            let url = soon("a URL", lines.next_line()).await.unwrap().expect("it could not start");
+            let url = with_timeout("a URL", lines.next_line())
+                .await
+                .unwrap()
+                .expect("it could not start");
             assert!(url.starts_with("wss://"));
         }
         started
@@ -78,21 +81,21 @@ impl Deployed {
         let given = places.iter().map(|(call, place)| (*call, place.address.url(key.is_some())));
         Directory {
             folder: self.0.out(),
-            given: given.collect(),
+            fixed_urls: given.collect(),
             key: key.map(|path| Key::load(&path).unwrap()),
         }
     }
 
     pub async fn instructor(&self, name: &str, role: Role) -> Client {
         let directory = self.directory(Some(self.file("keys/instructor.pem")));
-        soon(name, Client::reach(&directory, call(name), Hello::new(role))).await
+        with_timeout(name, Client::connect_retrying(&directory, call(name), Hello::new(role))).await
     }
 
     pub async fn skip_to(&self, to: Time) {
         let mut field = self.instructor("FIELD", Role::Control).await;
         field.control(Control::Skip { to }).await.unwrap().unwrap();
         let is_there = |packet| matches!(packet, Packet::Clock(clock) if clock.t >= to);
-        soon("the skip", async { while !is_there(field.next().await.unwrap()) {} }).await;
+        with_timeout("the skip", async { while !is_there(field.next().await.unwrap()) {} }).await;
     }
 
     pub async fn command(&self, before: &[&str], after: &[&str]) -> Ended {
@@ -108,14 +111,14 @@ async fn refusal(
     speaker: Option<&str>,
 ) -> Option<String> {
     let hello = Hello { call: speaker.map(call), ..Hello::new(role) };
-    match Client::find(directory, call(to), hello).await {
+    match Client::connect(directory, call(to), hello).await {
         Ok(_) => None,
         Err(LinkError::Refused(reason)) => Some(reason),
         Err(error) => panic!("no reason was given: {error}"),
     }
 }
 
-fn assert_says(text: &str, words: &str) {
+fn assert_contains(text: &str, words: &str) {
     assert!(text.contains(words), "{words:?} is not in {text:?}");
 }
 
@@ -142,7 +145,7 @@ async fn each_key_opens_its_own_links_and_no_others() {
         let directory = lab.directory(Some(lab.file(&format!("keys/{key}.pem"))));
         match (refusal(&directory, to, role, speaker).await, needed) {
             (None, None) => {}
-            (Some(reason), Some(needed)) => assert_says(&reason, &format!("needs {needed}")),
+            (Some(reason), Some(needed)) => assert_contains(&reason, &format!("needs {needed}")),
             (reason, _) => panic!("{key} on a {role:?} link to {to}: {reason:?}"),
         }
     }
@@ -154,8 +157,8 @@ async fn a_wrong_key_or_none_is_refused_at_either_end() {
     let _office = lab.start(&["B"]).await;
     let as_a =
         async |directory: Directory| refusal(&directory, "B", Role::Wire, Some("A")).await.unwrap();
-    assert_says(&as_a(lab.directory(None)).await, "showed none");
-    assert_says(&as_a(lab.directory(Some(other.file("keys/A.pem")))).await, "different labs");
+    assert_contains(&as_a(lab.directory(None)).await, "showed none");
+    assert_contains(&as_a(lab.directory(Some(other.file("keys/A.pem")))).await, "different labs");
 
     // This caller trusts B, so the refusal is B's own.
     let [ours, theirs] =
@@ -163,16 +166,19 @@ async fn a_wrong_key_or_none_is_refused_at_either_end() {
     let authority = |pem: &str| pem.rfind("-----BEGIN").unwrap();
     let mixed = [&theirs[..authority(&theirs)], &ours[authority(&ours)..]].concat();
     fs::write(lab.file("mixed.pem"), mixed).unwrap();
-    assert_says(&as_a(lab.directory(Some(lab.file("mixed.pem")))).await, "different labs");
+    assert_contains(&as_a(lab.directory(Some(lab.file("mixed.pem")))).await, "different labs");
 
     let mut misled = lab.directory(Some(lab.file("keys/instructor.pem")));
-    misled.given.insert(call("C"), misled.given[&call("B")].clone());
-    assert_says(&refusal(&misled, "C", Role::Watch, None).await.unwrap(), "another office answers");
+    misled.fixed_urls.insert(call("C"), misled.fixed_urls[&call("B")].clone());
+    assert_contains(
+        &refusal(&misled, "C", Role::Watch, None).await.unwrap(),
+        "another office answers",
+    );
 
     for (key, cause) in [("keys/A.pem", "is not C's key"), ("railroad.toml", "must hold, as PEM")] {
         let ended = lab.office("C", &lab.file(key)).end().await;
         assert_eq!(ended.status, Some(2));
-        assert_says(&ended.stderr, cause);
+        assert_contains(&ended.stderr, cause);
     }
 }
 
@@ -183,7 +189,7 @@ async fn beyond_loopback_nothing_starts_without_a_key() {
         let lab = Lab::new();
         let ended = lab.start(&["station", THREE_STATIONS, "--call=B", flag]).end().await;
         assert_eq!((ended.status, lab.out().exists()), (Some(2), false));
-        assert_says(&ended.stderr, "needs a key");
+        assert_contains(&ended.stderr, "needs a key");
     }
 }
 
@@ -191,15 +197,15 @@ async fn beyond_loopback_nothing_starts_without_a_key() {
 async fn a_lab_is_faulted_watched_and_judged_with_no_shared_disk() {
     let lab = Deployed::new().await;
     let mut offices = lab.start(&ALL[..4]).await;
-    let short_handed = lab.command(&["status"], &[]).await;
-    assert_eq!(short_handed.status, Some(3));
-    assert_says(&short_handed.stdout, "DOWN");
-    assert_says(&lab.command(&["verdict"], &[]).await.stderr, "the journal of C");
+    let incomplete = lab.command(&["status"], &[]).await;
+    assert_eq!(incomplete.status, Some(3));
+    assert_contains(&incomplete.stdout, "DOWN");
+    assert_contains(&lab.command(&["verdict"], &[]).await.stderr, "the journal of C");
 
     offices.extend(lab.start(&["C"]).await);
     let cut = lab.command(&["fault", "inject"], &["cut", "--between=A,B", "--until=08:40"]).await;
     assert_eq!(cut.status, Some(0), "{}", cut.stderr);
-    assert_says(
+    assert_contains(
         &lab.command(&["fault", "inject"], &["crash", "--office=B"]).await.stderr,
         "docker kill",
     );
@@ -211,14 +217,14 @@ async fn a_lab_is_faulted_watched_and_judged_with_no_shared_disk() {
     assert_eq!(wires.as_array().unwrap().len(), 5);
     assert_eq!(lab.command(&["verdict"], &[]).await.status, Some(3), "the day is not over");
 
-    let address = lab.directory(None).given[&call("A")].replace("ws://", "");
+    let address = lab.directory(None).fixed_urls[&call("A")].replace("ws://", "");
     let mut page = tokio::net::TcpStream::connect(&address).await.unwrap();
     page.write_all(b"GET /metrics HTTP/1.1\r\n\r\n").await.unwrap();
     let mut metrics = String::new();
     page.read_to_string(&mut metrics).await.unwrap();
-    assert_says(&metrics, "\nblockwire_wire_dead{office=\"A\",peer=\"B\"} 1\n");
-    assert_says(&metrics, "\nblockwire_link_up{office=\"A\",peer=\"FIELD\"} 1\n");
-    assert_says(
+    assert_contains(&metrics, "\nblockwire_wire_dead{office=\"A\",peer=\"B\"} 1\n");
+    assert_contains(&metrics, "\nblockwire_link_up{office=\"A\",peer=\"FIELD\"} 1\n");
+    assert_contains(
         &Running::start(&mut blockwire(&["health", &address])).end().await.stdout,
         "\"call\":\"A\"",
     );
@@ -241,8 +247,8 @@ async fn a_lab_is_faulted_watched_and_judged_with_no_shared_disk() {
         send(office.pid(), Signal::SIGTERM);
         written += &office.end().await.stderr;
     }
-    assert_says(&written, "office{call=A}: sent t=");
-    assert_says(&written, "train=\"1\"");
+    assert_contains(&written, "office{call=A}: sent t=");
+    assert_contains(&written, "train=\"1\"");
     for key in fs::read_dir(lab.file("keys")).unwrap().map(|entry| entry.unwrap().path()) {
         assert_eq!(key.metadata().unwrap().permissions().mode() & 0o077, 0);
         let pem = fs::read_to_string(key).unwrap();
@@ -266,7 +272,7 @@ async fn a_day_is_worked_over_ipv6() {
     let verdict = lab.command(&["verdict"], &["--wait"]).await;
     assert_eq!(verdict.status, Some(0), "{}", verdict.stderr);
     assert_eq!(lab.0.events(json!({"kind": "enter", "authority": "clear"})).len(), 4);
-    assert_says(&lab.command(&["status"], &[]).await.stdout, "[::1]:");
+    assert_contains(&lab.command(&["status"], &[]).await.stdout, "[::1]:");
 }
 
 #[tokio::test]
@@ -278,13 +284,14 @@ async fn a_console_honours_the_latest_links_that_it_is_given_and_prints_none() {
     for links in [&first, &second].map(|lab| lab.file("keys/links.toml")) {
         let mut console = start(links.clone());
         let mut lines = BufReader::new(console.child().stdout.as_mut().unwrap()).lines();
-        let line = soon("a line", lines.next_line()).await.unwrap().expect("it could not start");
+        let line =
+            with_timeout("a line", lines.next_line()).await.unwrap().expect("it could not start");
         assert!(line.starts_with("Serving") && !line.contains("key"), "{line}");
         send(console.pid(), Signal::SIGTERM);
         assert_eq!(console.end().await.stdout, "");
-        let (links, roll) = (fs::read_to_string(links).unwrap(), first.0.read("console.json"));
+        let (links, run_file) = (fs::read_to_string(links).unwrap(), first.0.read("console.json"));
         for (line, name) in links.lines().zip(["join", "instructor"]) {
-            assert_says(line, roll.as_ref().unwrap()["keys"][name].as_str().unwrap());
+            assert_contains(line, run_file.as_ref().unwrap()["keys"][name].as_str().unwrap());
         }
     }
     let ended = start(first.file("keys/A.pem")).end().await;
@@ -306,9 +313,9 @@ async fn a_neighbour_cannot_set_an_office_s_clock() {
     let packet = Packet::decode(&packet.to_string()).unwrap();
     // Or A would call again, and its link would replace this one.
     send(offices[2].pid(), Signal::SIGSTOP);
-    let mut wire = Client::find(&directory, call("B"), hello).await.unwrap();
+    let mut wire = Client::connect(&directory, call("B"), hello).await.unwrap();
     wire.send(&packet).await.unwrap();
-    while soon("a receipt", wire.next()).await.unwrap() != (Packet::Receipt { id: 1 }) {}
+    while with_timeout("a receipt", wire.next()).await.unwrap() != (Packet::Receipt { id: 1 }) {}
     assert_eq!(lab.instructor("B", Role::Watch).await.inquire().await.unwrap().t, Time::at(7, 55));
 }
 
@@ -318,7 +325,7 @@ async fn deploy_pins_offices_to_hosts_and_overwrites_nothing() {
     let arguments = ["deploy", THREE_STATIONS, "--hosts=one.invalid,2001:db8::2", "--port=9000"];
     assert_eq!(lab.start(&arguments).end().await.status, Some(0));
     let read = |name| fs::read_to_string(lab.out().join(name)).unwrap();
-    assert_says(
+    assert_contains(
         &read("addresses.toml"),
         "A = { address = \"one.invalid:9002\" }\nB = { address = \"[2001:db8::2]:9003\" }",
     );
@@ -338,7 +345,7 @@ async fn deploy_pins_offices_to_hosts_and_overwrites_nothing() {
         let lab = Lab::new();
         let ended = lab.start(&["deploy", THREE_STATIONS, flag]).end().await;
         assert_eq!((ended.status, lab.out().exists()), (Some(2), false));
-        assert_says(&ended.stderr, cause);
+        assert_contains(&ended.stderr, cause);
     }
 }
 
@@ -348,7 +355,8 @@ async fn a_lab_s_console_is_served_over_tls_to_a_browser_that_trusts_the_authori
     let lab = Deployed::new().await;
     let mut console = lab.0.start(&["console", THREE_STATIONS]);
     let mut lines = BufReader::new(console.child().stdout.as_mut().unwrap()).lines();
-    let desks = soon("the links", lines.next_line()).await.unwrap().expect("it could not start");
+    let desks =
+        with_timeout("the links", lines.next_line()).await.unwrap().expect("it could not start");
     let url = desks.split_whitespace().last().unwrap();
     assert!(url.starts_with("https://127.0.0.1:"), "{url}");
     let script = "import ssl, sys; from websockets.sync.client import connect

@@ -4,15 +4,43 @@ use crate::lab::*;
 use nix::sys::signal::Signal;
 use serde_json::json;
 use std::fs;
+use tokio::process::Command;
 use wire_protocol::Time;
 
 const PAUSE_C: &str = "{kind = 'pause', office = 'C', at = '08:01', until = '08:08'}";
+
+/// Runs the three stations to 08:05 through a program that sets how signals are handled. Without
+/// one, the run would ignore whatever the test runner ignores, as SIGHUP under `nohup`.
+async fn run_through(wrapper: &[&str], lab: &Lab, faults: &[&str]) -> Running {
+    let mut command = Command::new(wrapper[0]);
+    command.args(&wrapper[1..]).arg(env!("CARGO_BIN_EXE_blockwire"));
+    command.args([
+        "run",
+        THREE_STATIONS,
+        "--rate",
+        ALMOST_STOPPED,
+        "--scenario",
+        &lab.scenario(faults),
+    ]);
+    let run = Running::start(command.arg("--out").arg(lab.out()));
+    lab.skip_to(Time::at(8, 5)).await;
+    run
+}
+
+#[tokio::test]
+async fn under_nohup_a_hang_up_does_not_stop_the_day() {
+    let lab = Lab::new();
+    let run = run_through(&["nohup"], &lab, &[]).await;
+    send(run.pid(), Signal::SIGHUP);
+    lab.set_full_speed().await;
+    lab.ends_safe(run).await;
+}
 
 #[tokio::test]
 async fn a_signal_leaves_a_partial_log_and_no_process_not_even_a_stopped_one() {
     for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
         let lab = Lab::new();
-        let run = lab.run_to(Time::at(8, 5), &[PAUSE_C]).await;
+        let run = run_through(&["env", "--default-signal"], &lab, &[PAUSE_C]).await;
         assert_eq!(state_of(lab.pid("C")), Some('T'));
         send(run.pid(), signal);
         assert_eq!(run.end().await.status, Some(3));
@@ -37,18 +65,18 @@ async fn block_working_goes_on_while_the_launcher_is_frozen() {
     let lab = Lab::new();
     let run = lab.run_to(Time::at(7, 51), &[]).await;
     send(run.pid(), Signal::SIGSTOP);
-    lab.hurry().await;
+    lab.set_full_speed().await;
     lab.event_at("FIELD", json!({"kind": "arrive", "train": "2"})).await;
     send(run.pid(), Signal::SIGCONT);
     lab.ends_safe(run).await;
 }
 
 #[tokio::test]
-async fn offices_whose_launcher_is_killed_finish_the_day_and_go_home() {
+async fn offices_whose_launcher_is_killed_finish_the_day_and_exit() {
     let lab = Lab::new();
     let run = lab.run_to(Time::at(8, 5), &[]).await;
     send(run.pid(), Signal::SIGKILL);
-    lab.hurry().await;
+    lab.set_full_speed().await;
     run.end().await;
     eventually("the offices to end", || {
         lab.pids().iter().all(|(_, pid)| state_of(*pid).is_none()).then_some(())
@@ -71,7 +99,7 @@ async fn a_stopped_day_is_resumed_with_its_trains_where_they_were() {
     send(run.pid(), Signal::SIGINT);
     run.end().await;
 
-    let summary = lab.ends_safe(lab.start(&["run", "--resume", "--rate", FLAT_OUT])).await;
+    let summary = lab.ends_safe(lab.start(&["run", "--resume", "--rate", FULL_SPEED])).await;
     assert_eq!(summary["late_minutes"], json!({"1": 0, "2": 0}));
     assert_eq!(summary["faults"], json!([{"kind": "pause", "fired": 1}]));
     assert_eq!(lab.events(json!({"kind": "enter"})).len(), 4);
@@ -94,7 +122,7 @@ async fn a_day_that_was_stopped_with_journals_of_format_1_is_resumed() {
             None => fs::write(lab.out().join(name), text).unwrap(),
         }
     }
-    let summary = lab.ends_safe(lab.start(&["run", "--resume", "--rate", FLAT_OUT])).await;
+    let summary = lab.ends_safe(lab.start(&["run", "--resume", "--rate", FULL_SPEED])).await;
     assert_eq!(summary["arrived"], 2);
     assert_eq!(lab.events(json!({"kind": "enter"})).len(), 4);
     assert_eq!(lab.events(json!({"kind": "restart"})).len(), 4);
@@ -104,7 +132,7 @@ async fn a_day_that_was_stopped_with_journals_of_format_1_is_resumed() {
 async fn a_folder_that_holds_an_earlier_run_is_refused() {
     let lab = Lab::new();
     assert_eq!(lab.start(&["run", "--resume"]).end().await.status, Some(2));
-    let arguments = ["run", THREE_STATIONS, "--rate", FLAT_OUT];
+    let arguments = ["run", THREE_STATIONS, "--rate", FULL_SPEED];
     let summary = lab.ends_safe(lab.start(&arguments)).await;
     let ended = lab.start(&arguments).end().await;
     assert!(ended.status == Some(2) && ended.stderr.contains("earlier run"), "{}", ended.stderr);

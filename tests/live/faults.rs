@@ -11,7 +11,7 @@ async fn day_with(faults: &[&str]) -> Lab {
         "run",
         THREE_STATIONS,
         "--rate",
-        FLAT_OUT,
+        FULL_SPEED,
         "--scenario",
         &lab.scenario(faults),
     ]);
@@ -88,8 +88,15 @@ async fn an_office_that_never_comes_back_leaves_the_day_stuck() {
             lab.scenario(&[&format!("{{kind = 'crash', office = '{office}', at = '08:05'}}")]);
         // The PRR has no rule that takes a train past a dead office.
         let book = "--rulebook=prr-1956";
-        let run =
-            lab.start(&["run", THREE_STATIONS, book, "--rate", FLAT_OUT, "--scenario", &scenario]);
+        let run = lab.start(&[
+            "run",
+            THREE_STATIONS,
+            book,
+            "--rate",
+            FULL_SPEED,
+            "--scenario",
+            &scenario,
+        ]);
         if office != "FIELD" {
             lab.follow_the_clock().await;
         }
@@ -110,11 +117,11 @@ async fn a_station_killed_with_a_train_in_its_block_restarts_with_its_record() {
     lab.event_at("B", json!({"kind": "restart"})).await;
 
     let mut desk = lab.client("B", node_runtime::protocol::Role::Desk).await;
-    let view = serde_json::to_value(soon("a view", desk.next()).await.unwrap()).unwrap();
+    let view = serde_json::to_value(with_timeout("a view", desk.next()).await.unwrap()).unwrap();
     let tracks = view["view"]["tracks"].as_array().unwrap();
     let toward_a = tracks.iter().find(|track| track["side"]["toward"] == "A").unwrap();
     assert_eq!(toward_a["in_block"][0][0]["id"], "1", "{view}");
-    lab.hurry().await;
+    lab.set_full_speed().await;
     lab.ends_safe(run).await;
     assert_eq!(
         lab.events(json!({"kind": "record", "office": "A", "entry": "cleared-there"})).len(),
@@ -126,14 +133,15 @@ async fn a_station_killed_with_a_train_in_its_block_restarts_with_its_record() {
 async fn a_frozen_station_is_noticed_by_its_silence() {
     let lab = Lab::new();
     let run = Running::start(
-        lab.command(&["run", THREE_STATIONS, "--rate", STANDING]).env("BLOCKWIRE_GRACE_MS", "1000"),
+        lab.command(&["run", THREE_STATIONS, "--rate", ALMOST_STOPPED])
+            .env("BLOCKWIRE_GRACE_MS", "1000"),
     );
     lab.skip_to(Time::at(7, 51)).await;
     send(lab.pid("B"), Signal::SIGSTOP);
     lab.skip_to(Time::at(8, 10)).await;
     lab.event_at("A", json!({"kind": "wire", "to": "B", "working": false})).await;
     send(lab.pid("B"), Signal::SIGCONT);
-    lab.hurry().await;
+    lab.set_full_speed().await;
     lab.ends_safe(run).await;
     assert_eq!(first_authority(&lab), "form");
     assert!(
@@ -158,7 +166,7 @@ async fn faults_are_injected_listed_and_healed_in_a_running_lab() {
         listed["faults"].as_array().unwrap().iter().map(|fault| &fault["state"]).collect();
     assert_eq!(states, ["in-force", "over"]);
     assert!(lab.fault("heal", &["0"]).await.stdout.contains("07:51 to 08:30"));
-    lab.hurry().await;
+    lab.set_full_speed().await;
     let summary = lab.ends_safe(run).await;
     assert_eq!(first_authority(&lab), "form");
     assert!(summary["faults"][0]["fired"].as_u64() > Some(0));
@@ -181,7 +189,7 @@ async fn a_wrong_fault_is_refused_and_the_day_goes_on() {
         let ended = lab.fault(action, arguments).await;
         assert!(ended.status == Some(2) && ended.stderr.contains(cause), "{}", ended.stderr);
     }
-    lab.hurry().await;
+    lab.set_full_speed().await;
     assert_eq!(lab.ends_safe(run).await["faults"], json!([]));
     assert_eq!(lab.fault("list", &[]).await.status, Some(3), "the run has ended");
 }

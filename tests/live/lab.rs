@@ -17,11 +17,11 @@ use wire_protocol::{Call, Time};
 pub const THREE_STATIONS: &str =
     concat!(env!("CARGO_MANIFEST_DIR"), "/tests/live/three-stations.toml");
 /// As fast as the processes can go.
-pub const FLAT_OUT: &str = "100000";
+pub const FULL_SPEED: &str = "100000";
 /// So slow that the clock moves only when a test skips it on.
-pub const STANDING: &str = "0.0001";
+pub const ALMOST_STOPPED: &str = "0.0001";
 /// Only a hung test meets it.
-const PATIENCE: Duration = Duration::from_secs(300);
+const HANG_TIMEOUT: Duration = Duration::from_secs(300);
 
 pub struct Lab(TempDir);
 
@@ -38,23 +38,23 @@ pub fn call(text: &str) -> Call {
     text.parse().unwrap()
 }
 
-pub async fn soon<T>(what: &str, future: impl Future<Output = T>) -> T {
-    tokio::time::timeout(PATIENCE, future)
+pub async fn with_timeout<T>(what: &str, future: impl Future<Output = T>) -> T {
+    tokio::time::timeout(HANG_TIMEOUT, future)
         .await
         .unwrap_or_else(|_| panic!("waited in vain for {what}"))
 }
 
 /// For conditions that nothing announces.
-pub async fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+pub async fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
     let polling = async {
         loop {
-            match look() {
+            match probe() {
                 Some(found) => return found,
                 None => tokio::time::sleep(Duration::from_millis(20)).await,
             }
         }
     };
-    soon(what, polling).await
+    with_timeout(what, polling).await
 }
 
 pub fn send(pid: Pid, signal: Signal) {
@@ -94,8 +94,9 @@ impl Running {
 
     /// Waits for it, and for every process that shares its standard error.
     pub async fn end(mut self) -> Ended {
-        let output =
-            soon("a process to end", self.0.take().unwrap().wait_with_output()).await.unwrap();
+        let output = with_timeout("a process to end", self.0.take().unwrap().wait_with_output())
+            .await
+            .unwrap();
         let [stdout, stderr] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!stderr.contains("panicked"), "{stderr}");
@@ -144,7 +145,7 @@ impl Lab {
             "run",
             THREE_STATIONS,
             "--rate",
-            STANDING,
+            ALMOST_STOPPED,
             "--scenario",
             &self.scenario(faults),
         ]);
@@ -161,18 +162,22 @@ impl Lab {
     }
 
     pub async fn client(&self, name: &str, role: Role) -> Client {
-        soon(name, Client::reach(&self.directory(), call(name), Hello::new(role))).await
+        with_timeout(
+            name,
+            Client::connect_retrying(&self.directory(), call(name), Hello::new(role)),
+        )
+        .await
     }
 
     pub async fn control(&self, control: Control) {
         let mut field = self.client("FIELD", Role::Control).await;
-        soon("a control", field.control(control)).await.unwrap().unwrap();
+        with_timeout("a control", field.control(control)).await.unwrap().unwrap();
     }
 
     pub async fn clock_when(&self, wanted: impl Fn(&Clock) -> bool) -> Clock {
         let mut field = self.client("FIELD", Role::Control).await;
         loop {
-            match soon("the clock", field.next()).await.unwrap() {
+            match with_timeout("the clock", field.next()).await.unwrap() {
                 Packet::Clock(clock) if wanted(&clock) => return clock,
                 _ => {}
             }
@@ -189,23 +194,23 @@ impl Lab {
                 Err(_) => return false,
             }
         };
-        while soon("the clock to move", moves()).await {}
+        while with_timeout("the clock to move", moves()).await {}
     }
 
     pub async fn skip_to(&self, to: Time) {
         self.control(Control::Skip { to }).await;
-        soon("the skip", self.clock_when(|clock| clock.t >= to && !clock.holding)).await;
+        with_timeout("the skip", self.clock_when(|clock| clock.t >= to && !clock.holding)).await;
     }
 
-    pub async fn hurry(&self) {
-        self.control(Control::Rate { rate: FLAT_OUT.parse().unwrap() }).await;
+    pub async fn set_full_speed(&self) {
+        self.control(Control::Rate { rate: FULL_SPEED.parse().unwrap() }).await;
     }
 
     /// Waits until an office's journal has an event with these fields, and returns it.
     pub async fn event_at(&self, name: &str, fields: Value) -> Value {
         let mut watcher = Watcher::new(self.directory(), call(name), 0);
         loop {
-            let entries = soon(&fields.to_string(), watcher.next()).await;
+            let entries = with_timeout(&fields.to_string(), watcher.next()).await;
             let mut events =
                 entries.iter().map(|entry| serde_json::to_value(&entry.event).unwrap());
             if let Some(event) = events.find(|event| has(event, &fields)) {
@@ -220,14 +225,14 @@ impl Lab {
 
     /// The processes in `run.json`.
     pub fn pids(&self) -> Vec<(String, Pid)> {
-        let roll = self.read("run.json").unwrap();
+        let run_file = self.read("run.json").unwrap();
         let entry = |office: &Value| {
             (
                 office["call"].as_str().unwrap().to_owned(),
                 Pid::from_raw(office["pid"].as_i64().unwrap() as i32),
             )
         };
-        roll["offices"].as_array().unwrap().iter().map(entry).collect()
+        run_file["offices"].as_array().unwrap().iter().map(entry).collect()
     }
 
     pub fn pid(&self, name: &str) -> Pid {

@@ -9,8 +9,8 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio_tungstenite::tungstenite::Message;
 
-async fn knock(lab: &Lab, bytes: &[u8]) -> TcpStream {
-    let address = lab.directory().find(call("B")).unwrap().replace("ws://", "");
+async fn send_raw(lab: &Lab, bytes: &[u8]) -> TcpStream {
+    let address = lab.directory().url_of(call("B")).unwrap().replace("ws://", "");
     let mut stream = TcpStream::connect(address).await.unwrap();
     stream.write_all(bytes).await.unwrap();
     stream
@@ -18,14 +18,14 @@ async fn knock(lab: &Lab, bytes: &[u8]) -> TcpStream {
 
 async fn reply(mut stream: TcpStream) -> String {
     let mut text = String::new();
-    soon("a reply", stream.read_to_string(&mut text)).await.unwrap();
+    with_timeout("a reply", stream.read_to_string(&mut text)).await.unwrap();
     text
 }
 
 #[tokio::test]
-async fn a_full_house_turns_clients_away_and_still_lets_the_offices_in() {
+async fn at_the_client_limit_clients_are_refused_and_offices_still_connect() {
     let lab = Lab::new();
-    let _station = start(&lab, &["B"], FLAT_OUT).await;
+    let _station = start(&lab, &["B"], FULL_SPEED).await;
     let mut crowd = tokio::task::JoinSet::new();
     for _ in 0..256 {
         let mut watcher = connect(&lab, "B").await;
@@ -35,28 +35,28 @@ async fn a_full_house_turns_clients_away_and_still_lets_the_offices_in() {
     assert_refused(&mut connect(&lab, "B").await, hello("desk", "to", "B"), "too many callers")
         .await;
 
-    let _others = start(&lab, &["A", "C", "DS", "FIELD"], FLAT_OUT).await;
+    let _others = start(&lab, &["A", "C", "DS", "FIELD"], FULL_SPEED).await;
     assert_eq!(lab.clock_when(|clock| clock.over).await.progress.trains_out, 0);
 }
 
 #[tokio::test]
 async fn callers_who_say_nothing_make_way_for_one_who_speaks() {
     let lab = Lab::new();
-    let _station = start(&lab, &["B"], FLAT_OUT).await;
-    let (first, mut silent) = (knock(&lab, b"").await, Vec::new());
+    let _station = start(&lab, &["B"], FULL_SPEED).await;
+    let (first, mut silent) = (send_raw(&lab, b"").await, Vec::new());
     for _ in 0..256 {
-        silent.push(knock(&lab, b"").await);
+        silent.push(send_raw(&lab, b"").await);
     }
     let mut wire = connect(&lab, "B").await;
     assert_eq!(answer(&mut wire, hello("wire", "call", "A")).await["type"], "hello");
-    let told = reply(first).await;
-    assert!(told.contains("503") && told.contains("too many callers"), "{told}");
+    let response = reply(first).await;
+    assert!(response.contains("503") && response.contains("too many callers"), "{response}");
 }
 
 #[tokio::test]
 async fn a_request_that_is_wrong_long_or_slow_is_refused_with_a_reason() {
     let lab = Lab::new();
-    let _station = start(&lab, &["B"], FLAT_OUT).await;
+    let _station = start(&lab, &["B"], FULL_SPEED).await;
     let long = format!("GET / HTTP/1.1\r\nCookie: {}", "x".repeat(9000));
     for (request, cause) in [
         ("good morning\r\n\r\n", "malformed request"),
@@ -66,17 +66,17 @@ async fn a_request_that_is_wrong_long_or_slow_is_refused_with_a_reason() {
         (&long, "oversized request"),
         ("GET /hea", "no request came in 5 seconds"),
     ] {
-        let told = reply(knock(&lab, request.as_bytes()).await).await;
-        assert!(told.contains(cause), "{told}");
+        let response = reply(send_raw(&lab, request.as_bytes()).await).await;
+        assert!(response.contains(cause), "{response}");
     }
 }
 
 #[tokio::test]
 async fn a_flood_or_deep_nesting_is_refused_and_the_day_goes_on() {
     let lab = Lab::new();
-    let _offices = start(&lab, &["B", "A", "C", "DS", "FIELD"], STANDING).await;
+    let _offices = start(&lab, &["B", "A", "C", "DS", "FIELD"], ALMOST_STOPPED).await;
     let mut desk = connect(&lab, "B").await;
-    answer(&mut desk, hello("watch", "run", &lab.directory().run().unwrap())).await;
+    answer(&mut desk, hello("watch", "run", &lab.directory().run_id().unwrap())).await;
     lab.control(Control::Rate { rate: 1e5 }).await;
     let nested = format!(r#"{{"type": "inquire", "x": {}{}}}"#, "[".repeat(200), "]".repeat(200));
     desk.send(Message::text(nested)).await.unwrap();
@@ -94,7 +94,7 @@ async fn a_flood_or_deep_nesting_is_refused_and_the_day_goes_on() {
     });
     let refusals = tokio::select! {
         () = flood => unreachable!("it never ends"),
-        refusals = soon("two refusals", refusals.take(2).collect::<String>()) => refusals,
+        refusals = with_timeout("two refusals", refusals.take(2).collect::<String>()) => refusals,
     };
     assert!(
         refusals.contains("recursion limit") && refusals.contains("2000 a second"),

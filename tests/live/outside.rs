@@ -24,7 +24,7 @@ async fn an_outside_office_is_crashed_restarted_and_judged_like_any_other() {
         "{kind = 'false-clear', office = 'B', train = '2', at = '08:50'}",
     ]);
     let office = outside_station();
-    let arguments = ["run", THREE_STATIONS, "--rate", FLAT_OUT, "--scenario", &faults];
+    let arguments = ["run", THREE_STATIONS, "--rate", FULL_SPEED, "--scenario", &faults];
     let ended = lab.start(&[&arguments[..], &["--office", &office]].concat()).end().await;
     let summary = lab.read("summary.json").expect(&ended.stderr);
     assert_eq!(
@@ -48,8 +48,8 @@ fn leaving(part: &str, lab: &Lab) -> String {
 async fn an_office_that_the_railroad_leaves_outside_is_started_by_hand_and_judged() {
     let lab = Lab::new();
     let railroad = leaving("office", &lab);
-    let run = lab.start(&["run", &railroad, "--rate", FLAT_OUT]);
-    eventually("the others", || lab.directory().find(call("C"))).await;
+    let run = lab.start(&["run", &railroad, "--rate", FULL_SPEED]);
+    eventually("the others", || lab.directory().url_of(call("C"))).await;
     let _office = lab.start(&["station", &railroad, "--call=B"]);
     let ended = run.end().await;
     assert!(ended.status == Some(0) && ended.stderr.contains("CALL=B"), "{}", ended.stderr);
@@ -61,10 +61,10 @@ async fn an_office_that_the_railroad_leaves_outside_is_started_by_hand_and_judge
 #[tokio::test]
 async fn the_clock_waits_for_a_desk_that_the_railroad_leaves_outside() {
     let lab = Lab::new();
-    let _run = lab.start(&["run", &leaving("desk", &lab), "--rate", FLAT_OUT]);
+    let _run = lab.start(&["run", &leaving("desk", &lab), "--rate", FULL_SPEED]);
     assert!(lab.clock_when(|clock| clock.paused || clock.over).await.paused);
     let mut desk = lab.client("B", Role::Desk).await;
-    while !matches!(soon("a view", desk.next()).await.unwrap(), Packet::View { .. }) {}
+    while !matches!(with_timeout("a view", desk.next()).await.unwrap(), Packet::View { .. }) {}
     assert_eq!(lab.clock_when(|clock| !clock.holding).await.t, Time::at(7, 50));
     let operator = Operator { name: "Mine".into(), guided: true };
     desk.command(Command::Take { operator }).await.unwrap().unwrap();
@@ -152,7 +152,7 @@ async fn the_example_signalman_takes_a_desk_over_tls() {
     let _offices = lab.start(&["FIELD", "DS", "A", "B", "C"]).await;
     lab.skip_to(Time::at(7, 51)).await;
     let key = lab.file("keys/B.desk.pem");
-    let url = lab.directory(Some(key.clone())).find(call("B")).unwrap();
+    let url = lab.directory(Some(key.clone())).url_of(call("B")).unwrap();
     let mut python = tokio::process::Command::new("python3");
     let _signalman = Running::start(python.args([SIGNALMAN, &url, "B"]).arg(key));
     let mut desk = lab.instructor("B", Role::Desk).await;
@@ -160,13 +160,13 @@ async fn the_example_signalman_takes_a_desk_over_tls() {
     let taken = async {
         while !matches!(desk.next().await.unwrap(), Packet::View { view } if is_his(&view)) {}
     };
-    soon("the desk to be taken", taken).await;
+    with_timeout("the desk to be taken", taken).await;
 }
 
 #[tokio::test]
 async fn a_failing_day_of_a_live_campaign_keeps_its_log_and_journals() {
     let lab = Lab::new();
-    let flags = ["--live", "--rate", FLAT_OUT, "--seeds=1", "--faults=pass-stop", "--json"];
+    let flags = ["--live", "--rate", FULL_SPEED, "--seeds=1", "--faults=pass-stop", "--json"];
     let ended = lab.start(&[&["chaos", THREE_STATIONS][..], &flags].concat()).end().await;
     let campaign: Value = serde_json::from_str(&ended.stdout).expect(&ended.stderr);
     assert_eq!((ended.status, &campaign["unsafe"]), (Some(1), &json!(1)), "{campaign}");

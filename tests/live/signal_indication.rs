@@ -9,7 +9,7 @@ async fn rule_d261_a_train_passes_a_stalled_freight_by_signal_alone_while_the_op
     let railroad = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/live/crossovers.toml");
     let stall =
         lab.scenario(&[r#"{ kind = "stall", train = "71", at = "08:11", until = "11:11" }"#]);
-    lab.ends_safe(lab.start(&["run", railroad, "--rate", FLAT_OUT, "--scenario", &stall])).await;
+    lab.ends_safe(lab.start(&["run", railroad, "--rate", FULL_SPEED, "--scenario", &stall])).await;
     let entries = lab.events(json!({"kind": "enter", "train": "1"}));
     assert_eq!(entries.iter().map(|entry| &entry["track"]).collect::<Vec<_>>(), [1, 2, 1]);
     assert!(entries.iter().all(|entry| entry["authority"] == "signal"));

@@ -8,7 +8,7 @@ use wire_protocol::message::Instruction;
 use wire_protocol::sight::{Aspect, Side};
 use wire_protocol::{Call, Track, TrainId};
 
-const LONGEST_LINE_BYTES: usize = 200;
+const MAX_LINE_BYTES: usize = 200;
 
 #[derive(Clone, Copy)]
 enum Verb {
@@ -77,8 +77,8 @@ const DISPATCHERS_WORDS: &str =
 /// The command that a line means at that desk. The error says what was expected. Whether the
 /// command is lawful, or even possible, is the office's to say.
 pub fn read(railroad: &Railroad, view: &View, line: &str) -> Read<Command> {
-    if line.len() > LONGEST_LINE_BYTES {
-        return Err(format!("expected at most {LONGEST_LINE_BYTES} letters"));
+    if line.len() > MAX_LINE_BYTES {
+        return Err(format!("expected at most {MAX_LINE_BYTES} letters"));
     }
     let scanner = &mut Scanner::new(line, railroad);
     let command = match view {

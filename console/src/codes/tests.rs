@@ -1,5 +1,5 @@
 use super::{read, write};
-use crate::keys::Desk;
+use crate::buttons::Desk;
 use crate::lessons;
 use crate::lessons::tests::{play, work};
 use proptest::prelude::*;
@@ -44,7 +44,10 @@ fn seeded() -> TestRunner {
 /// What a line means at the first desk that offers the key `offering`.
 fn typed(offering: &str, line: &str) -> Result<Command, String> {
     let offers = |(railroad, view): &&(Railroad, View)| {
-        Desk { railroad, view }.keys().iter().any(|key| key.line.as_deref() == Some(offering))
+        Desk { railroad, view }
+            .buttons()
+            .iter()
+            .any(|button| button.line.as_deref() == Some(offering))
     };
     let (railroad, view) = DESKS.iter().find(offers).expect(offering);
     read(railroad, view, line)
@@ -57,9 +60,9 @@ fn every_key_reads_back_from_its_line_in_every_book() {
     {
         let mut railroad = railroad.clone();
         railroad.book = topology::rulebook::RuleBook::named(book);
-        for key in (Desk { railroad: &railroad, view }).keys() {
-            let Some(line) = key.line else { continue };
-            assert_eq!(read(&railroad, view, &line), Ok(key.command), "{line}");
+        for button in (Desk { railroad: &railroad, view }).buttons() {
+            let Some(line) = button.line else { continue };
+            assert_eq!(read(&railroad, view, &line), Ok(button.command), "{line}");
             lines += 1;
         }
     }
@@ -189,11 +192,13 @@ fn a_line_that_is_not_understood_says_what_was_expected() {
 fn case_and_spacing_never_change_the_meaning() {
     let gaps = prop::collection::vec("[ \t,.]{1,3}", 8);
     let cases = (any::<prop::sample::Index>(), any::<prop::sample::Index>(), gaps, any::<u64>());
-    let outcome = seeded().run(&cases, |(desk, key, gaps, capitals)| {
+    let outcome = seeded().run(&cases, |(desk, button, gaps, capitals)| {
         let (railroad, view) = desk.get(&DESKS);
-        let keys = Desk { railroad, view }.keys();
-        let Some(key) = (!keys.is_empty()).then(|| key.get(&keys)) else { return Ok(()) };
-        let Some(line) = &key.line else { return Ok(()) };
+        let buttons = Desk { railroad, view }.buttons();
+        let Some(button) = (!buttons.is_empty()).then(|| button.get(&buttons)) else {
+            return Ok(());
+        };
+        let Some(line) = &button.line else { return Ok(()) };
         let spaced: String =
             line.split(' ').zip(&gaps).flat_map(|(word, gap)| [gap, word]).collect();
         let recase = |(place, letter): (usize, char)| match capitals >> (place % 64) & 1 {
@@ -201,7 +206,7 @@ fn case_and_spacing_never_change_the_meaning() {
             _ => letter.to_ascii_uppercase(),
         };
         let line: String = spaced.chars().enumerate().map(recase).collect();
-        prop_assert_eq!(read(railroad, view, &line), Ok(key.command.clone()), "{}", line);
+        prop_assert_eq!(read(railroad, view, &line), Ok(button.command.clone()), "{}", line);
         Ok(())
     });
     outcome.unwrap();

@@ -230,13 +230,18 @@ fn a_duplicate_is_the_same_frame_again_later() {
     let copies =
         with("kind = 'duplicate', between = ['A', 'B'], count = 1").pass(EIGHT, ask("A>B"));
     assert!(copies.iter().all(|copy| copy.1 == ask("A>B")));
-    assert!(matches!(copies[..], [(1..=MOST_ECHOED, _), (0, _)]), "{copies:?}");
+    assert!(
+        matches!(copies[..], [(late, _), (0, _)] if (1..=MAX_DUPLICATE_DELAY.0).contains(&late)),
+        "{copies:?}"
+    );
 }
 
 #[test]
 fn a_reordered_frame_is_overtaken_by_the_next() {
     let mut bench = with("kind = 'reorder', between = ['A', 'B'], count = 1");
-    assert!(matches!(bench.lateness(ask("A>B"))[..], [3..=MOST_HELD_BACK]));
+    assert!(
+        matches!(bench.lateness(ask("A>B"))[..], [late] if (3..=MAX_REORDER_DELAY.0).contains(&late))
+    );
     assert_eq!(bench.lateness(ask("A>B")), [0]);
 }
 

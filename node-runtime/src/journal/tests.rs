@@ -19,7 +19,7 @@ fn folder_with(sql: &str) -> (TempDir, PathBuf) {
 fn refusal(path: &Path, office: &str, railroad: &str) -> String {
     let before = fs::read(path).unwrap();
     let error = SqliteJournal::open(path, office, railroad).err().expect("it is refused");
-    assert!(matches!(error, JournalError::Unfit { .. }), "{error}");
+    assert!(matches!(error, JournalError::Invalid { .. }), "{error}");
     assert_eq!(fs::read(path).unwrap(), before, "the file is left as it was");
     error.to_string()
 }
@@ -31,8 +31,8 @@ fn a_journal_of_format_1_is_read_and_carried_on() {
     let stored = journal.stored().unwrap();
     assert_eq!((stored.now, stored.beat, stored.last_seq), (Some(Time::at(8, 0)), 7, 1));
     assert_eq!(stored.record.as_deref(), Some(r#"{"heard":3}"#));
-    let memory: crate::live::Memory = journal.parse(&stored.driver.unwrap()).unwrap();
-    assert_eq!(memory.scenario.as_deref(), Some("format = 1\n"));
+    let driver: serde_json::Value = journal.parse(&stored.driver.unwrap()).unwrap();
+    assert_eq!(driver["scenario"], "format = 1\n");
 
     journal.commit(&Commit { beat: 9, events: vec![restart(5)], ..Commit::default() }).unwrap();
     let expected = [

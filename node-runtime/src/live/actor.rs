@@ -13,13 +13,13 @@ use tokio::sync::{mpsc, oneshot};
 use wire_protocol::Machine;
 
 const MAILBOX_MESSAGES: usize = 256;
-const LOOK_ALONE_EVERY: Duration = Duration::from_millis(250);
+const ORPHAN_CHECK_INTERVAL: Duration = Duration::from_millis(250);
 
-pub(crate) enum News {
-    Joined(LinkId, Hello, Box<dyn Link>),
-    Heard(LinkId, Result<Packet, String>),
-    Left(LinkId),
-    /// The sockets have been read dry, so what they brought can be committed as one.
+pub(crate) enum ActorMessage {
+    Connected(LinkId, Hello, Box<dyn Link>),
+    Received(LinkId, Result<Packet, String>),
+    Disconnected(LinkId),
+    /// The sockets have nothing more to read, so what they brought can be committed as one.
     Work,
     LauncherDied,
     /// A caller was turned away, or dropped for passing a limit.
@@ -27,100 +27,102 @@ pub(crate) enum News {
     Inquire(oneshot::Sender<Condition>),
 }
 
-impl Message for News {
+impl Message for ActorMessage {
     type Result = ();
 }
 
-pub(crate) struct OfficeActor<M> {
+pub(crate) struct NodeActor<M> {
     node: Node<M>,
-    work_is_coming: bool,
-    alarm: Option<SpawnHandle>,
-    ending: Option<oneshot::Sender<Result<(), JournalError>>>,
+    work_is_scheduled: bool,
+    timer: Option<SpawnHandle>,
+    exit: Option<oneshot::Sender<Result<(), JournalError>>>,
 }
 
-impl<M: Machine + Unpin + 'static> OfficeActor<M> {
-    pub fn launch(node: Node<M>) -> (Recipient<News>, oneshot::Receiver<Result<(), JournalError>>) {
-        let (ending, ended) = oneshot::channel();
-        let actor = OfficeActor { node, work_is_coming: false, alarm: None, ending: Some(ending) };
-        (actor.start().recipient(), ended)
+impl<M: Machine + Unpin + 'static> NodeActor<M> {
+    pub fn launch(
+        node: Node<M>,
+    ) -> (Recipient<ActorMessage>, oneshot::Receiver<Result<(), JournalError>>) {
+        let (exit, exited) = oneshot::channel();
+        let actor = NodeActor { node, work_is_scheduled: false, timer: None, exit: Some(exit) };
+        (actor.start().recipient(), exited)
     }
 
-    fn work_soon(&mut self, context: &mut Context<Self>) {
-        if !std::mem::replace(&mut self.work_is_coming, true) {
+    fn schedule_work(&mut self, context: &mut Context<Self>) {
+        if !std::mem::replace(&mut self.work_is_scheduled, true) {
             let actor = context.address().recipient();
             spawn(async move {
                 tokio::task::yield_now().await;
-                tell(&actor, News::Work).await;
+                send_to_actor(&actor, ActorMessage::Work).await;
             });
         }
     }
 
     fn work(&mut self, context: &mut Context<Self>) {
-        self.work_is_coming = false;
-        if let Some(alarm) = self.alarm.take() {
-            context.cancel_future(alarm);
+        self.work_is_scheduled = false;
+        if let Some(timer) = self.timer.take() {
+            context.cancel_future(timer);
         }
         match self.node.work() {
             // A timer would round this up to a millisecond.
-            Ok(Some(Duration::ZERO)) => self.work_soon(context),
-            Ok(Some(wait)) => self.alarm = Some(context.run_later(wait, Self::work_soon)),
+            Ok(Some(Duration::ZERO)) => self.schedule_work(context),
+            Ok(Some(wait)) => self.timer = Some(context.run_later(wait, Self::schedule_work)),
             Ok(None) => {}
             Err(error) => self.end(Err(error), context),
         }
     }
 
-    fn carry_on_alone(&mut self, context: &mut Context<Self>) {
-        let orphaned = Instant::now();
-        context.run_interval(LOOK_ALONE_EVERY, move |actor, context| {
-            if actor.node.post.is_done_alone(&actor.node.office, orphaned.elapsed()) {
+    fn continue_orphaned(&mut self, context: &mut Context<Self>) {
+        let orphaned_at = Instant::now();
+        context.run_interval(ORPHAN_CHECK_INTERVAL, move |actor, context| {
+            if actor.node.role.should_exit_orphaned(&actor.node.runner, orphaned_at.elapsed()) {
                 actor.end(Ok(()), context);
             }
         });
     }
 
     fn end(&mut self, outcome: Result<(), JournalError>, context: &mut Context<Self>) {
-        if let Some(ending) = self.ending.take() {
+        if let Some(exit) = self.exit.take() {
             // Nobody is listening only if the process is ending already.
-            let _ = ending.send(outcome);
+            let _ = exit.send(outcome);
         }
         context.terminate();
     }
 }
 
-impl<M: Machine + Unpin + 'static> Actor for OfficeActor<M> {
+impl<M: Machine + Unpin + 'static> Actor for NodeActor<M> {
     type Context = Context<Self>;
 
     fn started(&mut self, context: &mut Context<Self>) {
         context.set_mailbox_capacity(MAILBOX_MESSAGES);
-        self.work_soon(context);
+        self.schedule_work(context);
     }
 }
 
-impl<M: Machine + Unpin + 'static> Handler<News> for OfficeActor<M> {
+impl<M: Machine + Unpin + 'static> Handler<ActorMessage> for NodeActor<M> {
     type Result = ();
 
-    fn handle(&mut self, news: News, context: &mut Context<Self>) {
-        if self.ending.is_none() {
+    fn handle(&mut self, message: ActorMessage, context: &mut Context<Self>) {
+        if self.exit.is_none() {
             return;
         }
-        match news {
-            News::Joined(id, hello, link) => self.node.joined(id, hello, link),
-            News::Heard(id, packet) => self.node.heard(id, packet),
-            News::Left(id) => self.node.left(id),
-            News::LauncherDied => self.carry_on_alone(context),
-            News::Refused => return self.node.office.counts.refusals += 1,
-            News::Inquire(answer) => return drop(answer.send(self.node.condition())),
-            News::Work => return self.work(context),
+        match message {
+            ActorMessage::Connected(id, hello, link) => self.node.on_connect(id, hello, link),
+            ActorMessage::Received(id, packet) => self.node.on_packet(id, packet),
+            ActorMessage::Disconnected(id) => self.node.on_disconnect(id),
+            ActorMessage::LauncherDied => self.continue_orphaned(context),
+            ActorMessage::Refused => return self.node.runner.counts.refusals += 1,
+            ActorMessage::Inquire(answer) => return drop(answer.send(self.node.condition())),
+            ActorMessage::Work => return self.work(context),
         }
-        self.work_soon(context);
+        self.schedule_work(context);
     }
 }
 
 /// Waits for room in the mailbox, which `do_send` would not.
-pub(crate) async fn tell(actor: &Recipient<News>, news: News) {
-    if let Err(SendError::Full(news)) = actor.try_send(news) {
+pub(crate) async fn send_to_actor(actor: &Recipient<ActorMessage>, message: ActorMessage) {
+    if let Err(SendError::Full(message)) = actor.try_send(message) {
         // It fails only if the actor has ended, and the process is about to.
-        let _ = actor.send(news).await;
+        let _ = actor.send(message).await;
     }
 }
 

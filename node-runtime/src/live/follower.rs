@@ -1,8 +1,8 @@
 //! A station or the dispatcher. It has no clock of its own: it reads the time from stamps.
 
-use super::node::{Occasion, Post, out_of_place};
-use super::office::Office;
-use super::seat::Seat;
+use super::desk_lease::DeskLease;
+use super::node::{ClockRole, LinkContext, wrong_link_error};
+use super::runner::Runner;
 use crate::protocol::{Packet, Role, Stamp};
 use std::time::Duration;
 use wire_protocol::desk::{Command, Refusal};
@@ -11,216 +11,226 @@ use wire_protocol::{Call, Input, Machine, Output, Time};
 
 /// How long an input waits for the field to tell the time, before the last reading has to do.
 const WAIT_FOR_TIME: Duration = Duration::from_secs(1);
-const MOST_UNTIMED: usize = 1024;
+const MAX_DEFERRED: usize = 1024;
 /// How long an office with no launcher waits for a field that has gone.
-const WAIT_ALONE: Duration = Duration::from_secs(3);
+const ORPHAN_TIMEOUT: Duration = Duration::from_secs(3);
 
 #[derive(Default)]
-pub(crate) struct Follower {
+pub(crate) struct ClockFollower {
     /// It has had a reading of the clock since it started. Its journal's may be hours old.
     knows_time: bool,
     /// Inputs that came with no stamp, and when they will wait no longer for one.
-    untimed: Vec<Input>,
-    untimed_due: Option<Duration>,
+    deferred: Vec<Input>,
+    deferred_until: Option<Duration>,
     /// The last status that the field has.
-    told: Option<(Option<Time>, Vec<Call>)>,
+    last_status: Option<(Option<Time>, Vec<Call>)>,
     /// The field has sent the scenario on this link.
-    briefed: bool,
+    has_scenario_on_link: bool,
     last_saw_field: Duration,
-    seat: Seat,
+    desk_lease: DeskLease,
     /// Its neighbours may be anyone's programs, so only the field's word moves its clock.
-    doubts_stamps: bool,
+    distrusts_peer_time: bool,
 }
 
-impl Follower {
-    pub fn new(doubts_stamps: bool) -> Follower {
-        Follower { doubts_stamps, ..Follower::default() }
+impl ClockFollower {
+    pub fn new(distrusts_peer_time: bool) -> ClockFollower {
+        ClockFollower { distrusts_peer_time, ..ClockFollower::default() }
     }
 
-    fn has_begun<M>(&self, office: &Office<M>) -> bool {
-        self.knows_time && office.script.is_known()
+    fn has_begun<M>(&self, runner: &Runner<M>) -> bool {
+        self.knows_time && runner.scenario_state.has_scenario()
     }
 
-    fn read_clock<M>(&mut self, office: &mut Office<M>, stamp: Stamp) {
+    fn read_clock<M>(&mut self, runner: &mut Runner<M>, stamp: Stamp) {
         if let Some(t) = stamp.t {
-            office.now = office.now.max(t);
+            runner.now = runner.now.max(t);
             self.knows_time = true;
         }
     }
 
-    fn hold(&mut self, input: Input, wall: Duration) {
-        self.untimed.push(input);
-        self.untimed_due.get_or_insert(wall + WAIT_FOR_TIME);
+    fn defer(&mut self, input: Input, uptime: Duration) {
+        self.deferred.push(input);
+        self.deferred_until.get_or_insert(uptime + WAIT_FOR_TIME);
     }
 
-    fn release<M>(&mut self, office: &mut Office<M>) {
-        office.inbox.append(&mut self.untimed);
-        self.untimed_due = None;
+    fn flush_deferred<M>(&mut self, runner: &mut Runner<M>) {
+        runner.inbox.append(&mut self.deferred);
+        self.deferred_until = None;
     }
 
-    fn hear_wire<M>(
+    fn on_wire_frame<M>(
         &mut self,
-        office: &mut Office<M>,
-        occasion: &Occasion,
+        runner: &mut Runner<M>,
+        context: &LinkContext,
         stamp: Stamp,
         frame: Frame,
     ) -> Result<(), String> {
-        let peer = occasion.hello.call.expect("a wire is let in only with a call");
-        if office.railroad.host(frame.from) != peer {
+        let peer = context.hello.call.expect("a wire is let in only with a call");
+        if runner.railroad.host(frame.from) != peer {
             return Err(format!(
                 "this is the wire from {peer}, which cannot speak for {}",
                 frame.from
             ));
         }
-        if office.railroad.host(frame.to) != office.call {
-            return Err(format!("this is {}, which does not answer for {}", office.call, frame.to));
+        if runner.railroad.host(frame.to) != runner.call {
+            return Err(format!("this is {}, which does not answer for {}", runner.call, frame.to));
         }
-        let is_believed = |t: &Time| !self.doubts_stamps || (self.knows_time && *t <= office.now);
+        let is_trusted =
+            |t: &Time| !self.distrusts_peer_time || (self.knows_time && *t <= runner.now);
         // A frame that came while this office was paused is heard now, not when it was sent.
-        if stamp.t.filter(is_believed).is_some_and(|t| !office.script.is_down(office.call, t)) {
-            self.read_clock(office, stamp);
-            self.release(office);
-            office.inbox.push(Input::Wire(frame));
+        if stamp
+            .t
+            .filter(is_trusted)
+            .is_some_and(|t| !runner.scenario_state.is_scheduled_down(runner.call, t))
+        {
+            self.read_clock(runner, stamp);
+            self.flush_deferred(runner);
+            runner.inbox.push(Input::Wire(frame));
         } else {
-            self.hold(Input::Wire(frame), occasion.wall);
+            self.defer(Input::Wire(frame), context.uptime);
         }
         Ok(())
     }
 
-    fn hear_desk<M: Machine>(
+    fn on_desk_command<M: Machine>(
         &mut self,
-        office: &mut Office<M>,
-        &Occasion { link, wall, .. }: &Occasion,
+        runner: &mut Runner<M>,
+        &LinkContext { link, uptime, .. }: &LinkContext,
         ticket: u64,
         command: Command,
     ) {
         // One that is about to be turned away must not move the seat.
-        let is_heeded = self.briefed || self.knows_time;
-        match is_heeded.then(|| self.seat.admit(link, &command).err()).flatten() {
-            None => self.hold(office.command(link, ticket, command), wall),
-            refusal => office.links.send(link, &Packet::Outcome { ticket, refusal }),
+        let is_accepted = self.has_scenario_on_link || self.knows_time;
+        match is_accepted.then(|| self.desk_lease.admit(link, &command).err()).flatten() {
+            None => self.defer(runner.command_input(link, ticket, command), uptime),
+            refusal => runner.links.send(link, &Packet::Outcome { ticket, refusal }),
         }
     }
 
-    fn hear_field<M: Machine>(
+    fn on_field_packet<M: Machine>(
         &mut self,
-        office: &mut Office<M>,
+        runner: &mut Runner<M>,
         packet: Packet,
     ) -> Result<(), String> {
         match packet {
             Packet::Scenario { stamp, text } => {
-                office.script.replace(&text)?;
-                self.briefed = true;
-                self.read_clock(office, stamp);
+                runner.scenario_state.replace(&text)?;
+                self.has_scenario_on_link = true;
+                self.read_clock(runner, stamp);
             }
             Packet::Open { stamp } => {
-                self.read_clock(office, stamp);
-                self.release(office);
+                self.read_clock(runner, stamp);
+                self.flush_deferred(runner);
                 // Acts that follow from earlier inputs must not go out on the new link.
-                office.turn();
-                office.in_sight.insert(Call::FIELD);
-                tell_of_link(office, true);
+                runner.turn();
+                runner.open_sight_links.insert(Call::FIELD);
+                queue_link_change(runner, true);
             }
             Packet::Tick { stamp } => {
-                self.read_clock(office, stamp);
-                self.release(office);
-                self.told = None;
+                self.read_clock(runner, stamp);
+                self.flush_deferred(runner);
+                self.last_status = None;
             }
             Packet::Sight { stamp, station, at, sight } => {
-                self.read_clock(office, stamp);
-                office.inbox.push(Input::Sight { station, at, sight });
+                self.read_clock(runner, stamp);
+                runner.inbox.push(Input::Sight { station, at, sight });
             }
-            _ => return Err(out_of_place(Role::Sight)),
+            _ => return Err(wrong_link_error(Role::Sight)),
         }
         Ok(())
     }
 
-    fn tell_status<M: Machine>(&mut self, office: &mut Office<M>) {
+    fn send_status<M: Machine>(&mut self, runner: &mut Runner<M>) {
         // To ask to be woken at a time already reached is to ask the time.
-        let wake_at = if self.untimed.is_empty() { office.wake_at() } else { Some(office.now) };
-        let wires: Vec<_> = office.links.offices().filter(|call| *call != Call::FIELD).collect();
+        let wake_at = if self.deferred.is_empty() { runner.wake_at() } else { Some(runner.now) };
+        let wires: Vec<_> = runner.links.offices().filter(|call| *call != Call::FIELD).collect();
         let status = Some((wake_at, wires.clone()));
-        if self.briefed && self.told != status {
-            self.told = status;
-            office.send(Call::FIELD, Packet::Status { stamp: Stamp::default(), wake_at, wires });
+        if self.has_scenario_on_link && self.last_status != status {
+            self.last_status = status;
+            runner.send(Call::FIELD, Packet::Status { stamp: Stamp::default(), wake_at, wires });
         }
     }
 }
 
 /// The dispatcher's link to the field brings only the clock, so his machine is not told of it.
-fn tell_of_link<M>(office: &mut Office<M>, up: bool) {
-    if office.call != office.railroad.dispatcher.call {
-        office.inbox.push(Input::Link { office: office.call, up });
+fn queue_link_change<M>(runner: &mut Runner<M>, up: bool) {
+    if runner.call != runner.railroad.dispatcher.call {
+        runner.inbox.push(Input::Link { office: runner.call, up });
     }
 }
 
 /// Before an office knows the time nobody is at the key, and nobody can be at the desk.
-fn turn_away<M: Machine>(office: &mut Office<M>) {
-    for input in std::mem::take(&mut office.inbox) {
+fn refuse_commands<M: Machine>(runner: &mut Runner<M>) {
+    for input in std::mem::take(&mut runner.inbox) {
         if let Input::Desk { ticket, .. } = input {
             let refusal = Refusal::new("1", "the office has not yet had the time from the field");
-            office.speak(Output::Desk { ticket, outcome: Err(refusal) });
+            runner.send_output(Output::Desk { ticket, outcome: Err(refusal) });
         }
     }
 }
 
-impl<M: Machine> Post<M> for Follower {
-    fn joined(&mut self, _: &mut Office<M>, _: &Occasion) {}
+impl<M: Machine> ClockRole<M> for ClockFollower {
+    fn on_connect(&mut self, _: &mut Runner<M>, _: &LinkContext) {}
 
-    fn left(&mut self, office: &mut Office<M>, occasion: &Occasion) {
-        self.seat.lose(occasion.link, occasion.wall);
-        if occasion.hello.role == Role::Sight {
-            (self.told, self.briefed) = (None, false);
-            if office.in_sight.remove(&Call::FIELD) {
-                tell_of_link(office, false);
+    fn on_disconnect(&mut self, runner: &mut Runner<M>, context: &LinkContext) {
+        self.desk_lease.on_disconnect(context.link, context.uptime);
+        if context.hello.role == Role::Sight {
+            (self.last_status, self.has_scenario_on_link) = (None, false);
+            if runner.open_sight_links.remove(&Call::FIELD) {
+                queue_link_change(runner, false);
             }
         }
     }
 
-    fn heard(
+    fn on_packet(
         &mut self,
-        office: &mut Office<M>,
-        occasion: &Occasion,
+        runner: &mut Runner<M>,
+        context: &LinkContext,
         packet: Packet,
     ) -> Result<(), String> {
-        if self.untimed.len() >= MOST_UNTIMED {
-            self.release(office);
+        if self.deferred.len() >= MAX_DEFERRED {
+            self.flush_deferred(runner);
         }
-        match (occasion.hello.role, packet) {
+        match (context.hello.role, packet) {
             (Role::Wire, Packet::Wire { stamp, frame }) => {
-                self.hear_wire(office, occasion, stamp, frame)
+                self.on_wire_frame(runner, context, stamp, frame)
             }
-            (Role::Sight, packet) => self.hear_field(office, packet),
+            (Role::Sight, packet) => self.on_field_packet(runner, packet),
             (Role::Desk, Packet::Command { ticket, command }) => {
-                self.hear_desk(office, occasion, ticket, command);
+                self.on_desk_command(runner, context, ticket, command);
                 Ok(())
             }
-            (role, _) => Err(out_of_place(role)),
+            (role, _) => Err(wrong_link_error(role)),
         }
     }
 
-    fn work(&mut self, office: &mut Office<M>, wall: Duration) -> Option<Duration> {
-        if !(self.briefed || self.knows_time) || self.untimed_due.is_some_and(|due| due <= wall) {
-            self.release(office);
+    fn work(&mut self, runner: &mut Runner<M>, uptime: Duration) -> Option<Duration> {
+        if !(self.has_scenario_on_link || self.knows_time)
+            || self.deferred_until.is_some_and(|due| due <= uptime)
+        {
+            self.flush_deferred(runner);
         }
-        office.shows_view = self.has_begun(office);
-        if self.has_begun(office) {
-            if self.seat.lapses(wall, || office.machine.view().operator().is_some()) {
-                self.hold(office.own_command(Command::Leave), wall);
+        runner.shows_view = self.has_begun(runner);
+        if self.has_begun(runner) {
+            if self.desk_lease.expire(uptime, || runner.machine.view().operator().is_some()) {
+                self.defer(runner.internal_command_input(Command::Leave), uptime);
             }
-            office.turn();
+            runner.turn();
         } else {
-            turn_away(office);
+            refuse_commands(runner);
         }
-        self.tell_status(office);
-        office.links.close_batch();
-        self.untimed_due.into_iter().chain(self.seat.due().filter(|due| *due > wall)).min()
+        self.send_status(runner);
+        runner.links.close_batch();
+        self.deferred_until
+            .into_iter()
+            .chain(self.desk_lease.due().filter(|due| *due > uptime))
+            .min()
     }
 
-    fn is_done_alone(&mut self, _: &Office<M>, since: Duration) -> bool {
-        if self.briefed {
+    fn should_exit_orphaned(&mut self, _: &Runner<M>, since: Duration) -> bool {
+        if self.has_scenario_on_link {
             self.last_saw_field = since;
         }
-        since - self.last_saw_field >= WAIT_ALONE
+        since - self.last_saw_field >= ORPHAN_TIMEOUT
     }
 }

@@ -13,7 +13,7 @@ use wire_protocol::Call;
 /// The grace is counted in checks, not timed, so an office that was itself frozen blames nobody.
 const CHECKS_IN_GRACE: u32 = 4;
 
-/// The sending side of a connection. Dropping it hangs up.
+/// The sending side of a connection. Dropping it closes the connection.
 #[cfg_attr(test, mockall::automock)]
 pub(crate) trait Link: Send {
     /// Queues a packet without waiting, and says whether there was room.
@@ -34,13 +34,13 @@ struct Peer {
     silent_checks: u32,
     /// Its grace ran out, and it is not waited for until it answers.
     lagging: bool,
-    condemned: bool,
+    marked_for_drop: bool,
 }
 
 #[derive(Default)]
 struct Batch {
-    owed: Vec<(LinkId, u64)>,
-    awaited: Vec<(LinkId, u64)>,
+    owed_receipts: Vec<(LinkId, u64)>,
+    awaited_receipts: Vec<(LinkId, u64)>,
 }
 
 pub(crate) struct Links {
@@ -64,7 +64,7 @@ impl Links {
         if let Some(call) = office_of(&hello) {
             self.offices.insert(call, id);
         }
-        let peer = Peer { hello, link, silent_checks: 0, lagging: false, condemned: false };
+        let peer = Peer { hello, link, silent_checks: 0, lagging: false, marked_for_drop: false };
         self.peers.insert(id, peer);
     }
 
@@ -75,7 +75,7 @@ impl Links {
         Some(peer.hello)
     }
 
-    pub fn hang_up_all(&mut self) {
+    pub fn close_all(&mut self) {
         *self = Links::new(self.grace);
     }
 
@@ -101,15 +101,15 @@ impl Links {
     }
 
     /// Has that office's link dropped before the next turn.
-    pub fn condemn(&mut self, call: Call) {
+    pub fn mark_for_drop(&mut self, call: Call) {
         if let Some(peer) = self.offices.get(&call).and_then(|id| self.peers.get_mut(id)) {
-            peer.condemned = true;
+            peer.marked_for_drop = true;
         }
     }
 
     /// A link that must be dropped, as one is that has lost a packet from a full queue.
-    pub fn condemned(&self) -> Option<LinkId> {
-        self.peers.iter().find(|(_, peer)| peer.condemned).map(|(id, _)| *id)
+    pub fn next_to_drop(&self) -> Option<LinkId> {
+        self.peers.iter().find(|(_, peer)| peer.marked_for_drop).map(|(id, _)| *id)
     }
 
     pub fn send(&mut self, id: LinkId, packet: &Packet) {
@@ -117,11 +117,11 @@ impl Links {
     }
 
     pub fn send_text(&mut self, id: LinkId, text: String) {
-        if let Some(peer) = self.peers.get_mut(&id).filter(|peer| !peer.condemned)
+        if let Some(peer) = self.peers.get_mut(&id).filter(|peer| !peer.marked_for_drop)
             && !peer.link.send(text)
         {
             tracing::warn!(peer = ?peer.hello.call, "dropped a link that was not being read");
-            peer.condemned = true;
+            peer.marked_for_drop = true;
         }
     }
 
@@ -132,7 +132,7 @@ impl Links {
         self.last_id += 1;
         let id = peer.hello.receipts.then_some(self.last_id);
         if let Some(id) = id.filter(|_| wait && !peer.lagging) {
-            self.open.awaited.push((link, id));
+            self.open.awaited_receipts.push((link, id));
         }
         if let Some(blank) = packet.stamp_mut() {
             *blank = Stamp { id, ..stamp };
@@ -140,16 +140,16 @@ impl Links {
         self.send(link, &packet);
     }
 
-    pub fn owe(&mut self, link: LinkId, id: u64) {
-        self.open.owed.push((link, id));
+    pub fn owe_receipt(&mut self, link: LinkId, id: u64) {
+        self.open.owed_receipts.push((link, id));
     }
 
-    pub fn owed(&self) -> usize {
-        self.open.owed.len()
+    pub fn owed_receipts(&self) -> usize {
+        self.open.owed_receipts.len()
     }
 
     /// The peer has sent a receipt, or with none has said that it is working.
-    pub fn answered(&mut self, link: LinkId, receipt: Option<u64>) {
+    pub fn on_answer(&mut self, link: LinkId, receipt: Option<u64>) {
         if let Some(peer) = self.peers.get_mut(&link) {
             (peer.silent_checks, peer.lagging) = (0, false);
         }
@@ -164,34 +164,37 @@ impl Links {
 
     /// Keeps the batch open, but not waiting for what has been sent so far. An answer to that may
     /// join the batch, and each end would then wait for the other's receipt.
-    pub fn set_aside_sent(&mut self) {
-        let awaited = std::mem::take(&mut self.open.awaited);
-        self.closed.push(Batch { owed: Vec::new(), awaited });
+    pub fn detach_awaited(&mut self) {
+        let awaited_receipts = std::mem::take(&mut self.open.awaited_receipts);
+        self.closed.push(Batch { owed_receipts: Vec::new(), awaited_receipts });
         self.send_receipts();
     }
 
     /// Whether all that this office has set going has come to rest.
     pub fn is_settled(&self) -> bool {
-        self.batches().all(|batch| batch.awaited.is_empty())
+        self.batches().all(|batch| batch.awaited_receipts.is_empty())
     }
 
     /// Gives up on peers whose grace has run out, and says when to call again.
-    pub fn check(&mut self, wall: Duration) -> Option<Duration> {
-        if self.next_check.take_if(|due| *due <= wall).is_some() {
+    pub fn check(&mut self, uptime: Duration) -> Option<Duration> {
+        if self.next_check.take_if(|due| *due <= uptime).is_some() {
             self.count_silence();
         }
-        if self.is_settled() && self.open.owed.is_empty() {
+        if self.is_settled() && self.open.owed_receipts.is_empty() {
             self.next_check = None;
         } else {
-            self.next_check.get_or_insert(wall + self.grace / CHECKS_IN_GRACE);
+            self.next_check.get_or_insert(uptime + self.grace / CHECKS_IN_GRACE);
         }
         self.next_check
     }
 
     fn count_silence(&mut self) {
-        let awaited: BTreeSet<_> =
-            self.batches().flat_map(|batch| &batch.awaited).map(|(link, _)| *link).collect();
-        for id in awaited {
+        let awaited_receipts: BTreeSet<_> = self
+            .batches()
+            .flat_map(|batch| &batch.awaited_receipts)
+            .map(|(link, _)| *link)
+            .collect();
+        for id in awaited_receipts {
             let peer = self.peers.get_mut(&id).expect("nothing is awaited on a link that is gone");
             peer.silent_checks += 1;
             if peer.silent_checks >= CHECKS_IN_GRACE {
@@ -201,9 +204,9 @@ impl Links {
             }
         }
         // Only the office next to a silent one should give up, not all those that wait behind it.
-        let owed: BTreeSet<_> =
-            self.batches().flat_map(|batch| &batch.owed).map(|(link, _)| *link).collect();
-        for id in owed {
+        let owed_receipts: BTreeSet<_> =
+            self.batches().flat_map(|batch| &batch.owed_receipts).map(|(link, _)| *link).collect();
+        for id in owed_receipts {
             self.send(id, &Packet::Working);
         }
     }
@@ -212,16 +215,16 @@ impl Links {
         self.closed.iter().chain([&self.open])
     }
 
-    fn stop_awaiting(&mut self, done: impl Fn(LinkId, u64) -> bool) {
+    fn stop_awaiting(&mut self, is_done: impl Fn(LinkId, u64) -> bool) {
         for batch in self.closed.iter_mut().chain([&mut self.open]) {
-            batch.awaited.retain(|(link, id)| !done(*link, *id));
+            batch.awaited_receipts.retain(|(link, id)| !is_done(*link, *id));
         }
         self.send_receipts();
     }
 
     fn send_receipts(&mut self) {
-        let done = self.closed.extract_if(.., |batch| batch.awaited.is_empty());
-        for (link, id) in done.flat_map(|batch| batch.owed).collect::<Vec<_>>() {
+        let finished = self.closed.extract_if(.., |batch| batch.awaited_receipts.is_empty());
+        for (link, id) in finished.flat_map(|batch| batch.owed_receipts).collect::<Vec<_>>() {
             self.send(link, &Packet::Receipt { id });
         }
     }

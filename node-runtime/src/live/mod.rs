@@ -4,28 +4,29 @@
 //! journal, the link and the wall clock.
 
 mod actor;
-mod audience;
-mod calls;
+mod connections;
+mod desk_lease;
 mod follower;
 mod links;
-mod muster;
 mod node;
-mod office;
-mod pace;
-mod script;
-mod seat;
+mod pacer;
+mod readiness;
+mod runner;
+mod scenario_state;
+mod subscribers;
 #[cfg(test)]
 mod tests;
 mod timekeeper;
 
 use crate::directory::Directory;
+use crate::identity::Identity;
 use crate::journal::{self, JournalError, SqliteJournal};
-use crate::roster::{self, Identity};
-use actor::{News, OfficeActor};
-use follower::Follower;
-use node::{Node, Post};
-use office::Office;
-use script::Script;
+use crate::roster;
+use actor::{ActorMessage, NodeActor};
+use follower::ClockFollower;
+use node::{ClockRole, Node};
+use runner::Runner;
+use scenario_state::{DriverRecord, ScenarioState};
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::rc::Rc;
@@ -39,8 +40,7 @@ use topology::scenario::Scenario;
 use wire_protocol::desk::Progress;
 use wire_protocol::{Call, Input, Machine};
 
-pub use pace::DEFAULT_RATE;
-pub(crate) use script::Memory;
+pub use pacer::DEFAULT_RATE;
 
 /// Where and how one process runs.
 pub struct Settings {
@@ -52,13 +52,13 @@ pub struct Settings {
     /// How long a silent peer is waited for.
     pub grace: Duration,
     /// A neighbour may be anyone's program, so its stamps do not move the clock.
-    pub doubts_stamps: bool,
+    pub distrusts_peer_time: bool,
     /// A launcher holds the other end of standard input, and carries out crashes and pauses.
     pub launched: bool,
 }
 
 /// What only the field is told.
-pub struct Day<M> {
+pub struct FieldSettings<M> {
     /// For a new day. One that is resumed has its own in the journal.
     pub scenario: Scenario,
     /// None: as the journal has it, or else [`DEFAULT_RATE`], skipping hours with no train.
@@ -84,32 +84,32 @@ pub fn serve_office<M: Machine + Unpin + 'static>(
     settings: &Settings,
     open: impl FnOnce(Option<M::Record>) -> M,
 ) -> Result<(), LiveError> {
-    serve(settings, open, |_| Box::new(Follower::new(settings.doubts_stamps)))
+    serve(settings, open, |_| Box::new(ClockFollower::new(settings.distrusts_peer_time)))
 }
 
 /// Runs the field, and with it the standard clock.
 pub fn serve_field<M: Machine + Unpin + 'static>(
     settings: &Settings,
-    day: Day<M>,
+    day: FieldSettings<M>,
     open: impl FnOnce(Option<M::Record>) -> M,
 ) -> Result<(), LiveError> {
-    serve(settings, open, |office| {
-        let first_rate = day.first_rate.filter(|_| !office.script.is_known());
-        office.script.begin_day(day.scenario, day.rate.or(first_rate));
-        office.note();
+    serve(settings, open, |runner| {
+        let first_rate = day.first_rate.filter(|_| !runner.scenario_state.has_scenario());
+        runner.scenario_state.begin_day(day.scenario, day.rate.or(first_rate));
+        runner.persist();
         // No link outlives the field, and an office that died meanwhile must not keep a signal clear.
-        if office.now > office.railroad.clock_starts() {
-            let offices = office.railroad.offices();
-            office.inbox.extend(offices.map(|lost| Input::Link { office: lost.call, up: false }));
+        if runner.now > runner.railroad.clock_starts() {
+            let offices = runner.railroad.offices();
+            runner.inbox.extend(offices.map(|lost| Input::Link { office: lost.call, up: false }));
         }
-        Box::new(Timekeeper::new(office, day.progress, settings.grace, settings.launched))
+        Box::new(Timekeeper::new(runner, day.progress, settings.grace, settings.launched))
     })
 }
 
 fn serve<M: Machine + Unpin + 'static>(
     settings: &Settings,
     open: impl FnOnce(Option<M::Record>) -> M,
-    post: impl FnOnce(&mut Office<M>) -> Box<dyn Post<M>>,
+    role: impl FnOnce(&mut Runner<M>) -> Box<dyn ClockRole<M>>,
 ) -> Result<(), LiveError> {
     end_process_on_panic();
     let _named = tracing::error_span!("office", call = %settings.call).entered();
@@ -118,18 +118,18 @@ fn serve<M: Machine + Unpin + 'static>(
         let _file_too_large = signal(SignalKind::from_raw(nix::libc::SIGXFSZ))?;
         let (mut interrupt, mut terminate) =
             (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-        let mut office = recover(settings, open)?;
-        let post = post(&mut office);
-        office.failure.take().map_or(Ok(()), Err)?;
+        let mut runner = recover(settings, open)?;
+        let role = role(&mut runner);
+        runner.failure.take().map_or(Ok(()), Err)?;
         let (actor, ended) =
-            OfficeActor::launch(Node { office, post, clock: Box::new(Instant::now()) });
+            NodeActor::launch(Node { runner, role, clock: Box::new(Instant::now()) });
         open_links(settings, &actor).await?;
         let outcome = tokio::select! {
             outcome = ended => outcome.expect("the actor says how it ended"),
             _ = interrupt.recv() => Ok(()),
             _ = terminate.recv() => Ok(()),
         };
-        settings.directory.withdraw(settings.call);
+        settings.directory.unpublish(settings.call);
         Ok(outcome?)
     })
 }
@@ -146,42 +146,51 @@ fn end_process_on_panic() {
 fn recover<M: Machine>(
     settings: &Settings,
     open: impl FnOnce(Option<M::Record>) -> M,
-) -> Result<Office<M>, JournalError> {
+) -> Result<Runner<M>, JournalError> {
     let Settings { railroad, call, directory, .. } = settings;
     let path = journal::path_in(&directory.folder, *call);
     let journal = SqliteJournal::open(&path, call.as_str(), &roster::fingerprint(railroad))?;
     let stored = journal.stored()?;
     let record = stored.record.as_deref().map(|json| journal.parse(json)).transpose()?;
-    let memory = stored.driver.as_deref().map(|json| journal.parse(json)).transpose()?;
-    let script = Script::new(railroad.clone(), *call, memory.unwrap_or_default())
-        .map_err(|cause| journal.unfit(cause))?;
-    Ok(Office::new(open(record), script, Box::new(journal), stored, settings.grace))
+    let driver_record = stored.driver.as_deref().map(|json| journal.parse(json)).transpose()?;
+    let scenario_state =
+        ScenarioState::new(railroad.clone(), *call, driver_record.unwrap_or_default())
+            .map_err(|cause| journal.invalid(cause))?;
+    Ok(Runner::new(open(record), scenario_state, Box::new(journal), stored, settings.grace))
 }
 
-async fn open_links(settings: &Settings, actor: &actix::Recipient<News>) -> Result<(), LiveError> {
+async fn open_links(
+    settings: &Settings,
+    actor: &actix::Recipient<ActorMessage>,
+) -> Result<(), LiveError> {
     let Settings { railroad, call, directory, listen, .. } = settings;
     let listener =
         TcpListener::bind(listen).await.map_err(|error| LiveError::Listen(*listen, error))?;
     let scheme = if directory.key.is_some() { "wss" } else { "ws" };
     let url = format!("{scheme}://{}", listener.local_addr()?);
-    directory.post(*call, &url)?;
+    directory.publish(*call, &url)?;
     // Whoever started the process may not be reading.
     let _ = writeln!(io::stdout(), "{url}");
 
-    let (fingerprint, run) = (roster::fingerprint(railroad), directory.run());
+    let (fingerprint, run) = (roster::fingerprint(railroad), directory.run_id());
     let key = directory.key.clone();
     let identity =
         Rc::new(Identity { call: *call, railroad: railroad.clone(), fingerprint, run, key });
-    actor::spawn(calls::listen(listener, identity.clone(), actor.clone()));
-    for link in roster::dials(railroad, *call) {
-        actor::spawn(calls::keep_link(link, directory.clone(), identity.clone(), actor.clone()));
+    actor::spawn(connections::accept_loop(listener, identity.clone(), actor.clone()));
+    for link in roster::outgoing_links(railroad, *call) {
+        actor::spawn(connections::maintain_link(
+            link,
+            directory.clone(),
+            identity.clone(),
+            actor.clone(),
+        ));
     }
     if settings.launched {
         let actor = actor.clone();
         // Not tokio's standard input, whose blocked read would keep the runtime from ending.
         std::thread::spawn(move || {
             let _ = io::copy(&mut io::stdin(), &mut io::sink());
-            actor.do_send(News::LauncherDied);
+            actor.do_send(ActorMessage::LauncherDied);
         });
     }
     Ok(())
@@ -189,6 +198,7 @@ async fn open_links(settings: &Settings, actor: &actix::Recipient<News>) -> Resu
 
 /// The scenario that a journal was last kept under, as the text of a scenario file.
 pub fn scenario_in(journal: &SqliteJournal) -> Result<Option<String>, JournalError> {
-    let memory = journal.stored()?.driver.map(|json| journal.parse::<Memory>(&json)).transpose()?;
-    Ok(memory.and_then(|memory| memory.scenario))
+    let driver_record =
+        journal.stored()?.driver.map(|json| journal.parse::<DriverRecord>(&json)).transpose()?;
+    Ok(driver_record.and_then(|driver_record| driver_record.scenario))
 }

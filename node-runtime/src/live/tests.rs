@@ -1,5 +1,5 @@
-//! The driver on a bench: a toy machine, and mocks for the journal, the links and the wall clock.
+//! The driver in a test harness: a toy machine, and mocks for the journal, the links and the wall clock.
 
-mod bench;
 mod clock;
+mod harness;
 mod office;

@@ -5,12 +5,12 @@
 //! carries out a crash or a pause, and for a while when an office is missing. Every wait but the
 //! one before the day begins has a limit.
 
-use super::audience::Bulletin;
 use super::links::LinkId;
-use super::muster::Muster;
-use super::node::{Occasion, Post, out_of_place};
-use super::office::Office;
-use super::pace::Pace;
+use super::node::{ClockRole, LinkContext, wrong_link_error};
+use super::pacer::Pacer;
+use super::readiness::Readiness;
+use super::runner::Runner;
+use super::subscribers::LatestValue;
 use crate::protocol::{Clock, Control, Packet, Role, Stamp, check_rate};
 use std::time::Duration;
 use wire_protocol::desk::{Progress, Refusal, View};
@@ -22,13 +22,13 @@ const LAST_REPORTS: Seconds = Seconds::minutes(5);
 const BEFORE_NEXT_TRAIN: Seconds = Seconds::minutes(2);
 /// The fastest that the clock runs while an office is missing and the scenario does not say why,
 /// so that a hiccup of the host does not cost the railroad hours.
-const SHORT_HANDED_RATE: f64 = 600.0;
+const DEGRADED_RATE: f64 = 600.0;
 /// How often those who watch the clock are told the time.
-const SHOW_EVERY: Duration = Duration::from_millis(200);
+const PUBLISH_INTERVAL: Duration = Duration::from_millis(200);
 /// How long the day goes on after its launcher has died.
-const LONGEST_ALONE: Duration = Duration::from_secs(600);
+const ORPHAN_TIMEOUT: Duration = Duration::from_secs(600);
 /// The inputs and receipts that may pile up while the clock stands.
-const MOST_WAITING: usize = 4096;
+const MAX_WAITING: usize = 4096;
 /// In graces: the wait for a link that has come or gone, and for a process to be started or ended.
 const LINK_GRACES: u32 = 2;
 const PROCESS_GRACES: u32 = 10;
@@ -36,343 +36,350 @@ const PROCESS_GRACES: u32 = 10;
 pub(crate) struct Timekeeper<M> {
     progress: fn(&M) -> Progress,
     grace: Duration,
-    pace: Pace,
-    muster: Muster,
+    pacer: Pacer,
+    readiness: Readiness,
     /// Whether a launcher is there to carry out crashes and pauses.
     launched: bool,
     /// The crashes and pauses that it has in force, and how long the clock will wait for others.
-    carried_out: Option<Vec<usize>>,
+    applied_outages: Option<Vec<usize>>,
     holds_until: Option<Duration>,
     ends_at: Time,
     all_in_at: Option<Time>,
     /// The scenario has changed, and the offices have yet to be told.
     scenario_is_new: bool,
     outcomes: Vec<(LinkId, Packet)>,
-    clock_readers: Bulletin,
-    shown: Option<(Duration, Clock)>,
+    clock_subscribers: LatestValue,
+    published: Option<(Duration, Clock)>,
     viewed_at: Option<Time>,
 }
 
 impl<M: Machine> Timekeeper<M> {
     pub fn new(
-        office: &Office<M>,
+        runner: &Runner<M>,
         progress: fn(&M) -> Progress,
         grace: Duration,
         launched: bool,
     ) -> Self {
-        let mut muster = Muster::new(&office.railroad);
-        let day_has_begun = office.now > office.railroad.clock_starts();
-        muster.call(if day_has_begun { grace * PROCESS_GRACES } else { Duration::MAX });
+        let mut readiness = Readiness::new(&runner.railroad);
+        let day_has_begun = runner.now > runner.railroad.clock_starts();
+        readiness.wait_for_all(if day_has_begun { grace * PROCESS_GRACES } else { Duration::MAX });
         let mut timekeeper = Timekeeper {
             progress,
             grace,
-            pace: Pace::default(),
-            muster,
+            pacer: Pacer::default(),
+            readiness,
             launched,
-            carried_out: None,
+            applied_outages: None,
             holds_until: None,
-            ends_at: office.now,
+            ends_at: runner.now,
             all_in_at: None,
             scenario_is_new: false,
             outcomes: Vec::new(),
-            clock_readers: Bulletin::default(),
-            shown: None,
+            clock_subscribers: LatestValue::default(),
+            published: None,
             viewed_at: None,
         };
-        timekeeper.survey(office);
+        timekeeper.update_day_bounds(runner);
         timekeeper
     }
 
     /// Works out when the day ends, and whether there are empty hours to skip.
-    fn survey(&mut self, office: &Office<M>) {
-        let progress = (self.progress)(&office.machine);
+    fn update_day_bounds(&mut self, runner: &Runner<M>) {
+        let progress = (self.progress)(&runner.machine);
         self.ends_at = match progress.trains_out {
-            0 => *self.all_in_at.get_or_insert(office.now) + LAST_REPORTS,
-            _ => office.script.scenario.gives_up_at(&office.railroad, progress.last_advance),
+            0 => *self.all_in_at.get_or_insert(runner.now) + LAST_REPORTS,
+            _ => {
+                runner.scenario_state.scenario.gives_up_at(&runner.railroad, progress.last_advance)
+            }
         };
-        if office.script.setting().rate.is_none()
-            && let View::Field(view) = office.machine.view()
+        if runner.scenario_state.clock_setting().rate.is_none()
+            && let View::Field(view) = runner.machine.view()
             && view.trains.is_empty()
         {
-            self.pace.skip_to =
-                self.pace.skip_to.max(view.next_train.map(|next| next - BEFORE_NEXT_TRAIN));
+            self.pacer.skip_to =
+                self.pacer.skip_to.max(view.next_train.map(|next| next - BEFORE_NEXT_TRAIN));
         }
     }
 
-    fn next_due(&self, office: &Office<M>) -> Time {
-        let offices = self.muster.present.values().filter_map(|standing| standing.wake_at);
-        let others = [office.wake_at(), office.script.next_outage_change(office.now)];
-        let times = offices.chain(others.into_iter().flatten()).filter(|time| *time > office.now);
-        times.fold(self.ends_at, Time::min).max(office.now)
+    fn next_due(&self, runner: &Runner<M>) -> Time {
+        let offices = self.readiness.connected.values().filter_map(|status| status.wake_at);
+        let others = [runner.wake_at(), runner.scenario_state.next_outage_change(runner.now)];
+        let times = offices.chain(others.into_iter().flatten()).filter(|time| *time > runner.now);
+        times.fold(self.ends_at, Time::min).max(runner.now)
     }
 
-    fn rate(&self, office: &Office<M>) -> f64 {
-        let setting = office.script.setting();
-        if setting.paused || office.now >= self.ends_at {
+    fn rate(&self, runner: &Runner<M>) -> f64 {
+        let setting = runner.scenario_state.clock_setting();
+        if setting.paused || runner.now >= self.ends_at {
             0.0
-        } else if setting.rate() <= SHORT_HANDED_RATE || self.muster.is_whole(office) {
+        } else if setting.rate() <= DEGRADED_RATE || self.readiness.all_answering(runner) {
             setting.rate()
         } else {
-            SHORT_HANDED_RATE
+            DEGRADED_RATE
         }
     }
 
-    /// While the clock must stand for a launcher or a muster, when to look again.
-    fn standing(&mut self, office: &Office<M>, wall: Duration) -> Option<Duration> {
-        let outages = office.script.outages(office.now);
-        if self.launched && self.carried_out.as_ref() != Some(&outages) {
-            let until = *self.holds_until.get_or_insert(wall + self.grace * PROCESS_GRACES);
-            if wall < until {
+    /// While the clock must stand for the launcher or for missing offices, when to look again.
+    fn stopped_until(&mut self, runner: &Runner<M>, uptime: Duration) -> Option<Duration> {
+        let outages = runner.scenario_state.outages(runner.now);
+        if self.launched && self.applied_outages.as_ref() != Some(&outages) {
+            let until = *self.holds_until.get_or_insert(uptime + self.grace * PROCESS_GRACES);
+            if uptime < until {
                 return Some(until);
             }
             tracing::warn!("the launcher does not answer, and the clock goes on without it");
-            self.carried_out = Some(outages);
+            self.applied_outages = Some(outages);
         }
         if self.holds_until.take().is_some() {
-            self.muster.call(wall + self.grace * PROCESS_GRACES);
+            self.readiness.wait_for_all(uptime + self.grace * PROCESS_GRACES);
         }
-        self.muster.waiting(office, wall)
+        self.readiness.wait_deadline(runner, uptime)
     }
 
     /// Moves the clock on, if it may go and there is a reason to.
-    fn advance(&mut self, office: &mut Office<M>, wall: Duration) {
-        let (due, rate) = (self.next_due(office), self.rate(office));
-        self.pace.look(wall, rate, office.now, due);
+    fn advance(&mut self, runner: &mut Runner<M>, uptime: Duration) {
+        let (due, rate) = (self.next_due(runner), self.rate(runner));
+        self.pacer.update(uptime, rate, runner.now, due);
         let time_is_asked = self
-            .muster
-            .present
+            .readiness
+            .connected
             .values()
-            .any(|standing| standing.wake_at.is_some_and(|at| at <= office.now));
+            .any(|status| status.wake_at.is_some_and(|at| at <= runner.now));
         let is_wanted = time_is_asked
-            || !office.inbox.is_empty()
-            || self.show_due().is_some_and(|show| show <= wall);
-        let to = self.pace.reach(office.now).min(due);
+            || !runner.inbox.is_empty()
+            || self.publish_due().is_some_and(|due| due <= uptime);
+        let to = self.pacer.latest_allowed(runner.now).min(due);
         if rate > 0.0
-            && office.links.is_settled()
-            && (to >= self.pace.next_stop(office.now, due) || is_wanted)
+            && runner.links.is_settled()
+            && (to >= self.pacer.next_stop(runner.now, due) || is_wanted)
         {
-            self.pace.spend(to - office.now);
-            office.now = to;
+            self.pacer.spend(to - runner.now);
+            runner.now = to;
         }
     }
 
     /// The field's view has the trains where they were at its last step, however long ago. So while
     /// anyone reads it, the field takes a step each time that the clock is shown.
-    fn freshen_view(&mut self, office: &mut Office<M>, wall: Duration) {
-        let is_due = office.desks.is_read() && self.show_due().is_none_or(|show| show <= wall);
-        if is_due && self.viewed_at.replace(office.now) != Some(office.now) {
-            office.inbox.push(Input::Tick);
+    fn refresh_view(&mut self, runner: &mut Runner<M>, uptime: Duration) {
+        let is_due =
+            runner.desks.has_subscribers() && self.publish_due().is_none_or(|due| due <= uptime);
+        if is_due && self.viewed_at.replace(runner.now) != Some(runner.now) {
+            runner.inbox.push(Input::Tick);
         }
     }
 
     /// Does the work of the present second.
-    fn work_the_second(&mut self, office: &mut Office<M>) {
-        office.turn();
-        let linked = self.muster.present.keys().copied();
-        for call in linked.filter(|call| !office.in_sight.contains(call)).collect::<Vec<_>>() {
+    fn run_current_second(&mut self, runner: &mut Runner<M>) {
+        runner.turn();
+        let linked = self.readiness.connected.keys().copied();
+        for call in
+            linked.filter(|call| !runner.open_sight_links.contains(call)).collect::<Vec<_>>()
+        {
             // Each has a turn of its own, so that the first thing it sees is its own look round.
-            office.send(call, Packet::Open { stamp: Stamp::default() });
-            office.in_sight.insert(call);
-            tell_of_link(office, call, true);
-            office.turn();
+            runner.send(call, Packet::Open { stamp: Stamp::default() });
+            runner.open_sight_links.insert(call);
+            queue_link_change(runner, call, true);
+            runner.turn();
         }
-        for (call, standing) in &mut self.muster.present {
-            if standing.wake_at.take_if(|time| *time <= office.now).is_some() {
-                office.send(*call, Packet::Tick { stamp: Stamp::default() });
+        for (call, status) in &mut self.readiness.connected {
+            if status.wake_at.take_if(|time| *time <= runner.now).is_some() {
+                runner.send(*call, Packet::Tick { stamp: Stamp::default() });
             }
         }
-        self.survey(office);
+        self.update_day_bounds(runner);
     }
 
-    fn control(&mut self, office: &mut Office<M>, control: Control) -> Result<(), String> {
-        let mut setting = office.script.setting();
+    fn control(&mut self, runner: &mut Runner<M>, control: Control) -> Result<(), String> {
+        let mut setting = runner.scenario_state.clock_setting();
         match control {
             Control::Rate { rate } => setting.rate = Some(check_rate(rate)?),
             Control::Pause => setting.paused = true,
             Control::Resume => setting.paused = false,
-            Control::Skip { to } => self.pace.skip_to = Some(to),
+            Control::Skip { to } => self.pacer.skip_to = Some(to),
             Control::CarriedOut { faults } => {
                 // The heartbeat would find a paused office too, but at a railroad time that depends on the rate.
                 let down = self
-                    .muster
-                    .present
+                    .readiness
+                    .connected
                     .keys()
-                    .filter(|call| office.script.is_down(**call, office.now));
-                down.for_each(|call| office.links.condemn(*call));
-                self.carried_out = Some(faults);
+                    .filter(|call| runner.scenario_state.is_scheduled_down(**call, runner.now));
+                down.for_each(|call| runner.links.mark_for_drop(*call));
+                self.applied_outages = Some(faults);
             }
-            Control::Inject { .. } | Control::Heal { .. } if office.now >= self.ends_at => {
+            Control::Inject { .. } | Control::Heal { .. } if runner.now >= self.ends_at => {
                 return Err("the day is over".into());
             }
             Control::Inject { scenario, seconds } => {
-                office.script.inject(office.now, &scenario, seconds)?;
+                runner.scenario_state.inject(runner.now, &scenario, seconds)?;
                 self.scenario_is_new = true;
             }
             Control::Heal { fault } => {
-                office.script.heal(office.now, fault)?;
+                runner.scenario_state.heal(runner.now, fault)?;
                 self.scenario_is_new = true;
             }
         }
-        office.script.set(setting);
+        runner.scenario_state.set_clock(setting);
         Ok(())
     }
 
     /// Tells of what the controls have changed, once that is in the journal.
-    fn announce(&mut self, office: &mut Office<M>) {
+    fn publish_changes(&mut self, runner: &mut Runner<M>) {
         if self.outcomes.is_empty() {
             return;
         }
-        office.note();
+        runner.persist();
         if std::mem::take(&mut self.scenario_is_new) {
-            let packet = scenario_packet(office);
-            self.muster.present.keys().for_each(|call| office.send(*call, packet.clone()));
-            self.clock_readers.readers().for_each(|link| office.links.send(link, &packet));
+            let packet = scenario_packet(runner);
+            self.readiness.connected.keys().for_each(|call| runner.send(*call, packet.clone()));
+            self.clock_subscribers.subscribers().for_each(|link| runner.links.send(link, &packet));
             // The clock follows, although it may read the same, so that they know when this was.
-            self.shown = None;
-            self.clock_readers.take_down();
-            self.survey(office);
+            self.published = None;
+            self.clock_subscribers.invalidate();
+            self.update_day_bounds(runner);
         }
         for (link, outcome) in self.outcomes.drain(..) {
-            office.links.send(link, &outcome);
+            runner.links.send(link, &outcome);
         }
     }
 
-    fn show_due(&self) -> Option<Duration> {
-        let shown = self.shown.as_ref().filter(|_| self.clock_readers.is_read());
-        shown.map(|(wall, _)| *wall + SHOW_EVERY)
+    fn publish_due(&self) -> Option<Duration> {
+        let published =
+            self.published.as_ref().filter(|_| self.clock_subscribers.has_subscribers());
+        published.map(|(uptime, _)| *uptime + PUBLISH_INTERVAL)
     }
 
-    /// Tells the clock's readers of a change at once, and of the mere time now and then.
-    fn show(&mut self, office: &mut Office<M>, wall: Duration) -> Option<Duration> {
-        let setting = office.script.setting();
+    /// Tells the clock's subscribers of a change at once, and of the mere time now and then.
+    fn publish_clock(&mut self, runner: &mut Runner<M>, uptime: Duration) -> Option<Duration> {
+        let setting = runner.scenario_state.clock_setting();
         let clock = Clock {
-            t: office.now,
+            t: runner.now,
             rate: setting.rate(),
             paused: setting.paused,
-            over: office.now >= self.ends_at
-                && office.links.is_settled()
+            over: runner.now >= self.ends_at
+                && runner.links.is_settled()
                 && self.holds_until.is_none(),
-            progress: (self.progress)(&office.machine),
-            outages: office.script.outages(office.now),
+            progress: (self.progress)(&runner.machine),
+            outages: runner.scenario_state.outages(runner.now),
             holding: self.holds_until.is_some(),
         };
-        let is_fresh = self.shown.as_ref().is_some_and(|(when, shown)| {
-            wall < *when + SHOW_EVERY
-                && clock == Clock { t: clock.t, progress: clock.progress, ..shown.clone() }
+        let is_fresh = self.published.as_ref().is_some_and(|(when, published)| {
+            uptime < *when + PUBLISH_INTERVAL
+                && clock == Clock { t: clock.t, progress: clock.progress, ..published.clone() }
         });
         if !is_fresh {
-            self.clock_readers.post(&Packet::Clock(clock.clone()));
-            self.shown = Some((wall, clock));
+            self.clock_subscribers.publish(&Packet::Clock(clock.clone()));
+            self.published = Some((uptime, clock));
         }
-        self.clock_readers.serve(&mut office.links);
-        self.show_due()
+        self.clock_subscribers.flush(&mut runner.links);
+        self.publish_due()
     }
 }
 
-fn scenario_packet<M>(office: &Office<M>) -> Packet {
-    Packet::Scenario { stamp: Stamp::default(), text: office.script.text().to_owned() }
+fn scenario_packet<M>(runner: &Runner<M>) -> Packet {
+    Packet::Scenario { stamp: Stamp::default(), text: runner.scenario_state.text().to_owned() }
 }
 
 /// The dispatcher has no signals and sees no trains, so the field is not told of his link.
-fn tell_of_link<M>(office: &mut Office<M>, call: Call, up: bool) {
-    if call != office.railroad.dispatcher.call {
-        office.inbox.push(Input::Link { office: call, up });
+fn queue_link_change<M>(runner: &mut Runner<M>, call: Call, up: bool) {
+    if call != runner.railroad.dispatcher.call {
+        runner.inbox.push(Input::Link { office: call, up });
     }
 }
 
-impl<M: Machine> Post<M> for Timekeeper<M> {
-    fn joined(&mut self, office: &mut Office<M>, occasion: &Occasion) {
-        match (occasion.hello.role, occasion.hello.call) {
+impl<M: Machine> ClockRole<M> for Timekeeper<M> {
+    fn on_connect(&mut self, runner: &mut Runner<M>, context: &LinkContext) {
+        match (context.hello.role, context.hello.call) {
             (Role::Sight, Some(call)) => {
-                self.muster.arrived(call, occasion.hello.receipts);
-                self.muster.call(occasion.wall + self.grace * LINK_GRACES);
+                self.readiness.on_connect(call, context.hello.receipts);
+                self.readiness.wait_for_all(context.uptime + self.grace * LINK_GRACES);
             }
-            (Role::Watch | Role::Control, _) => self.clock_readers.add(occasion.link),
+            (Role::Watch | Role::Control, _) => self.clock_subscribers.add(context.link),
             _ => return,
         }
         // With no time in its stamp: an office must not begin before the others can hear it.
-        office.note();
-        office.links.send(occasion.link, &scenario_packet(office));
+        runner.persist();
+        runner.links.send(context.link, &scenario_packet(runner));
     }
 
-    fn left(&mut self, office: &mut Office<M>, occasion: &Occasion) {
-        self.clock_readers.remove(occasion.link);
-        if let (Role::Sight, Some(call)) = (occasion.hello.role, occasion.hello.call) {
-            self.muster.present.remove(&call);
-            self.muster.call(occasion.wall + self.grace * LINK_GRACES);
-            if office.in_sight.remove(&call) {
-                tell_of_link(office, call, false);
+    fn on_disconnect(&mut self, runner: &mut Runner<M>, context: &LinkContext) {
+        self.clock_subscribers.remove(context.link);
+        if let (Role::Sight, Some(call)) = (context.hello.role, context.hello.call) {
+            self.readiness.connected.remove(&call);
+            self.readiness.wait_for_all(context.uptime + self.grace * LINK_GRACES);
+            if runner.open_sight_links.remove(&call) {
+                queue_link_change(runner, call, false);
             }
         }
     }
 
-    fn heard(
+    fn on_packet(
         &mut self,
-        office: &mut Office<M>,
-        occasion: &Occasion,
+        runner: &mut Runner<M>,
+        context: &LinkContext,
         packet: Packet,
     ) -> Result<(), String> {
-        match (occasion.hello.role, occasion.hello.call, packet) {
+        match (context.hello.role, context.hello.call, packet) {
             (Role::Sight, Some(call), Packet::Status { wake_at, wires, .. }) => {
-                self.muster.reported(call, wake_at, &wires);
+                self.readiness.on_status(call, wake_at, &wires);
             }
             (Role::Sight, Some(call), Packet::Act { station, act, .. }) => {
-                if office.railroad.host(station) != call
-                    || office.railroad.station_id(station).is_none()
+                if runner.railroad.host(station) != call
+                    || runner.railroad.station_id(station).is_none()
                 {
                     return Err(format!("{call} cannot act at {station}"));
                 }
-                if !office.in_sight.contains(&call) {
+                if !runner.open_sight_links.contains(&call) {
                     return Err("an act must wait for the `open` packet".into());
                 }
-                office.inbox.push(Input::Act { station, act });
+                runner.inbox.push(Input::Act { station, act });
             }
             (Role::Desk, _, Packet::Command { ticket, command }) => {
-                let input = office.command(occasion.link, ticket, command);
-                office.inbox.push(input);
+                let input = runner.command_input(context.link, ticket, command);
+                runner.inbox.push(input);
             }
             (Role::Control, _, Packet::Control { ticket, control }) => {
                 let refusal =
-                    self.control(office, control).err().map(|text| Refusal::new("", text));
-                self.outcomes.push((occasion.link, Packet::Outcome { ticket, refusal }));
+                    self.control(runner, control).err().map(|text| Refusal::new("", text));
+                self.outcomes.push((context.link, Packet::Outcome { ticket, refusal }));
             }
-            (role, ..) => return Err(out_of_place(role)),
+            (role, ..) => return Err(wrong_link_error(role)),
         }
         Ok(())
     }
 
-    fn work(&mut self, office: &mut Office<M>, wall: Duration) -> Option<Duration> {
-        self.announce(office);
-        let was_standing = self.pace.is_standing();
-        let mut standing = self.standing(office, wall);
-        if standing.is_none() && !was_standing {
-            self.advance(office, wall);
-            standing = self.standing(office, wall);
+    fn work(&mut self, runner: &mut Runner<M>, uptime: Duration) -> Option<Duration> {
+        self.publish_changes(runner);
+        let was_stopped = self.pacer.is_stopped();
+        let mut stopped_until = self.stopped_until(runner, uptime);
+        if stopped_until.is_none() && !was_stopped {
+            self.advance(runner, uptime);
+            stopped_until = self.stopped_until(runner, uptime);
         }
-        let due = if standing.is_some() {
-            self.pace.stand(wall);
-            office.note();
-            office.links.set_aside_sent();
-            if office.inbox.len() + office.links.owed() > MOST_WAITING {
-                office.turn();
-                office.links.close_batch();
+        let due = if stopped_until.is_some() {
+            self.pacer.stop(uptime);
+            runner.persist();
+            runner.links.detach_awaited();
+            if runner.inbox.len() + runner.links.owed_receipts() > MAX_WAITING {
+                runner.turn();
+                runner.links.close_batch();
             }
-            standing
+            stopped_until
         } else {
-            self.freshen_view(office, wall);
-            self.work_the_second(office);
-            office.links.close_batch();
-            let (due, rate) = (self.next_due(office), self.rate(office));
-            self.pace.look(wall, rate, office.now, due);
-            let next = self.pace.next_stop(office.now, due);
-            (rate > 0.0 && office.links.is_settled()).then(|| self.pace.wall_at(office.now, next))
+            self.refresh_view(runner, uptime);
+            self.run_current_second(runner);
+            runner.links.close_batch();
+            let (due, rate) = (self.next_due(runner), self.rate(runner));
+            self.pacer.update(uptime, rate, runner.now, due);
+            let next = self.pacer.next_stop(runner.now, due);
+            (rate > 0.0 && runner.links.is_settled())
+                .then(|| self.pacer.uptime_at(runner.now, next))
         };
-        [due, self.show(office, wall)].into_iter().flatten().min()
+        [due, self.publish_clock(runner, uptime)].into_iter().flatten().min()
     }
 
-    fn is_done_alone(&mut self, office: &Office<M>, since: Duration) -> bool {
+    fn should_exit_orphaned(&mut self, runner: &Runner<M>, since: Duration) -> bool {
         self.launched = false;
-        let never_began = office.now == office.railroad.clock_starts();
-        never_began || self.rate(office) == 0.0 || since >= LONGEST_ALONE
+        let never_began = runner.now == runner.railroad.clock_starts();
+        never_began || self.rate(runner) == 0.0 || since >= ORPHAN_TIMEOUT
     }
 }

@@ -1,5 +1,5 @@
-//! What can be done at a desk just now, each with its words. Nothing here judges by the rules: a
-//! breach is offered like anything else, and the office has the last word.
+//! The buttons of a desk: what can be done there just now, each with its label. Nothing here judges
+//! by the rules: a breach is offered like anything else, and the office has the last word.
 
 use crate::{codes, words};
 use serde::Serialize;
@@ -12,7 +12,7 @@ use wire_protocol::sight::{Aspect, Place};
 use wire_protocol::{Call, TrainId};
 
 #[derive(Serialize)]
-pub struct Key {
+pub struct Button {
     pub command: Command,
     /// As it is typed.
     pub line: Option<String>,
@@ -124,7 +124,7 @@ fn at_the_dispatchers(view: &DispatcherView) -> Vec<Command> {
 }
 
 impl Desk<'_> {
-    pub fn keys(&self) -> Vec<Key> {
+    pub fn buttons(&self) -> Vec<Button> {
         let (offered, advice) = match self.view {
             View::Station(view) if view.open => (at_a_station(self.railroad, view), &view.advice),
             View::Dispatcher(view) => (at_the_dispatchers(view), &view.advice),
@@ -132,19 +132,19 @@ impl Desk<'_> {
         };
         // Whatever the automatic operator would do, a person must be able to do too.
         let advised = advice.iter().filter_map(|advice| advice.command.clone());
-        let mut keys: Vec<Key> = Vec::new();
+        let mut buttons: Vec<Button> = Vec::new();
         for command in offered.into_iter().chain(advised) {
-            if keys.iter().all(|key| key.command != command) {
-                keys.push(self.key(command));
+            if buttons.iter().all(|button| button.command != command) {
+                buttons.push(self.button(command));
             }
         }
-        keys
+        buttons
     }
 
-    pub fn key(&self, command: Command) -> Key {
+    pub fn button(&self, command: Command) -> Button {
         let wire = self.wire(&command);
         let label = self.label(&command, wire);
-        Key { line: codes::write(self.railroad, self.view, &command), label, wire, command }
+        Button { line: codes::write(self.railroad, self.view, &command), label, wire, command }
     }
 
     fn station(&self) -> Option<&StationView> {
@@ -273,7 +273,7 @@ impl Desk<'_> {
     }
 
     /// What has happened to call for a command, for someone who cannot yet read the wire.
-    pub fn occasion(&self, command: &Command) -> Option<String> {
+    pub fn prompt_for(&self, command: &Command) -> Option<String> {
         let (view, name) = (self.station()?, TrainId::spoken);
         let far = self.wire(command).map(|call| words::office(self.railroad, call));
         let far = far.unwrap_or_default();

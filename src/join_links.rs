@@ -12,7 +12,7 @@ use std::path::Path;
 /// Its place in a lab's folder.
 pub const FILE: &str = "keys/links.toml";
 /// Where the console keeps its keys, with who has which desk.
-const ROLL: &str = "console.json";
+const RECORD_FILE: &str = "console.json";
 const BEFORE_KEY: &str = "#key=";
 const KEY_BYTES: usize = 16;
 
@@ -33,29 +33,30 @@ pub fn new_links(console: &Address) -> Result<String, Failure> {
     ["players", "instructor"].into_iter().map(line).collect()
 }
 
-/// Has the console that keeps its roll in `folder` honour these links, and no earlier ones.
+/// Has the console that keeps its record in `folder` honour these links, and no earlier ones.
 pub fn adopt(links: &Path, folder: &Path) -> Result<(), Failure> {
-    let unfit = |path: &Path, cause: &dyn ToString| {
+    let invalid = |path: &Path, cause: &dyn ToString| {
         Failure::bad_input(format!("{}: {}", path.display(), cause.to_string()))
     };
-    let text = fs::read_to_string(links).map_err(|error| unfit(links, &error))?;
+    let text = fs::read_to_string(links).map_err(|error| invalid(links, &error))?;
     // The parser's own complaint would quote a key.
     let keys =
-        keys_in(&text).ok_or_else(|| unfit(links, &"these are not links made by `deploy`"))?;
-    let path = folder.join(ROLL);
-    let mut roll: Value = match fs::read(&path) {
+        keys_in(&text).ok_or_else(|| invalid(links, &"these are not links made by `deploy`"))?;
+    let path = folder.join(RECORD_FILE);
+    let mut record: Value = match fs::read(&path) {
         // A lab's clock keeps the rate that it was deployed with, until the instructor says.
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             json!({"format": 1, "paced": false, "shifts": []})
         }
-        read => serde_json::from_slice(&read?).map_err(|error| unfit(&path, &error))?,
+        read => serde_json::from_slice(&read?).map_err(|error| invalid(&path, &error))?,
     };
-    let fields = roll.as_object_mut().ok_or_else(|| unfit(&path, &"it is not a JSON object"))?;
+    let fields =
+        record.as_object_mut().ok_or_else(|| invalid(&path, &"it is not a JSON object"))?;
     fields.insert("keys".into(), keys);
     let draft = path.with_added_extension("draft");
     let mut file =
         File::options().write(true).create(true).truncate(true).mode(0o600).open(&draft)?;
-    file.write_all(roll.to_string().as_bytes())?;
+    file.write_all(record.to_string().as_bytes())?;
     Ok(fs::rename(draft, path)?)
 }
 

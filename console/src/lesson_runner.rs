@@ -3,7 +3,7 @@
 use crate::access::secret;
 use crate::day::{Day, Outcome, refusal};
 use crate::lessons::{self, Lesson};
-use crate::roll::{Roll, Shift};
+use crate::record::{ConsoleRecord, Shift};
 use node_runtime::directory::Directory;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -16,11 +16,11 @@ use topology::Railroad;
 use topology::scenario::Scenario;
 
 /// A classroom's worth.
-const MOST_LESSONS: u32 = 40;
-const LONGEST_START: Duration = Duration::from_secs(30);
+const MAX_LESSONS: u32 = 40;
+const STARTUP_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// A lesson's railroad, to be run until it is over or told to stop. Its clock is to begin at rate 1.
-pub struct Practice<'a> {
+pub struct LessonDay<'a> {
     pub folder: &'a Path,
     pub railroad: Arc<Railroad>,
     pub scenario: Scenario,
@@ -28,14 +28,14 @@ pub struct Practice<'a> {
 }
 
 /// Starts processes, which is the command's work and not the console's. It may block.
-pub type RunPractice = Arc<dyn Fn(Practice) -> Result<(), String> + Send + Sync>;
+pub type LaunchLesson = Arc<dyn Fn(LessonDay) -> Result<(), String> + Send + Sync>;
 
-pub struct School {
+pub struct LessonRunner {
     folder: PathBuf,
-    run: RunPractice,
-    away: Duration,
+    run: LaunchLesson,
+    away_timeout: Duration,
     days: Arc<Mutex<BTreeMap<String, Arc<Day>>>>,
-    places: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     closing: watch::Sender<bool>,
 }
 
@@ -43,11 +43,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl School {
-    pub fn new(folder: &Path, run: RunPractice, away: Duration) -> School {
-        let places = Arc::new(Semaphore::new(MOST_LESSONS as usize));
+impl LessonRunner {
+    pub fn new(folder: &Path, run: LaunchLesson, away_timeout: Duration) -> LessonRunner {
+        let permits = Arc::new(Semaphore::new(MAX_LESSONS as usize));
         let (days, closing) = Default::default();
-        School { folder: folder.to_owned(), run, away, days, places, closing }
+        LessonRunner { folder: folder.to_owned(), run, away_timeout, days, permits, closing }
     }
 
     pub fn day(&self, id: &str) -> Option<Arc<Day>> {
@@ -67,7 +67,7 @@ impl School {
         };
         while !is_settled() {
             let slow = |_| refusal("the lesson's railroad did not start");
-            let _ = timeout(LONGEST_START, changed.changed()).await.map_err(slow)?;
+            let _ = timeout(STARTUP_TIMEOUT, changed.changed()).await.map_err(slow)?;
         }
         if let Some(failure) = day.state().failure.clone() {
             return Err(refusal(failure));
@@ -77,7 +77,7 @@ impl School {
         lock(&self.days).insert(id.clone(), day.clone());
         let (days, mut closing) = (self.days.clone(), self.closing.subscribe());
         tokio::spawn(async move {
-            while day.state().roll.held().next().is_some() && !*closing.borrow() {
+            while day.state().record.held().next().is_some() && !*closing.borrow() {
                 tokio::select! {
                     _ = changed.changed() => {}
                     _ = closing.changed() => {}
@@ -91,27 +91,32 @@ impl School {
 
     /// Dropping the second of the pair ends the lesson's processes, and removes its folder.
     fn open(&self, lesson: &'static Lesson) -> Result<(Arc<Day>, impl Send + use<>), String> {
-        let place = self.places.clone().try_acquire_owned();
-        let place =
-            place.map_err(|_| format!("{MOST_LESSONS} lessons are in progress: try again soon"))?;
+        let permit = self.permits.clone().try_acquire_owned();
+        let permit =
+            permit.map_err(|_| format!("{MAX_LESSONS} lessons are in progress: try again soon"))?;
         let folder = tempfile::Builder::new().prefix("lesson-").tempdir_in(&self.folder);
         let folder = folder.map_err(|error| format!("cannot make the lesson's folder: {error}"))?;
         let (railroad, directory) =
             (Arc::new(lesson.railroad()), Directory::in_folder(folder.path()));
         // A pupil who is called away has nobody waiting for his desk, but does hold processes.
-        let (day, links) =
-            Day::follow(railroad, directory, Roll::new(true), self.away * 10, Some(lesson));
+        let (day, links) = Day::follow(
+            railroad,
+            directory,
+            ConsoleRecord::new(true),
+            self.away_timeout * 10,
+            Some(lesson),
+        );
         let ((stopping, stop), (leaving, left)) = (oneshot::channel(), oneshot::channel::<()>());
         let (run, shown) = (self.run.clone(), day.clone());
         tokio::task::spawn_blocking(move || {
             let (railroad, scenario) = (shown.railroad.clone(), lesson.scenario(&shown.railroad));
-            match run(Practice { folder: folder.path(), railroad, scenario, stop }) {
+            match run(LessonDay { folder: folder.path(), railroad, scenario, stop }) {
                 Ok(()) => shown.end(),
-                Err(failure) => shown.amend(|state| state.failure = Some(failure)),
+                Err(failure) => shown.update_record(|state| state.failure = Some(failure)),
             }
-            // The roll is kept in the folder for as long as the pupil stays.
+            // The record is kept in the folder for as long as the pupil stays.
             let _ = left.blocking_recv();
-            drop((folder, place));
+            drop((folder, permit));
         });
         Ok((day, (links, stopping, leaving)))
     }
@@ -119,6 +124,6 @@ impl School {
     /// Ends every lesson, and waits until its processes have gone.
     pub async fn close(&self) {
         self.closing.send_replace(true);
-        let _ = timeout(LONGEST_START, self.places.acquire_many(MOST_LESSONS)).await;
+        let _ = timeout(STARTUP_TIMEOUT, self.permits.acquire_many(MAX_LESSONS)).await;
     }
 }

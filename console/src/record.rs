@@ -1,7 +1,9 @@
-//! Who has worked which desk. It is kept in the run's folder, so that a console that is started
+//! What the console stores: its access keys, and who has worked which desk.
+//!
+//! It is kept in the run's folder, so that a console that is started
 //! again, today or another day, knows everyone.
 
-use crate::access::{Keys, secret};
+use crate::access::{AccessKeys, secret};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -12,12 +14,12 @@ use wire_protocol::{Call, Time, TrainId};
 
 const FILE: &str = "console.json";
 const FORMAT: u32 = 1;
-const LONGEST_NAME: usize = 24;
+const MAX_NAME_CHARS: usize = 24;
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Roll {
+pub struct ConsoleRecord {
     format: u32,
-    pub keys: Keys,
+    pub keys: AccessKeys,
     /// The clock's rate follows the players' work. Otherwise someone has set it.
     pub paced: bool,
     pub shifts: Vec<Shift>,
@@ -30,7 +32,8 @@ pub struct Shift {
     pub ticket: String,
     pub desk: Call,
     pub operator: Operator,
-    pub standing: Standing,
+    #[serde(rename = "standing")]
+    pub status: ShiftStatus,
     /// When he had the desk. The last has no end while he has it still.
     pub spells: Vec<(Time, Option<Time>)>,
     /// The written transfer with which his latest spell began (222).
@@ -42,7 +45,7 @@ pub struct Shift {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Standing {
+pub enum ShiftStatus {
     Held,
     /// His browser went away. He has the desk again when he is back, if it is still free.
     Lapsed,
@@ -53,25 +56,26 @@ pub enum Standing {
 
 /// Whether anyone has taken a desk of the day in that folder.
 pub fn was_played(folder: &Path) -> bool {
-    Roll::load(folder).is_ok_and(|roll| roll.is_some_and(|roll| !roll.shifts.is_empty()))
+    ConsoleRecord::load(folder)
+        .is_ok_and(|record| record.is_some_and(|record| !record.shifts.is_empty()))
 }
 
-impl Roll {
-    pub fn new(paced: bool) -> Roll {
-        Roll { format: FORMAT, keys: Keys::new(), paced, shifts: Vec::new() }
+impl ConsoleRecord {
+    pub fn new(paced: bool) -> ConsoleRecord {
+        ConsoleRecord { format: FORMAT, keys: AccessKeys::new(), paced, shifts: Vec::new() }
     }
 
-    pub fn load(folder: &Path) -> Result<Option<Roll>, String> {
+    pub fn load(folder: &Path) -> Result<Option<ConsoleRecord>, String> {
         let path = folder.join(FILE);
         match fs::read_to_string(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             read => (read.map_err(|error| error.to_string()))
-                .and_then(|text| Roll::parse(&text).map(Some))
+                .and_then(|text| ConsoleRecord::parse(&text).map(Some))
                 .map_err(|cause| format!("cannot read {}: {cause}", path.display())),
         }
     }
 
-    fn parse(text: &str) -> Result<Roll, String> {
+    fn parse(text: &str) -> Result<ConsoleRecord, String> {
         let outline: serde_json::Value = serde_json::from_str(text).map_err(|e| e.to_string())?;
         if outline["format"] != FORMAT {
             return Err(format!("its format is {}, and this is {FORMAT}", outline["format"]));
@@ -93,11 +97,11 @@ impl Roll {
     }
 
     pub fn held(&self) -> impl Iterator<Item = &Shift> {
-        self.shifts.iter().filter(|shift| shift.standing == Standing::Held)
+        self.shifts.iter().filter(|shift| shift.status == ShiftStatus::Held)
     }
 
-    /// Shifts are never removed, so the place stays good.
-    pub fn place_of(&self, ticket: &str) -> Option<usize> {
+    /// Shifts are never removed, so the index stays good.
+    pub fn index_of(&self, ticket: &str) -> Option<usize> {
         self.shifts.iter().position(|shift| crate::access::matches(&shift.ticket, ticket))
     }
 }
@@ -106,9 +110,9 @@ impl Shift {
     /// One that has yet to begin.
     pub fn new(desk: Call, name: &str, guided: bool) -> Result<Shift, String> {
         let name = name.split_whitespace().collect::<Vec<_>>().join(" ");
-        let fits = (1..=LONGEST_NAME).contains(&name.chars().count());
+        let fits = (1..=MAX_NAME_CHARS).contains(&name.chars().count());
         if !fits || name.chars().any(char::is_control) {
-            return Err(format!("sign with a name of 1 to {LONGEST_NAME} letters"));
+            return Err(format!("sign with a name of 1 to {MAX_NAME_CHARS} letters"));
         }
         let (spells, transfer, signed, delay_seconds) = Default::default();
         let (ticket, operator) = (secret(), Operator { name, guided });
@@ -116,7 +120,7 @@ impl Shift {
             ticket,
             desk,
             operator,
-            standing: Standing::Left,
+            status: ShiftStatus::Left,
             spells,
             transfer,
             signed,
@@ -124,8 +128,8 @@ impl Shift {
         })
     }
 
-    pub fn end(&mut self, standing: Standing, now: Time) {
-        self.standing = standing;
+    pub fn end(&mut self, status: ShiftStatus, now: Time) {
+        self.status = status;
         if let Some((_, until)) = self.spells.last_mut() {
             until.get_or_insert(now);
         }
@@ -147,16 +151,20 @@ mod tests {
 
     #[test]
     fn format_1_is_still_read_and_is_written_back_unchanged() {
-        let (roll, folder) = (Roll::parse(SAMPLE).unwrap(), tempfile::tempdir().unwrap());
-        let shift = roll.holder("B".parse().unwrap()).unwrap();
+        let (record, folder) =
+            (ConsoleRecord::parse(SAMPLE).unwrap(), tempfile::tempdir().unwrap());
+        let shift = record.holder("B".parse().unwrap()).unwrap();
         assert_eq!([150, 250, 900].map(|t| shift.was_on_duty(Time(t))), [true, false, true]);
-        roll.store(folder.path()).unwrap();
-        assert_eq!(Roll::load(folder.path()).unwrap(), Some(roll));
+        record.store(folder.path()).unwrap();
+        assert_eq!(ConsoleRecord::load(folder.path()).unwrap(), Some(record));
     }
 
     #[test]
     fn a_later_format_is_named() {
-        assert_eq!(Roll::parse(r#"{"format": 2}"#).unwrap_err(), "its format is 2, and this is 1");
+        assert_eq!(
+            ConsoleRecord::parse(r#"{"format": 2}"#).unwrap_err(),
+            "its format is 2, and this is 1"
+        );
     }
 
     #[test]

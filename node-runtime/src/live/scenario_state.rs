@@ -1,6 +1,6 @@
-//! The scenario, as one process plays its part in it.
+//! The day's scenario as one process applies it: which faults are in force, and what has been done.
 
-use super::pace::Setting;
+use super::pacer::ClockSetting;
 use crate::filter::Filter;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,91 +14,95 @@ use wire_protocol::{Call, Input, Output, Seconds, Time};
 
 /// What the driver keeps in the journal, beside the machine's record.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Memory {
+pub(crate) struct DriverRecord {
     /// As a scenario file. None until the field has sent it.
     pub scenario: Option<String>,
     /// The scenario's orders that the dispatcher has been given.
     orders_given: BTreeSet<usize>,
     /// How often each wire fault has acted here, so that "the next three" are three in all.
     fired: BTreeMap<usize, u32>,
-    clock: Setting,
+    clock: ClockSetting,
 }
 
-pub(crate) struct Script {
+pub(crate) struct ScenarioState {
     pub call: Call,
     pub railroad: Arc<Railroad>,
     pub scenario: Scenario,
-    memory: Memory,
-    remembered: Memory,
-    /// The troubles that the machine has been told of in this life.
-    troubles_on: BTreeSet<usize>,
+    record: DriverRecord,
+    stored_record: DriverRecord,
+    /// The troubles that the machine has been told of since the process started.
+    active_troubles: BTreeSet<usize>,
     filter: Filter,
-    fired_in_earlier_lives: BTreeMap<usize, u32>,
+    fired_before_restart: BTreeMap<usize, u32>,
     /// Frames that a fault is keeping back, in the order that they are to leave.
     delayed: Vec<(Time, Frame)>,
 }
 
-impl Script {
-    pub fn new(railroad: Arc<Railroad>, call: Call, memory: Memory) -> Result<Script, String> {
-        let scenario = memory.scenario.as_deref().map(|text| parse(text, &railroad)).transpose()?;
+impl ScenarioState {
+    pub fn new(
+        railroad: Arc<Railroad>,
+        call: Call,
+        record: DriverRecord,
+    ) -> Result<ScenarioState, String> {
+        let scenario = record.scenario.as_deref().map(|text| parse(text, &railroad)).transpose()?;
         let scenario = scenario.unwrap_or_default();
         let filter = Filter::new(railroad.clone(), &[], u64::from(std::process::id()));
-        let (troubles_on, delayed) = Default::default();
-        let (remembered, fired_in_earlier_lives) = (memory.clone(), memory.fired.clone());
-        let mut script = Script {
+        let (active_troubles, delayed) = Default::default();
+        let (stored_record, fired_before_restart) = (record.clone(), record.fired.clone());
+        let mut scenario_state = ScenarioState {
             call,
             railroad,
             scenario,
-            memory,
-            remembered,
-            troubles_on,
+            record,
+            stored_record,
+            active_troubles,
             filter,
-            fired_in_earlier_lives,
+            fired_before_restart,
             delayed,
         };
-        script.renew_filter();
-        Ok(script)
+        scenario_state.rebuild_filter();
+        Ok(scenario_state)
     }
 
     /// Gives the field its scenario, unless its journal had one.
     pub fn begin_day(&mut self, scenario: Scenario, rate: Option<f64>) {
-        if !self.is_known() {
-            self.memory.scenario = Some(scenario.to_toml(&self.railroad));
+        if !self.has_scenario() {
+            self.record.scenario = Some(scenario.to_toml(&self.railroad));
             self.scenario = scenario;
         }
-        self.memory.clock.rate = rate.or(self.memory.clock.rate);
+        self.record.clock.rate = rate.or(self.record.clock.rate);
     }
 
-    pub fn is_known(&self) -> bool {
-        self.memory.scenario.is_some()
+    pub fn has_scenario(&self) -> bool {
+        self.record.scenario.is_some()
     }
 
     pub fn text(&self) -> &str {
-        self.memory.scenario.as_deref().unwrap_or_default()
+        self.record.scenario.as_deref().unwrap_or_default()
     }
 
     pub fn replace(&mut self, text: &str) -> Result<(), String> {
-        if self.memory.scenario.as_deref() != Some(text) {
+        if self.record.scenario.as_deref() != Some(text) {
             self.scenario = parse(text, &self.railroad)?;
-            self.memory.scenario = Some(text.to_owned());
-            self.renew_filter();
+            self.record.scenario = Some(text.to_owned());
+            self.rebuild_filter();
         }
         Ok(())
     }
 
-    pub fn setting(&self) -> Setting {
-        self.memory.clock
+    pub fn clock_setting(&self) -> ClockSetting {
+        self.record.clock
     }
 
-    pub fn set(&mut self, setting: Setting) {
-        self.memory.clock = setting;
+    pub fn set_clock(&mut self, setting: ClockSetting) {
+        self.record.clock = setting;
     }
 
-    /// The memory as JSON, if it has changed since this was last asked.
-    pub fn changed_memory(&mut self) -> Option<String> {
-        (self.memory != self.remembered).then(|| {
-            self.remembered = self.memory.clone();
-            serde_json::to_string(&self.memory).expect("the memory is plain data")
+    /// The record as JSON, if it has changed since this was last asked.
+    pub fn take_changed_record(&mut self) -> Option<String> {
+        (self.record != self.stored_record).then(|| {
+            self.stored_record = self.record.clone();
+            serde_json::to_string(&self.record).expect("the record is plain data")
         })
     }
 
@@ -106,7 +110,7 @@ impl Script {
         &mut self,
         now: Time,
         text: &str,
-        lasting: Option<Seconds>,
+        duration: Option<Seconds>,
     ) -> Result<(), String> {
         let added = parse(text, &self.railroad)?;
         if added.faults.is_empty() || !added.orders.is_empty() {
@@ -115,7 +119,7 @@ impl Script {
         let mut scenario = self.scenario.clone();
         for fault in added.faults {
             let at = fault.at.max(now);
-            let until = lasting.map(|length| at + length).or(fault.until);
+            let until = duration.map(|length| at + length).or(fault.until);
             if let Some(until) = until.filter(|until| *until <= at) {
                 return Err(format!("it would end at {until}, and it cannot begin before {at}"));
             }
@@ -140,15 +144,19 @@ impl Script {
         let mut inputs = Vec::new();
         for (number, fault) in self.scenario.faults.iter().enumerate() {
             let Effect::Trouble(trouble) = fault.effect else { continue };
-            let on = fault.is_in_force(now) && self.is_troubled_by(fault);
-            if if on { self.troubles_on.insert(number) } else { self.troubles_on.remove(&number) } {
+            let on = fault.is_in_force(now) && self.is_local_trouble(fault);
+            if if on {
+                self.active_troubles.insert(number)
+            } else {
+                self.active_troubles.remove(&number)
+            } {
                 inputs.push(Input::Trouble { fault: number, trouble, on });
             }
         }
         inputs
     }
 
-    fn is_troubled_by(&self, fault: &Fault) -> bool {
+    fn is_local_trouble(&self, fault: &Fault) -> bool {
         matches!(fault.effect, Effect::Trouble(trouble) if self.railroad.host(trouble.concerns()) == self.call)
     }
 
@@ -159,40 +167,40 @@ impl Script {
         }
         let orders = self.scenario.orders.iter().enumerate();
         let due = orders
-            .filter(|(number, order)| order.at <= now && self.memory.orders_given.insert(*number));
+            .filter(|(number, order)| order.at <= now && self.record.orders_given.insert(*number));
         due.map(|(_, order)| Command::Issue { order: order.order.clone(), r#type: order.r#type })
             .collect()
     }
 
     pub fn wake_at(&self, now: Time) -> Option<Time> {
-        let troubles = self.scenario.faults.iter().filter(|fault| self.is_troubled_by(fault));
+        let troubles = self.scenario.faults.iter().filter(|fault| self.is_local_trouble(fault));
         let orders =
             self.scenario.orders.iter().filter(|_| self.call == self.railroad.dispatcher.call);
-        let times = troubles.flat_map(changes).chain(orders.map(|order| order.at));
+        let times = troubles.flat_map(start_and_end).chain(orders.map(|order| order.at));
         times.chain(self.delayed.first().map(|(due, _)| *due)).filter(|time| *time > now).min()
     }
 
     /// The crashes and pauses in force.
     pub fn outages(&self, now: Time) -> Vec<usize> {
         let in_force =
-            |(_, fault): &(usize, &Fault)| victim(fault).is_some() && fault.is_in_force(now);
+            |(_, fault): &(usize, &Fault)| outage_target(fault).is_some() && fault.is_in_force(now);
         self.scenario.faults.iter().enumerate().filter(in_force).map(|(number, _)| number).collect()
     }
 
     pub fn next_outage_change(&self, now: Time) -> Option<Time> {
-        let outages = self.scenario.faults.iter().filter(|fault| victim(fault).is_some());
-        outages.flat_map(changes).filter(|time| *time > now).min()
+        let outages = self.scenario.faults.iter().filter(|fault| outage_target(fault).is_some());
+        outages.flat_map(start_and_end).filter(|time| *time > now).min()
     }
 
     /// Whether the scenario has that process out of action. The field never is while time passes.
-    pub fn is_down(&self, call: Call, now: Time) -> bool {
-        let downs = |fault: &Fault| victim(fault) == Some(call) && fault.is_in_force(now);
+    pub fn is_scheduled_down(&self, call: Call, now: Time) -> bool {
+        let downs = |fault: &Fault| outage_target(fault) == Some(call) && fault.is_in_force(now);
         call != Call::FIELD && self.scenario.faults.iter().any(downs)
     }
 
-    fn renew_filter(&mut self) {
+    fn rebuild_filter(&mut self) {
         let mut faults = self.scenario.faults.clone();
-        for (number, fired) in &self.fired_in_earlier_lives {
+        for (number, fired) in &self.fired_before_restart {
             if let Some(count) = faults.get_mut(*number).and_then(count_of) {
                 *count = count.saturating_sub(*fired);
             }
@@ -203,17 +211,17 @@ impl Script {
     /// Passes the frames through the wire faults, and returns all that is to leave now.
     pub fn filter(&mut self, now: Time, outputs: Vec<Output>, log: &mut Vec<Event>) -> Vec<Output> {
         let due = self.delayed.partition_point(|(due, _)| *due <= now);
-        let mut leaving: Vec<_> =
+        let mut to_send: Vec<_> =
             self.delayed.drain(..due).map(|(_, frame)| Output::Wire(frame)).collect();
         for output in outputs {
             match output {
                 Output::Wire(frame) => {
-                    self.filter.pass(now, frame, log, |late, frame| match late {
-                        Seconds(0) => leaving.push(Output::Wire(frame)),
-                        late => self.delayed.push((now + late, frame)),
+                    self.filter.pass(now, frame, log, |delay, frame| match delay {
+                        Seconds(0) => to_send.push(Output::Wire(frame)),
+                        delay => self.delayed.push((now + delay, frame)),
                     })
                 }
-                other => leaving.push(other),
+                other => to_send.push(other),
             }
         }
         self.delayed.sort_by_key(|(due, _)| *due);
@@ -221,10 +229,10 @@ impl Script {
             if let Happening::Fault { fault, .. } = event.what
                 && count_of(&mut self.scenario.faults[fault]).is_some()
             {
-                *self.memory.fired.entry(fault).or_default() += 1;
+                *self.record.fired.entry(fault).or_default() += 1;
             }
         }
-        leaving
+        to_send
     }
 }
 
@@ -241,17 +249,31 @@ fn count_of(fault: &mut Fault) -> Option<&mut u32> {
     if let Victims::Next { count, .. } = victims { Some(count) } else { None }
 }
 
-fn victim(fault: &Fault) -> Option<Call> {
+fn outage_target(fault: &Fault) -> Option<Call> {
     match fault.effect {
         Effect::Crash { office } | Effect::Pause { office } => Some(office),
         _ => None,
     }
 }
 
-fn changes(fault: &Fault) -> impl Iterator<Item = Time> {
+fn start_and_end(fault: &Fault) -> impl Iterator<Item = Time> {
     [fault.at].into_iter().chain(fault.until)
 }
 
 fn parse(text: &str, railroad: &Railroad) -> Result<Scenario, String> {
     Scenario::parse(text, "the scenario", railroad).map_err(|error| error.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_record_from_a_journal_of_format_1_is_read() {
+        let stored = r#"{"scenario":"format = 1\n","orders_given":[0],"fired":{"2":1},
+            "clock":{"rate":60.0,"paused":false}}"#;
+        let record: DriverRecord = serde_json::from_str(stored).unwrap();
+        assert_eq!(record.scenario.as_deref(), Some("format = 1\n"));
+        assert_eq!((record.fired[&2], record.clock.rate), (1, Some(60.0)));
+    }
 }

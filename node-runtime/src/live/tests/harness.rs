@@ -1,9 +1,9 @@
-use crate::journal::{Commit, JournalError, MockJournal, Stored};
-use crate::live::follower::Follower;
+use crate::journal::{Commit, JournalError, MockJournal, StoredState};
+use crate::live::follower::ClockFollower;
 use crate::live::links::{LinkId, MockLink};
-use crate::live::node::{MockWallClock, Node, Post};
-use crate::live::office::Office;
-use crate::live::script::{Memory, Script};
+use crate::live::node::{ClockRole, MockWallClock, Node};
+use crate::live::runner::Runner;
+use crate::live::scenario_state::{DriverRecord, ScenarioState};
 use crate::live::timekeeper::Timekeeper;
 use crate::protocol::{Hello, Packet, Role, Stamp};
 use std::sync::{Arc, Mutex};
@@ -57,13 +57,13 @@ pub fn stamp(t: Time, id: u64) -> Stamp {
 /// Keeps its inputs, answers every frame, shows a sight for every act or link, and refuses every
 /// command. Its record is the count of frames.
 #[derive(Default)]
-pub struct Toy {
+pub struct ToyMachine {
     pub inputs: Vec<(Time, Input)>,
     pub frames: u32,
     pub wake_at: Option<Time>,
 }
 
-impl Machine for Toy {
+impl Machine for ToyMachine {
     type Record = u32;
 
     fn step(&mut self, now: Time, input: Input, step: &mut Step) {
@@ -110,148 +110,154 @@ impl Machine for Toy {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Done {
+pub enum Action {
     Committed(Commit),
     Sent(LinkId, Packet),
 }
 
 #[derive(Default)]
-pub struct World {
+pub struct Environment {
     /// What the driver did, in order.
-    pub done: Vec<Done>,
-    pub wall: Duration,
+    pub actions: Vec<Action>,
+    pub uptime: Duration,
     pub disk_is_full: bool,
     /// A link with a long queue, and one with a full one.
     pub slow: Option<LinkId>,
     pub full: Option<LinkId>,
 }
 
-pub struct Bench {
-    pub node: Node<Toy>,
-    world: Arc<Mutex<World>>,
+pub struct Harness {
+    pub node: Node<ToyMachine>,
+    environment: Arc<Mutex<Environment>>,
     links: u64,
 }
 
-impl Bench {
-    pub fn office(name: &str, memory: Memory) -> Bench {
-        Bench::new(call(name), memory, |_| Box::new(Follower::default()))
+impl Harness {
+    pub fn office(name: &str, record: DriverRecord) -> Harness {
+        Harness::new(call(name), record, |_| Box::new(ClockFollower::default()))
     }
 
-    pub fn field(scenario: &str, rate: f64, launched: bool) -> Bench {
-        Bench::new(Call::FIELD, Memory::default(), |office| {
+    pub fn field(scenario: &str, rate: f64, launched: bool) -> Harness {
+        Harness::new(Call::FIELD, DriverRecord::default(), |runner| {
             let scenario =
-                Scenario::parse(&format!("format = 1\n{scenario}"), "bench", &office.railroad);
-            office.script.begin_day(scenario.unwrap(), Some(rate));
-            let progress = |_: &Toy| Progress { trains_out: 1, last_advance: START };
-            Box::new(Timekeeper::new(office, progress, GRACE, launched))
+                Scenario::parse(&format!("format = 1\n{scenario}"), "bench", &runner.railroad);
+            runner.scenario_state.begin_day(scenario.unwrap(), Some(rate));
+            let progress = |_: &ToyMachine| Progress { trains_out: 1, last_advance: START };
+            Box::new(Timekeeper::new(runner, progress, GRACE, launched))
         })
     }
 
     fn new(
         call: Call,
-        memory: Memory,
-        post: impl FnOnce(&mut Office<Toy>) -> Box<dyn Post<Toy>>,
-    ) -> Bench {
-        let world = Arc::new(Mutex::new(World::default()));
-        let (mut journal, disk) = (MockJournal::new(), world.clone());
+        record: DriverRecord,
+        role: impl FnOnce(&mut Runner<ToyMachine>) -> Box<dyn ClockRole<ToyMachine>>,
+    ) -> Harness {
+        let environment = Arc::new(Mutex::new(Environment::default()));
+        let (mut journal, disk) = (MockJournal::new(), environment.clone());
         journal.expect_commit().returning(move |commit| {
-            let mut world = disk.lock().unwrap();
-            if world.disk_is_full {
+            let mut environment = disk.lock().unwrap();
+            if environment.disk_is_full {
                 return Err(JournalError::Disk {
                     path: "A".into(),
                     cause: "the disk is full".into(),
                 });
             }
-            world.done.push(Done::Committed(commit.clone()));
+            environment.actions.push(Action::Committed(commit.clone()));
             Ok(())
         });
-        let (mut clock, wall) = (MockWallClock::new(), world.clone());
-        clock.expect_elapsed().returning(move || wall.lock().unwrap().wall);
-        let script = Script::new(railroad(), call, memory).unwrap();
-        let mut office =
-            Office::new(Toy::default(), script, Box::new(journal), Stored::default(), GRACE);
-        let post = post(&mut office);
-        Bench { node: Node { office, post, clock: Box::new(clock) }, world, links: 0 }
+        let (mut clock, timing) = (MockWallClock::new(), environment.clone());
+        clock.expect_elapsed().returning(move || timing.lock().unwrap().uptime);
+        let scenario_state = ScenarioState::new(railroad(), call, record).unwrap();
+        let mut runner = Runner::new(
+            ToyMachine::default(),
+            scenario_state,
+            Box::new(journal),
+            StoredState::default(),
+            GRACE,
+        );
+        let role = role(&mut runner);
+        Harness { node: Node { runner, role, clock: Box::new(clock) }, environment, links: 0 }
     }
 
-    pub fn world(&self) -> std::sync::MutexGuard<'_, World> {
-        self.world.lock().unwrap()
+    pub fn environment(&self) -> std::sync::MutexGuard<'_, Environment> {
+        self.environment.lock().unwrap()
     }
 
     pub fn link(&mut self, role: Role, from: &str) -> LinkId {
         self.links += 1;
         let (id, mut link) = (LinkId(self.links), MockLink::new());
-        let (sending, queue) = (self.world.clone(), self.world.clone());
+        let (sending, queue) = (self.environment.clone(), self.environment.clone());
         link.expect_send().returning(move |text| {
-            let mut world = sending.lock().unwrap();
-            let has_room = world.full != Some(id);
+            let mut environment = sending.lock().unwrap();
+            let has_room = environment.full != Some(id);
             if has_room {
-                world.done.push(Done::Sent(id, Packet::decode(&text).unwrap()));
+                environment.actions.push(Action::Sent(id, Packet::decode(&text).unwrap()));
             }
             has_room
         });
         link.expect_backlog()
             .returning(move || if queue.lock().unwrap().slow == Some(id) { 100 } else { 0 });
         let hello = Hello { call: from.parse().ok(), receipts: true, ..Hello::new(role) };
-        self.node.joined(id, hello, Box::new(link));
+        self.node.on_connect(id, hello, Box::new(link));
         id
     }
 
-    pub fn hear(&mut self, link: LinkId, packet: Packet) {
-        self.node.heard(link, Ok(packet));
+    pub fn receive(&mut self, link: LinkId, packet: Packet) {
+        self.node.on_packet(link, Ok(packet));
     }
 
     /// Lets the driver work until it would sleep, and returns what it did.
-    pub fn work(&mut self) -> Vec<Done> {
+    pub fn work(&mut self) -> Vec<Action> {
         while self.node.work().unwrap() == Some(Duration::ZERO) {}
-        std::mem::take(&mut self.world().done)
+        std::mem::take(&mut self.environment().actions)
     }
 
     /// Lets time pass on the wall, a little at a time.
-    pub fn wait(&mut self, length: Duration) -> Vec<Done> {
+    pub fn wait(&mut self, length: Duration) -> Vec<Action> {
         const LITTLE: Duration = Duration::from_millis(50);
-        let mut done = Vec::new();
+        let mut actions = Vec::new();
         for _ in 0..length.as_millis() / LITTLE.as_millis() {
-            self.world().wall += LITTLE;
-            done.extend(self.work());
+            self.environment().uptime += LITTLE;
+            actions.extend(self.work());
         }
-        done
+        actions
     }
 
     /// Receipts all that asked for it, and all that follows from that. Returns the whole story.
-    pub fn receipt(&mut self, mut done: Vec<Done>) -> Vec<Done> {
+    pub fn receipt(&mut self, mut actions: Vec<Action>) -> Vec<Action> {
         let mut place = 0;
-        while let Some(next) = done.get(place).cloned() {
-            if let Done::Sent(link, mut packet) = next
+        while let Some(next) = actions.get(place).cloned() {
+            if let Action::Sent(link, mut packet) = next
                 && let Some(id) = packet.stamp_mut().and_then(|stamp| stamp.id)
             {
-                self.hear(link, Packet::Receipt { id });
-                done.extend(self.work());
+                self.receive(link, Packet::Receipt { id });
+                actions.extend(self.work());
             }
             place += 1;
         }
-        done
+        actions
     }
 
     pub fn inputs(&mut self) -> Vec<(Time, Input)> {
-        std::mem::take(&mut self.node.office.machine.inputs)
+        std::mem::take(&mut self.node.runner.machine.inputs)
     }
 
     pub fn now(&self) -> Time {
-        self.node.office.now
+        self.node.runner.now
     }
 }
 
-pub fn sent(done: &[Done], link: LinkId) -> Vec<Packet> {
-    let on_link = |done: &Done| match done {
-        Done::Sent(to, packet) if *to == link => Some(packet.clone()),
+pub fn sent(actions: &[Action], link: LinkId) -> Vec<Packet> {
+    let on_link = |actions: &Action| match actions {
+        Action::Sent(to, packet) if *to == link => Some(packet.clone()),
         _ => None,
     };
-    done.iter().filter_map(on_link).collect()
+    actions.iter().filter_map(on_link).collect()
 }
 
-pub fn commits(done: &[Done]) -> Vec<Commit> {
-    let commit =
-        |done: &Done| if let Done::Committed(commit) = done { Some(commit.clone()) } else { None };
-    done.iter().filter_map(commit).collect()
+pub fn commits(actions: &[Action]) -> Vec<Commit> {
+    let commit = |actions: &Action| {
+        if let Action::Committed(commit) = actions { Some(commit.clone()) } else { None }
+    };
+    actions.iter().filter_map(commit).collect()
 }

@@ -1,10 +1,10 @@
-//! Answering a caller: TLS, the HTTP request, and the hello. One port serves them all.
+//! Accepting a connection: TLS, the HTTP request, and the hello. One port serves them all.
 
 use crate::health::Condition;
-use crate::limits::{HANDSHAKE, PACKET_BYTES, REQUEST_BYTES};
+use crate::identity::Identity;
+use crate::limits::{HANDSHAKE_TIMEOUT, MAX_PACKET_BYTES, MAX_REQUEST_BYTES};
 use crate::protocol::{Hello, Packet};
-use crate::roster::Identity;
-use crate::socket::{LinkError, Socket, Stream, config, down, hang_up, read_hello, tls_error};
+use crate::socket::{LinkError, Socket, Stream, close, config, down, read_hello, tls_error};
 use futures_util::SinkExt;
 use std::time::Duration;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -21,22 +21,23 @@ use tokio_tungstenite::tungstenite::protocol::Role::Server;
 /// The first byte of a TLS handshake, which begins no HTTP request.
 const TLS_RECORD: u8 = 0x16;
 /// How long a caller has to read why it is turned away.
-const FAREWELL: Duration = Duration::from_secs(1);
+const CLOSE_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// Returns a caller's link and hello if it is let in, or None if it only wanted a page. `room` has
+/// Returns a caller's link and hello if it is let in, or None if it only wanted a page. `reserve` has
 /// the last word on a hello, and what it returns is kept with the link.
-pub(crate) async fn answer<Place>(
+pub(crate) async fn accept<Permit>(
     stream: TcpStream,
     identity: &Identity,
     condition: impl AsyncFnOnce() -> Option<Condition>,
-    room: impl FnOnce(&Hello) -> Result<Place, String>,
-) -> Result<Option<(Socket, Hello, Place)>, LinkError> {
-    let deadline = Instant::now() + HANDSHAKE;
-    let late = |what| format!("no {what} came in {} seconds", HANDSHAKE.as_secs());
-    let secured = timeout_at(deadline, secure(stream, identity)).await;
-    let (mut stream, shown) = secured.map_err(|_| down(late("handshake")))??;
+    reserve: impl FnOnce(&Hello) -> Result<Permit, String>,
+) -> Result<Option<(Socket, Hello, Permit)>, LinkError> {
+    let deadline = Instant::now() + HANDSHAKE_TIMEOUT;
+    let timed_out = |what| format!("no {what} came in {} seconds", HANDSHAKE_TIMEOUT.as_secs());
+    let secured = timeout_at(deadline, negotiate_tls(stream, identity)).await;
+    let (mut stream, certificate) = secured.map_err(|_| down(timed_out("handshake")))??;
     let request = timeout_at(deadline, read_request(&mut stream)).await;
-    let request = request.unwrap_or_else(|_| Err((StatusCode::REQUEST_TIMEOUT, late("request"))));
+    let request =
+        request.unwrap_or_else(|_| Err((StatusCode::REQUEST_TIMEOUT, timed_out("request"))));
     let (request, rest) = match request {
         Ok(read) => read,
         Err((status, reason)) => return Err(refuse(stream, status, reason).await),
@@ -55,19 +56,20 @@ pub(crate) async fn answer<Place>(
     let mut socket = upgrade(stream, &request, rest).await?;
     let hello = timeout_at(deadline, read_hello(&mut socket)).await;
     let admitted =
-        hello.unwrap_or_else(|_| Err(LinkError::Refused(late("hello")))).and_then(|hello| {
-            let place = identity.admit(&hello, shown.as_ref()).and_then(|()| room(&hello));
-            Ok((hello, place.map_err(LinkError::Refused)?))
+        hello.unwrap_or_else(|_| Err(LinkError::Refused(timed_out("hello")))).and_then(|hello| {
+            let permit =
+                identity.check_hello(&hello, certificate.as_ref()).and_then(|()| reserve(&hello));
+            Ok((hello, permit.map_err(LinkError::Refused)?))
         });
     match admitted {
-        Ok((hello, place)) => {
+        Ok((hello, permit)) => {
             let ours = Packet::Hello(identity.hello(hello.role, hello.call));
             socket.send(Message::text(ours.encode())).await.map_err(down)?;
-            Ok(Some((socket, hello, place)))
+            Ok(Some((socket, hello, permit)))
         }
         Err(error) => {
             if let LinkError::Refused(reason) = &error {
-                hang_up(socket, Some(reason.clone())).await;
+                close(socket, Some(reason.clone())).await;
             }
             Err(error)
         }
@@ -75,7 +77,7 @@ pub(crate) async fn answer<Place>(
 }
 
 /// Speaks TLS if the caller does, and returns with the certificate that it proved to be its own.
-async fn secure(
+async fn negotiate_tls(
     stream: TcpStream,
     identity: &Identity,
 ) -> Result<(Stream, Option<CertificateDer<'static>>), LinkError> {
@@ -92,13 +94,14 @@ async fn secure(
             format!("the caller speaks TLS, and {} was started with no key", identity.call);
         return Err(refuse(Box::new(stream), StatusCode::BAD_REQUEST, reason).await);
     };
-    match TlsAcceptor::from(key.answering.clone()).accept(stream).into_fallible().await {
+    match TlsAcceptor::from(key.server_config.clone()).accept(stream).into_fallible().await {
         Ok(stream) => {
-            let shown = stream.get_ref().1.peer_certificates().and_then(<[_]>::first).cloned();
-            Ok((Box::new(stream), shown))
+            let certificate =
+                stream.get_ref().1.peer_certificates().and_then(<[_]>::first).cloned();
+            Ok((Box::new(stream), certificate))
         }
         Err((error, stream)) => {
-            part(Box::new(stream), "").await;
+            respond_and_close(Box::new(stream), "").await;
             Err(tls_error(error))
         }
     }
@@ -109,7 +112,7 @@ async fn read_request(stream: &mut Stream) -> Result<(Request, Vec<u8>), (Status
     let malformed = |cause: &dyn ToString| {
         (StatusCode::BAD_REQUEST, format!("malformed request: {}", cause.to_string()))
     };
-    let (mut bytes, mut stream) = (Vec::with_capacity(512), stream.take(REQUEST_BYTES as u64));
+    let (mut bytes, mut stream) = (Vec::with_capacity(512), stream.take(MAX_REQUEST_BYTES as u64));
     while stream.read_buf(&mut bytes).await.map_err(|error| malformed(&error))? > 0 {
         if let Some((length, request)) =
             Request::try_parse(&bytes).map_err(|error| malformed(&error))?
@@ -117,10 +120,10 @@ async fn read_request(stream: &mut Stream) -> Result<(Request, Vec<u8>), (Status
             return Ok((request, bytes.split_off(length)));
         }
     }
-    if bytes.len() < REQUEST_BYTES {
+    if bytes.len() < MAX_REQUEST_BYTES {
         return Err(malformed(&"it breaks off"));
     }
-    let reason = format!("oversized request: the limit is {REQUEST_BYTES} bytes");
+    let reason = format!("oversized request: the limit is {MAX_REQUEST_BYTES} bytes");
     Err((StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE, reason))
 }
 
@@ -137,7 +140,7 @@ async fn upgrade(
     write_response(&mut bytes, &response).map_err(down)?;
     stream.write_all(&bytes).await.map_err(down)?;
     stream.flush().await.map_err(down)?;
-    Ok(Socket::from_partially_read(stream, rest, Server, config(PACKET_BYTES)).await)
+    Ok(Socket::from_partially_read(stream, rest, Server, config(MAX_PACKET_BYTES)).await)
 }
 
 /// These need no key: they hold only counts, and the state of the links.
@@ -155,7 +158,7 @@ async fn serve_page(stream: Stream, path: &str, condition: Option<Condition>) {
         }
         _ => response(StatusCode::NOT_FOUND, TEXT, "an office serves /health, /metrics and links"),
     };
-    part(stream, &page).await;
+    respond_and_close(stream, &page).await;
 }
 
 const TEXT: &str = "text/plain; charset=utf-8";
@@ -169,22 +172,22 @@ fn response(status: StatusCode, kind: &str, body: &str) -> String {
 }
 
 /// The answer to a caller who is put out in the middle of a handshake.
-pub(crate) fn crowded_out() -> String {
+pub(crate) fn overloaded_response() -> String {
     response(StatusCode::SERVICE_UNAVAILABLE, TEXT, "too many callers are at the door at once")
 }
 
 async fn refuse(stream: Stream, status: StatusCode, reason: String) -> LinkError {
-    part(stream, &response(status, TEXT, &reason)).await;
+    respond_and_close(stream, &response(status, TEXT, &reason)).await;
     LinkError::Refused(reason)
 }
 
-async fn part(mut stream: Stream, last_words: &str) {
-    let farewell = async {
-        stream.write_all(last_words.as_bytes()).await?;
+async fn respond_and_close(mut stream: Stream, response: &str) {
+    let closing = async {
+        stream.write_all(response.as_bytes()).await?;
         stream.shutdown().await?;
         // Closing with bytes unread resets the connection, and the reason would be lost with it.
         tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
     };
     // The other end may be gone already, and there is nothing more to do about that.
-    let _ = timeout(FAREWELL, farewell).await;
+    let _ = timeout(CLOSE_TIMEOUT, closing).await;
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 const ENTRIES_IN_A_PACKET: u32 = 128;
 /// A client with more than this queued is left to catch up.
-const BACKLOG_PACKETS: usize = 4;
+const MAX_BACKLOG_PACKETS: usize = 4;
 
 /// Clients that follow the journal, each with the number of the last event that it was sent.
 #[derive(Default)]
@@ -15,14 +15,14 @@ pub(crate) struct Watchers(pub BTreeMap<LinkId, u64>);
 
 impl Watchers {
     /// Says whether anyone is still behind.
-    pub fn serve(
+    pub fn flush(
         &mut self,
         journal: &dyn Journal,
         last_seq: u64,
         links: &mut Links,
     ) -> Result<bool, JournalError> {
         for (id, after) in &mut self.0 {
-            while *after < last_seq && links.backlog(*id) < BACKLOG_PACKETS {
+            while *after < last_seq && links.backlog(*id) < MAX_BACKLOG_PACKETS {
                 let entries = journal.entries(*after, ENTRIES_IN_A_PACKET)?;
                 *after = entries.last().map_or(last_seq, |entry| entry.seq);
                 links.send(*id, &Packet::Events { entries });
@@ -34,51 +34,51 @@ impl Watchers {
 
 /// Clients that want only the latest of something: a view, or the clock.
 #[derive(Default)]
-pub(crate) struct Bulletin {
+pub(crate) struct LatestValue {
     latest: Option<String>,
     /// Whether each has had it.
-    readers: BTreeMap<LinkId, bool>,
+    subscribers: BTreeMap<LinkId, bool>,
 }
 
-impl Bulletin {
+impl LatestValue {
     pub fn add(&mut self, id: LinkId) {
-        self.readers.insert(id, false);
+        self.subscribers.insert(id, false);
     }
 
     pub fn remove(&mut self, id: LinkId) {
-        self.readers.remove(&id);
+        self.subscribers.remove(&id);
     }
 
-    pub fn readers(&self) -> impl Iterator<Item = LinkId> + '_ {
-        self.readers.keys().copied()
+    pub fn subscribers(&self) -> impl Iterator<Item = LinkId> + '_ {
+        self.subscribers.keys().copied()
     }
 
-    pub fn is_read(&self) -> bool {
-        !self.readers.is_empty()
+    pub fn has_subscribers(&self) -> bool {
+        !self.subscribers.is_empty()
     }
 
-    /// Has the next thing posted sent to all, even if it is the same as the last.
-    pub fn take_down(&mut self) {
+    /// Has the next value that is published sent to all, even if it is the same as the last.
+    pub fn invalidate(&mut self) {
         self.latest = None;
     }
 
-    pub fn post(&mut self, packet: &Packet) {
+    pub fn publish(&mut self, packet: &Packet) {
         let text = Some(packet.encode());
         if text != self.latest {
             self.latest = text;
-            self.readers.values_mut().for_each(|has_it| *has_it = false);
+            self.subscribers.values_mut().for_each(|is_current| *is_current = false);
         }
     }
 
     /// Says whether anyone is still behind.
-    pub fn serve(&mut self, links: &mut Links) -> bool {
+    pub fn flush(&mut self, links: &mut Links) -> bool {
         let Some(latest) = &self.latest else { return false };
-        for (id, has_it) in &mut self.readers {
-            if !*has_it && links.backlog(*id) < BACKLOG_PACKETS {
+        for (id, is_current) in &mut self.subscribers {
+            if !*is_current && links.backlog(*id) < MAX_BACKLOG_PACKETS {
                 links.send_text(*id, latest.clone());
-                *has_it = true;
+                *is_current = true;
             }
         }
-        self.readers.values().any(|has_it| !has_it)
+        self.subscribers.values().any(|is_current| !is_current)
     }
 }
