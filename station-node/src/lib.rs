@@ -1,46 +1,93 @@
 //! A block station or a tower.
 //!
-//! [`Station`] is a pure [`Machine`]. It knows only what it has seen and heard. The office itself
-//! keeps the records and knows what the rules allow; the automatic signalman works it by the same
-//! [`Command`](wire_protocol::desk::Command)s as a person, whenever nobody has taken the desk.
+//! [`Station`] is a pure [`Machine`]: it has no socket, clock or thread, and knows only what it has
+//! seen and heard. A driver gives it the time and one [`Input`], stores what it wrote down, and only
+//! then sends what it said. Here a train comes into sight at A, and the automatic signalman calls B to
+//! ask for the block:
+//!
+//! ```
+//! use blockwire_station_node::Station;
+//! use std::{convert::Infallible, sync::Arc};
+//! use topology::Railroad;
+//! use wire_protocol::message::Message;
+//! use wire_protocol::sight::{Place, Seen, Side, Sight};
+//! use wire_protocol::{Direction, Input, Machine, Output, Step, Time, Track, Train};
+//!
+//! # let text = "format = 1\nname = 'Two stations'\nrulebook = 'bo-1917'
+//! # directions = ['east', 'west']\nsuperior_direction = 'east'\ndispatcher = { call = 'DS', at = 'A' }
+//! # station = [{ call = 'A', name = 'Ashby', milepost = 0.0 }, { call = 'B', name = 'Berwyn', milepost = 6.0 }]
+//! # section = [{ from = 'A', to = 'B', speed_mph = 40, tracks = 1, system = 'manual' }]
+//! # train = [{ number = '1', engine = '91', class = 1, passenger = true, times = { A = '08:00', B = '08:15' } }]";
+//! let railroad = Arc::new(Railroad::parse(text, "example", None)?);
+//! let (a, b, now) = ("A".parse()?, "B".parse()?, Time::at(8, 0));
+//! let mut station = Station::open(railroad, a, None);
+//!
+//! # let (id, engine, direction) = ("1".parse()?, "91".parse()?, Direction::Up);
+//! # let train = Train { id, engine, direction, passenger: true, extra: false, section: None };
+//! # let (from, passage, wants_room, takes_siding, detained, backing, by_timetable, meets) = Default::default();
+//! # let wants = Some(Side { toward: b, track: Track(1) });
+//! # let no_1_ready_to_leave = Seen { train, place: Place::Yard, wants, from, passage, wants_room, takes_siding, detained, backing, by_timetable, meets };
+//! let (trains, register, slips, notices) = (vec![no_1_ready_to_leave], vec![], vec![], vec![]);
+//! let sight = Sight::Look { trains, register, slips, notices };
+//! let mut step = Step::default();
+//! station.step(now, Input::Sight { station: a, at: now, sight }, &mut step);
+//!
+//! // A real driver writes the events, and `station.record()`, to its journal here.
+//! let Ok(mut outputs) = step.commit(|_events| Ok::<(), Infallible>(()));
+//! assert!(outputs.any(|output| matches!(output, Output::Wire(frame)
+//!     if frame.to == b && matches!(frame.message(), Some(Message::Ask { .. })))));
+//! // If B does not answer, the driver must send a tick at this time, and A will call again.
+//! assert!(station.wake_at().is_some());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Each folder's `mod.rs` says which rules it holds. A folder imports only from those below it.
+//!
+//! | Folder | Its job |
+//! |---|---|
+//! | `office/` | Owns the components, and hands each input to them |
+//! | `signalman/` | The automatic worker: from the desk's view to the next command |
+//! | `desk/` | The view, and the check that every command must pass |
+//! | `block/` | The block record: asking, answering, admitting, a dead wire, closing and opening |
+//! | `orders/` | Train orders and clearances |
+//! | `interlocking/` | Levers, routes, locks and the direction of traffic |
+//! | `trouble/` | What is wrong on the road and who must be told; faults that befall the office |
+//! | `sidings/` | Keeping room in sidings |
+//! | `wires/` | The block wires, the dispatcher's circuit and relaying |
 //!
 //! This crate is internal.
 
-mod admission;
-mod answering;
-mod books;
-mod circuit;
-mod commands;
-mod hindrances;
-mod hours;
+mod block;
+mod clock;
+mod desk;
+mod effects;
+#[cfg(test)]
+mod fixtures;
 mod interlocking;
-mod listen;
-mod means;
-mod notices;
-mod objections;
-mod observe;
+mod layout;
 mod office;
-mod pad;
-mod relay;
+mod orders;
+mod record;
 mod sidings;
 mod signalman;
-mod standing_orders;
-mod traffic;
-mod view;
+mod trouble;
+mod window;
+mod wires;
 
-use books::Books;
+use layout::Layout;
 use office::Office;
+use record::StationRecord;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use topology::{Railroad, StationId};
 use wire_protocol::desk::{Command, Refusal, View};
 use wire_protocol::{Call, Input, Machine, Output, Step, Time, Trouble};
 
-/// What a station keeps in its journal: its own books, then those of each block-limit station or
+/// What a station keeps in its journal: its own record, then that of each block-limit station or
 /// remote tower that it works.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
-    stations: Vec<Books>,
+    stations: Vec<StationRecord>,
 }
 
 /// One signalman's office, with the block-limit stations and remote towers that he works.
@@ -63,23 +110,29 @@ impl Station {
         });
         let restarted = record.is_some();
         let mut stored = record.into_iter().flat_map(|record| record.stations);
-        let open = |id| Office::open(railroad.clone(), id, stored.next());
+        let open = |id| match (Layout::new(railroad.clone(), id), stored.next()) {
+            (layout, Some(record)) => Office::restore(layout, record),
+            (layout, None) => Office::new(layout),
+        };
         Station { offices: std::iter::once(own).chain(limits).map(open).collect(), restarted }
     }
 
     /// The station whose levers are before whoever has the desk.
     fn at_desk(&self) -> usize {
-        self.offices.iter().position(|office| office.books.operator.is_some()).unwrap_or(0)
+        self.offices.iter().position(Office::has_operator).unwrap_or(0)
     }
 
     fn turn_to(&mut self, station: Call) -> Result<(), Refusal> {
-        let (from, own) = (self.at_desk(), self.offices[0].call);
-        let to = self.offices.iter().position(|office| office.call == station);
-        let to =
-            to.ok_or_else(|| Refusal::new("271", format!("{station} is not worked from {own}")))?;
-        let operator = self.offices[from].books.operator.take();
-        self.offices[to].books.operator =
-            Some(operator.ok_or_else(|| Refusal::new("222", "take the desk first"))?);
+        let (from, own) = (self.at_desk(), self.offices[0].call());
+        let cites = self.offices[0].layout().cites();
+        let to = self.offices.iter().position(|office| office.call() == station);
+        let to = to.ok_or_else(|| {
+            Refusal::new(cites.remote_control, format!("{station} is not worked from {own}"))
+        })?;
+        let operator = self.offices[from].seat(None);
+        let operator =
+            operator.ok_or_else(|| Refusal::new(cites.operator_duty, "take the desk first"))?;
+        self.offices[to].seat(Some(operator));
         Ok(())
     }
 
@@ -92,8 +145,8 @@ impl Station {
             Input::Wire(frame) => Some(frame.to),
             Input::Sight { station, .. } => Some(*station),
             Input::Trouble { trouble: Trouble::Absent { .. }, .. } => None,
-            Input::Desk { .. } => Some(self.offices[self.at_desk()].call),
-            Input::Trouble { .. } => Some(self.offices[0].call),
+            Input::Desk { .. } => Some(self.offices[self.at_desk()].call()),
+            Input::Trouble { .. } => Some(self.offices[0].call()),
             Input::Tick | Input::Link { .. } | Input::Act { .. } => None,
         };
         match addressee {
@@ -101,7 +154,7 @@ impl Station {
                 self.offices.iter_mut().for_each(|office| office.step(now, input.clone(), step))
             }
             Some(call) => {
-                if let Some(office) = self.offices.iter_mut().find(|office| office.call == call) {
+                if let Some(office) = self.offices.iter_mut().find(|office| office.call() == call) {
                     office.step(now, input, step);
                 }
             }
@@ -116,7 +169,7 @@ impl Machine for Station {
         if std::mem::take(&mut self.restarted) {
             step.log(
                 now,
-                wire_protocol::event::Happening::Restart { office: self.offices[0].call },
+                wire_protocol::event::Happening::Restart { office: self.offices[0].call() },
             );
         }
         if self.offices.len() == 1 {
@@ -133,7 +186,9 @@ impl Machine for Station {
             });
             for output in outputs {
                 match output {
-                    Output::Wire(frame) if self.offices.iter().any(|own| own.call == frame.to) => {
+                    Output::Wire(frame)
+                        if self.offices.iter().any(|own| own.call() == frame.to) =>
+                    {
                         inputs.push_back(Input::Wire(frame));
                     }
                     output => step.send(output),
@@ -143,11 +198,11 @@ impl Machine for Station {
     }
 
     fn wake_at(&self) -> Option<Time> {
-        self.offices.iter().filter_map(|office| office.wake_at).min()
+        self.offices.iter().filter_map(Office::wake_at).min()
     }
 
     fn record(&self) -> Record {
-        Record { stations: self.offices.iter().map(|office| office.books.clone()).collect() }
+        Record { stations: self.offices.iter().map(Office::record).collect() }
     }
 
     fn view(&self) -> View {

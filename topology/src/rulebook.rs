@@ -1,7 +1,9 @@
 //! The three rule books, as figures and a few named policies.
 
+mod block;
 mod movement;
 
+pub use block::{BlockCitations, BlockRules};
 pub use movement::{
     DEAD_CAB_SPEED, FLAG_SPEED, Indication, MovementRules, SIDING_SPEED, TIME_RELEASE,
     WAIT_FOR_SIGNALMAN,
@@ -21,6 +23,7 @@ pub const OPPOSING_MARGIN: Seconds = Seconds::minutes(5);
 pub struct RuleBook {
     pub name: Book,
     pub title: &'static str,
+    pub block: BlockRules,
     /// Whether a signalman on two or more tracks asks for the block, or goes by his own record (318).
     pub asks_on_double_track: bool,
     /// Whether a following train is asked for with 17, and answered 5 and 13 (317 B).
@@ -137,6 +140,11 @@ impl RuleBook {
         }
     }
 
+    /// The book whose figures hold in controlled manual block. Only the B&O's has rules for it.
+    pub fn for_controlled_manual() -> &'static RuleBook {
+        &BO_1917
+    }
+
     pub fn dead_wire(&self, single_track: bool) -> DeadWire {
         if single_track { self.dead_wire_on_single_track } else { self.dead_wire_on_double_track }
     }
@@ -145,6 +153,7 @@ impl RuleBook {
 static BO_1917: RuleBook = RuleBook {
     name: Book::Bo1917,
     title: "Baltimore & Ohio, 1917",
+    block: block::BO_1917,
     asks_on_double_track: true,
     has_following_code: true,
     passenger_may_follow_freight: false,
@@ -190,6 +199,7 @@ static BO_1917: RuleBook = RuleBook {
 static READING_1954: RuleBook = RuleBook {
     name: Book::Reading1954,
     title: "Reading Company, 1954",
+    block: block::READING_1954,
     asks_on_double_track: false,
     has_following_code: false,
     passenger_may_follow_freight: true,
@@ -235,6 +245,7 @@ static READING_1954: RuleBook = RuleBook {
 static PRR_1956: RuleBook = RuleBook {
     name: Book::Prr1956,
     title: "Pennsylvania Railroad, 1956",
+    block: block::PRR_1956,
     asks_on_double_track: true,
     has_following_code: false,
     passenger_may_follow_freight: false,

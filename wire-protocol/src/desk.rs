@@ -9,6 +9,12 @@ use crate::{Call, Direction, Time, Track, Train, TrainId};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+mod work;
+pub use work::{
+    AskWork, Caller, Claim, Commitment, CommitmentStage, Means, NextStep, NoticeWork, OrderStep,
+    OrderWork, Prospect, RouteState, TrafficState, TrafficWork, Wait, WireState, WorkView,
+};
+
 /// Something to be done at a desk.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "do", rename_all = "kebab-case")]
@@ -224,6 +230,9 @@ pub struct StationView {
     /// Trouble on the road that he knows of.
     #[serde(default)]
     pub notices: Vec<Notice>,
+    /// The work in hand, and what the rules allow for each piece of it.
+    #[serde(default)]
+    pub work: Box<WorkView>,
     /// The next thing to do comes first, if there is one.
     pub advice: Vec<Advice>,
 }

@@ -219,6 +219,13 @@ pub enum Answer {
     Wait,
 }
 
+impl Answer {
+    /// Whether it lets the train into the block.
+    pub fn grants(self) -> bool {
+        matches!(self, Answer::Clear | Answer::Understood | Answer::NotClear { follow: true, .. })
+    }
+}
+
 /// The answer to [`Message::WantRoom`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]

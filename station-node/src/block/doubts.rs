@@ -1,0 +1,150 @@
+//! Trains that may have gone by unseen, while the office was dead, closed or empty (340, 376).
+//!
+//! Each train that was sent this way, and is not in sight, is taken to be in the block beyond the
+//! station as well, until it is seen or reported.
+
+use super::record::{BlockRecord, Entry};
+use super::sheet::BlockSheet;
+use crate::layout::{Layout, TrackId};
+use crate::window::{Window, is_before_signal};
+use crate::wires::Wires;
+use wire_protocol::message::{Message, Passage};
+use wire_protocol::sight::{Seen, Side};
+use wire_protocol::{Time, Train, TrainId};
+
+/// After a fresh look out of the window, with every signal at Stop, doubts each train that is missing.
+pub fn take_stock(
+    sheet: &mut BlockSheet,
+    window: &Window,
+    layout: &Layout,
+    wires: &mut Wires,
+    now: Time,
+) {
+    for track in layout.tracks() {
+        let record = sheet.record_mut(track);
+        if let Some(admission) = record.end_admission()
+            && window.seen(admission.train.id).is_none()
+        {
+            doubt(record, admission.train, admission.passage, wires, now);
+        }
+        let missing = record.inward().filter(|&entry| !is_accounted_for(entry, record, window));
+        for entry in missing.collect::<Vec<_>>() {
+            doubt_beyond(sheet, track, entry.train, entry.passage, layout, wires, now);
+        }
+    }
+}
+
+/// Whether a train is in sight, or entered its block behind one that has yet to pass the signal.
+fn is_accounted_for(entry: Entry, record: &BlockRecord, window: &Window) -> bool {
+    let mut ahead = record.entries().iter().take_while(|ahead| **ahead != entry);
+    window.seen(entry.train.id).is_some()
+        || ahead.any(|ahead| window.place(ahead.train.id).is_some_and(is_before_signal))
+}
+
+/// Takes a train that is coming by `track` to be in the block beyond the station too.
+pub fn doubt_beyond(
+    sheet: &mut BlockSheet,
+    track: TrackId,
+    train: Train,
+    passage: Passage,
+    layout: &Layout,
+    wires: &mut Wires,
+    now: Time,
+) {
+    let from = layout.side(track);
+    let onward = layout.usual_side(train, Some(from)).filter(|side| side.toward != from.toward);
+    if let Some(beyond) = onward.and_then(|side| layout.track_at(side)) {
+        doubt(sheet.record_mut(beyond), train, passage, wires, now);
+    }
+}
+
+fn doubt(record: &mut BlockRecord, train: Train, passage: Passage, wires: &mut Wires, now: Time) {
+    if record.enter_doubtful(train, passage, now) {
+        // The far end may keep no record, or may have missed the train too, and then no report would come.
+        let Side { toward, track } = record.side();
+        wires.say(toward, Message::Sought { train, track, passage });
+    }
+}
+
+/// A train that comes into sight has not gone by, and nor has any that is behind it on the main
+/// track. `time` is what the office clock shows.
+pub fn settle(sheet: &mut BlockSheet, seen: &Seen, layout: &Layout, wires: &mut Wires, time: Time) {
+    let mut not_gone = vec![seen.train.id];
+    if let Some(track) = seen.from.and_then(|side| layout.track_at(side))
+        && is_before_signal(seen.place)
+    {
+        let behind = sheet.record(track).inward().map(|entry| entry.train.id);
+        not_gone.extend(behind.skip_while(|&train| train != seen.train.id));
+    }
+    let is_settled = |entry: &Entry| entry.doubtful && not_gone.contains(&entry.train.id);
+    for track in layout.tracks() {
+        let (record, railroad) = (sheet.record_mut(track), layout.railroad());
+        let Side { toward, track } = record.side();
+        while let Some(Entry { train, passage, .. }) = record.strike_first(is_settled) {
+            // A neighbour that has opened since was given the doubt, and must be relieved of it.
+            if railroad.station_id(toward).is_some_and(|id| railroad.can_close(id)) {
+                wires.say(toward, Message::Cleared { train, track, passage, time });
+            }
+        }
+    }
+}
+
+/// A train that backs toward the station from one side is not in the block on the other, although it
+/// was never seen to leave that. Returns its passage there, if the record still shows one.
+pub fn left_behind_by_backing(
+    sheet: &BlockSheet,
+    train: TrainId,
+    window: &Window,
+) -> Option<Passage> {
+    let from =
+        window.seen(train).filter(|seen| seen.backing && is_before_signal(seen.place))?.from?;
+    let beyond = sheet.records().iter().filter(|record| record.side().toward != from.toward);
+    let left = beyond.flat_map(BlockRecord::inward).find(|entry| entry.train.id == train)?;
+    Some(left.passage)
+}
+
+/// Answers code 8, from a station that has opened inside this block, with the trains that have gone
+/// toward it. One that is coming this way may not yet have reached it, so it now answers for that.
+pub fn hand_over(record: &mut BlockRecord, wires: &mut Wires) {
+    record.strike_all(|entry| entry.inward);
+    let Side { toward, track } = record.side();
+    for entry in record.entries() {
+        wires.say(toward, Message::InBlock { entry: Some((entry.train, track, entry.passage)) });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::*;
+    use wire_protocol::sight::Place;
+
+    fn two_coming(layout: &Layout) -> BlockSheet {
+        let mut sheet = BlockSheet::new(layout);
+        for train in [freight(), second_freight()] {
+            sheet.record_mut(track(layout, "A", 1)).enter_inward(train, 1);
+        }
+        sheet
+    }
+
+    #[test]
+    fn rule_376_a_missing_train_is_taken_to_be_in_the_block_beyond_until_it_is_seen() {
+        let layout = single_track();
+        let (mut sheet, mut wires) = (two_coming(&layout), Wires::new(&layout));
+        let east = track(&layout, "C", 1);
+        take_stock(&mut sheet, &window(&layout, []), &layout, &mut wires, NOW);
+        assert!(sheet.record(east).doubts(freight().id));
+        assert!(sheet.record(east).doubts(second_freight().id));
+        settle(&mut sheet, &seen(freight(), Place::Approaching), &layout, &mut wires, NOW);
+        assert!(sheet.record(east).is_quiet());
+    }
+
+    #[test]
+    fn a_train_behind_one_that_stands_at_the_signal_cannot_have_passed() {
+        let layout = single_track();
+        let (mut sheet, mut wires) = (two_coming(&layout), Wires::new(&layout));
+        let window = window(&layout, [seen(freight(), Place::AtSignal)]);
+        take_stock(&mut sheet, &window, &layout, &mut wires, NOW);
+        assert!(sheet.record(track(&layout, "C", 1)).is_quiet());
+    }
+}
