@@ -259,6 +259,18 @@ impl Desk<'_> {
             Command::Instruct { .. } | Command::Office { .. } => {
                 "Instruct the signalman".to_owned()
             }
+            Command::WantRoom { train, at } => {
+                format!("Ask for room for {} in the siding at {at}", name(train))
+            }
+            Command::FreeRoom { train, at } => {
+                format!("Give up the room kept for {} at {at}", name(train))
+            }
+            Command::Divert { train, track, from, to } => {
+                format!("Send {} by track {track} from {from} to {to}", name(train))
+            }
+            Command::EndDiversion { train, from } => {
+                format!("Strike out the diversion of {} from {from}", name(train))
+            }
             Command::Take { .. } => "Take the desk".to_owned(),
             Command::Leave => "Leave the desk".to_owned(),
             Command::TurnTo { station } => format!("Turn to the levers of {station}"),

@@ -2,12 +2,14 @@
 
 mod block;
 mod movement;
+mod orders;
 
 pub use block::{BlockCitations, BlockRules};
 pub use movement::{
     DEAD_CAB_SPEED, FLAG_SPEED, Indication, MovementRules, SIDING_SPEED, TIME_RELEASE,
     WAIT_FOR_SIGNALMAN,
 };
+pub use orders::{OrderCitations, OrderRules, Restricting};
 
 use crate::units::{Feet, Speed};
 use wire_protocol::{Book, Seconds};
@@ -56,11 +58,6 @@ pub struct RuleBook {
     pub never_arrives_early: bool,
     /// Whether extras need orders on two or more tracks (97).
     pub extras_need_orders_on_double_track: bool,
-    /// Whether meets between passenger trains are fixed by order (218 A).
-    pub passenger_meets_by_order: bool,
-    pub restricting_order: Restricting,
-    /// Whether an order can be acknowledged before it is repeated (212).
-    pub has_x_response: bool,
     pub has_block_limit_stations: bool,
     /// Whether a train may pass a block station whose signalman is absent (376).
     pub passes_absent_signalman: bool,
@@ -80,8 +77,7 @@ pub struct RuleBook {
     pub open_switch_wait: Seconds,
     /// Whether it then runs with caution (PRR 502).
     pub caution_from_hand_switch: bool,
-    /// The time signal is sent at noon, and this often (1).
-    pub time_signal_every: Seconds,
+    pub orders: OrderRules,
     pub cites: Citations,
 }
 
@@ -108,15 +104,6 @@ impl Spacing {
     pub fn behind(self, passenger: bool) -> Seconds {
         if passenger { self.behind_passenger } else { self.behind_freight }
     }
-}
-
-/// When a 19 may restrict a train's superiority (211).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Restricting {
-    BySpecialInstruction,
-    InBlockTerritory,
-    /// The book has no 31.
-    Always,
 }
 
 /// The book's numbers for rules that the books number differently.
@@ -171,9 +158,6 @@ static BO_1917: RuleBook = RuleBook {
     following_margin: Seconds::minutes(5),
     never_arrives_early: true,
     extras_need_orders_on_double_track: true,
-    passenger_meets_by_order: true,
-    restricting_order: Restricting::BySpecialInstruction,
-    has_x_response: true,
     has_block_limit_stations: false,
     passes_absent_signalman: true,
     hand_signals_at_towers: true,
@@ -184,7 +168,7 @@ static BO_1917: RuleBook = RuleBook {
     card_at_opened_station: false,
     open_switch_wait: Seconds(0),
     caution_from_hand_switch: false,
-    time_signal_every: Seconds::hours(24),
+    orders: orders::BO_1917,
     cites: Citations {
         sections: "95",
         dead_wire: "332",
@@ -217,9 +201,6 @@ static READING_1954: RuleBook = RuleBook {
     following_margin: Seconds(0),
     never_arrives_early: false,
     extras_need_orders_on_double_track: false,
-    passenger_meets_by_order: false,
-    restricting_order: Restricting::InBlockTerritory,
-    has_x_response: true,
     has_block_limit_stations: false,
     passes_absent_signalman: false,
     hand_signals_at_towers: true,
@@ -230,7 +211,7 @@ static READING_1954: RuleBook = RuleBook {
     card_at_opened_station: true,
     open_switch_wait: Seconds::minutes(3),
     caution_from_hand_switch: false,
-    time_signal_every: Seconds::hours(24),
+    orders: orders::READING_1954,
     cites: Citations {
         sections: "201",
         dead_wire: "D-333",
@@ -263,9 +244,6 @@ static PRR_1956: RuleBook = RuleBook {
     following_margin: Seconds(0),
     never_arrives_early: false,
     extras_need_orders_on_double_track: false,
-    passenger_meets_by_order: false,
-    restricting_order: Restricting::Always,
-    has_x_response: false,
     has_block_limit_stations: true,
     passes_absent_signalman: false,
     hand_signals_at_towers: false,
@@ -276,7 +254,7 @@ static PRR_1956: RuleBook = RuleBook {
     card_at_opened_station: false,
     open_switch_wait: Seconds(0),
     caution_from_hand_switch: true,
-    time_signal_every: Seconds::hours(12),
+    orders: orders::PRR_1956,
     cites: Citations {
         sections: "201",
         dead_wire: "333",

@@ -1,7 +1,13 @@
 //! What passes between an office and whoever works it. The automatic signalman, a person in a
 //! browser and someone's script all give these commands.
 
-use crate::message::{Asking, Cause, Instruction, Position};
+mod dispatcher;
+
+pub use dispatcher::{
+    DispatcherView, DiversionView, OrderStatus, Provision, ProvisionKind, RoomView, SheetView,
+};
+
+use crate::message::{Asking, Cause, Instruction};
 use crate::notice::Notice;
 use crate::order::{Address, Order, OrderNumber, OrderType};
 use crate::sight::{Aspect, Seen, Side};
@@ -137,6 +143,29 @@ pub enum Command {
         office: Call,
         train: TrainId,
         instruction: Instruction,
+    },
+    /// For the dispatcher: asks the office that keeps the siding at `at` to hold a place in it.
+    WantRoom {
+        train: TrainId,
+        at: Call,
+    },
+    /// For the dispatcher: gives that place up.
+    FreeRoom {
+        train: TrainId,
+        at: Call,
+    },
+    /// For the dispatcher: where tracks are signalled both ways, has the signalman at `from` send a
+    /// train by `track`, and notes that it keeps to that track as far as `to` (D-262).
+    Divert {
+        train: TrainId,
+        track: Track,
+        from: Call,
+        to: Call,
+    },
+    /// For the dispatcher: strikes out that note. It tells the signalman nothing.
+    EndDiversion {
+        train: TrainId,
+        from: Call,
     },
     /// For the dispatcher: sends the time to every office (1).
     TimeSignal,
@@ -315,31 +344,6 @@ pub struct SwitchView {
     pub reversed: bool,
     /// What keeps its lever from moving.
     pub locked: Option<String>,
-}
-
-/// All that the dispatcher knows now. The full train sheet is in his events.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct DispatcherView {
-    pub operator: Option<Operator>,
-    /// The last word of each train that is on the road.
-    pub trains: Vec<SheetView>,
-    /// The orders being sent, and those in force.
-    pub orders: Vec<PadView>,
-    pub dead_wires: Vec<Call>,
-    pub closed: Vec<Call>,
-    /// Trouble on the road, each with the office that reported it.
-    #[serde(default)]
-    pub notices: Vec<(Call, Notice)>,
-    pub advice: Vec<Advice>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct SheetView {
-    pub train: Train,
-    pub at: Call,
-    pub position: Position,
-    pub time: Time,
-    pub detained: Option<Cause>,
 }
 
 /// The true state of the railroad, for the launcher and the instructor.

@@ -111,6 +111,12 @@ pub fn write(railroad: &Railroad, view: &View, command: &Command) -> Option<Stri
             Instruction::PassSignal => format!("pass {train} at {office}"),
             Instruction::ByTimetable => format!("timetable {train} at {office}"),
         },
+        Command::WantRoom { train, at } => format!("want room {train} at {at}"),
+        Command::FreeRoom { train, at } => format!("free room {train} at {at}"),
+        Command::Divert { train, track, from, to } => {
+            format!("divert {train} on {track} from {from} to {to}")
+        }
+        Command::EndDiversion { train, from } => format!("end diversion {train} from {from}"),
         Command::Office { office, open } => {
             format!("{} {office}", if open { "open" } else { "close" })
         }

@@ -71,8 +71,8 @@ const SIGNALS: [(&str, &str); 6] = [
 const SIGNALMANS_WORDS: &str = "a code (1, 2, 3, 36, 4, 46, 5, 56, 17, OS, SD), a train and \
     \"clear\", or show, card, hand signal, notify, warn, permit, test, repeat, sign, deliver, \
     unlock, give back, want traffic, give traffic, hold traffic, reverse or normal";
-const DISPATCHERS_WORDS: &str =
-    "send, complete, void, run, hold, siding, pass, timetable, time, open or close";
+const DISPATCHERS_WORDS: &str = "send, complete, void, run, hold, siding, pass, timetable, \
+    want room, free room, divert, end diversion, time, open or close";
 
 /// The command that a line means at that desk. The error says what was expected. Whether the
 /// command is lawful, or even possible, is the office's to say.
@@ -288,6 +288,23 @@ fn at_the_dispatchers(scanner: &mut Scanner, view: &DispatcherView) -> Read<Comm
     if let Some(open) = scanner.choose([("open", true), ("close", false)]) {
         return Ok(Command::Office { office: station(scanner, &[])?, open });
     }
+    let on_the_road = || view.trains.iter().map(|line| line.train.id);
+    if let Some(wanted) = scanner.choose([("want room", true), ("free room", false)]) {
+        let (train, at) = (train(scanner, on_the_road())?, station(scanner, &[])?);
+        return Ok(match wanted {
+            true => Command::WantRoom { train, at },
+            false => Command::FreeRoom { train, at },
+        });
+    }
+    if scanner.take("divert") {
+        let (train, track) = (train(scanner, on_the_road())?, track(scanner, &[])?);
+        let (from, to) = (station(scanner, &[])?, station(scanner, &[])?);
+        return Ok(Command::Divert { train, track, from, to });
+    }
+    if scanner.take("end diversion") {
+        let train = train(scanner, on_the_road())?;
+        return Ok(Command::EndDiversion { train, from: station(scanner, &[])? });
+    }
     let instruction = scanner.choose([
         ("run", None),
         ("hold", Some(Instruction::Hold)),
@@ -296,7 +313,7 @@ fn at_the_dispatchers(scanner: &mut Scanner, view: &DispatcherView) -> Read<Comm
         ("timetable", Some(Instruction::ByTimetable)),
     ]);
     let instruction = instruction.ok_or_else(|| scanner.expected(DISPATCHERS_WORDS))?;
-    let train = train(scanner, view.trains.iter().map(|line| line.train.id))?;
+    let train = train(scanner, on_the_road())?;
     let instruction = match instruction {
         Some(instruction) => instruction,
         None => Instruction::Run { track: track(scanner, &[])? },

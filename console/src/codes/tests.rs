@@ -167,9 +167,15 @@ fn the_dispatchers_instructions_read_back() {
     ];
     let instructing =
         instructions.map(|instruction| Command::Instruct { office, train, instruction });
-    for command in
-        instructing.into_iter().chain([true, false].map(|open| Command::Office { office, open }))
-    {
+    let others = [
+        Command::Office { office, open: true },
+        Command::Office { office, open: false },
+        Command::WantRoom { train, at: office },
+        Command::FreeRoom { train, at: office },
+        Command::Divert { train, track: Track(1), from: office, to: "AY".parse().unwrap() },
+        Command::EndDiversion { train, from: office },
+    ];
+    for command in instructing.into_iter().chain(others) {
         assert_eq!(read(railroad, view, &write(railroad, view, &command).unwrap()), Ok(command));
     }
     let spoken = read(railroad, view, "Run Extra 4020 West on track 2 at Belden");
