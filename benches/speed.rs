@@ -1,29 +1,30 @@
 //! A whole `sim` process against SUMO on the same line, and against itself on one ten times as long.
 //!
 //! It needs Debian's `sumo` and `time`. SUMO steps every second, and models no wires.
+//! `BLOCKWIRE_BASELINE` may name another build of `blockwire`, which is then timed on the same days.
 
 use lab::generate::double_track;
-use std::{error::Error, fs, path::Path, process::Command, time::Instant};
+use std::{env, error::Error, fs, path::Path, process::Command, time::Instant};
 
 const STATIONS: usize = 20;
 const TRAINS: u32 = 60;
 const FIVE_MILES_METRES: f64 = 8046.72;
 const SIXTY_MPH_METRES_A_SECOND: f64 = 26.82;
-const REPEATS: usize = 7;
+const REPEATS: usize = 15;
 const SYSTEMS: [&str; 2] = ["automatic", "manual"];
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
 /// A command to be timed.
-struct Entrant {
+struct TimedCommand {
     name: String,
     words: Vec<String>,
     seconds: Vec<f64>,
 }
 
-impl Entrant {
-    fn new(name: String, words: &[&str]) -> Entrant {
-        Entrant {
+impl TimedCommand {
+    fn new(name: String, words: &[&str]) -> TimedCommand {
+        TimedCommand {
             name,
             words: words.iter().map(|&word| word.to_owned()).collect(),
             seconds: Vec::new(),
@@ -40,7 +41,7 @@ impl Entrant {
         output(folder, &[&["time", "-f", "%M", "-o", "kilobytes"], &self.words()[..]].concat())?;
         let kilobytes: f64 = fs::read_to_string(folder.join("kilobytes"))?.trim().parse()?;
         let (seconds, megabytes) = (self.seconds[REPEATS / 2], kilobytes / 1024.0);
-        println!("{:36} {:8.1} ms {megabytes:6.1} MB", self.name, seconds * 1e3);
+        println!("{:40} {:8.1} ms {megabytes:6.1} MB", self.name, seconds * 1e3);
         Ok([seconds, megabytes])
     }
 }
@@ -48,20 +49,29 @@ impl Entrant {
 fn main() -> Fallible<()> {
     let scratch = tempfile::tempdir()?;
     let folder = scratch.path();
-    let mut entrants = vec![sumo(folder)?];
-    for system in SYSTEMS {
-        entrants.extend([sim(folder, STATIONS, system)?, sim(folder, STATIONS * 10, system)?]);
+    let mut commands = vec![sumo(folder)?];
+    let mut builds = vec![("sim", env!("CARGO_BIN_EXE_blockwire").to_owned())];
+    if let Some(baseline) = env::var_os("BLOCKWIRE_BASELINE") {
+        builds.push(("baseline", fs::canonicalize(baseline)?.display().to_string()));
+    }
+    for (name, program) in &builds {
+        for system in SYSTEMS {
+            for stations in [STATIONS, STATIONS * 10] {
+                commands.push(sim(folder, name, program, stations, system)?);
+            }
+        }
     }
     // They take turns, so that a slow spell of the machine's falls on all alike.
     for _ in 0..REPEATS {
-        for entrant in &mut entrants {
+        for command in &mut commands {
             let began = Instant::now();
-            output(folder, &entrant.words())?;
-            entrant.seconds.push(began.elapsed().as_secs_f64());
+            output(folder, &command.words())?;
+            command.seconds.push(began.elapsed().as_secs_f64());
         }
     }
-    let costs = entrants.into_iter().map(|each| each.cost(folder)).collect::<Fallible<Vec<_>>>()?;
-    for (system, pair) in SYSTEMS.iter().zip(costs[1..].chunks(2)) {
+    let costs = commands.into_iter().map(|each| each.cost(folder)).collect::<Fallible<Vec<_>>>()?;
+    let (ours, baseline) = costs[1..].split_at(SYSTEMS.len() * 2);
+    for (system, pair) in SYSTEMS.iter().zip(ours.chunks(2)) {
         let (short, long) = (pair[0], pair[1]);
         println!(
             "{system}: {:.1} times as fast as SUMO; ten times the stations costs {:.1} times the \
@@ -71,20 +81,30 @@ fn main() -> Fallible<()> {
             long[1] / short[1],
         );
     }
+    for (system, (ours, theirs)) in SYSTEMS.iter().zip(ours.chunks(2).zip(baseline.chunks(2))) {
+        let [short, long] = [0, 1].map(|day| ours[day][0] / theirs[day][0]);
+        println!("{system}: {short:.2} times the baseline's time, and {long:.2} on the long line");
+    }
     Ok(())
 }
 
-fn sim(folder: &Path, stations: usize, system: &str) -> Fallible<Entrant> {
+fn sim(
+    folder: &Path,
+    name: &str,
+    program: &str,
+    stations: usize,
+    system: &str,
+) -> Fallible<TimedCommand> {
     let file = format!("{system}-{stations}.toml");
     fs::write(folder.join(&file), double_track(stations, TRAINS, system))?;
-    let words = [env!("CARGO_BIN_EXE_blockwire"), "sim", &file, "--json"];
+    let words = [program, "sim", &file, "--json"];
     let summary: lab::Summary = serde_json::from_slice(&output(folder, &words)?)?;
     assert_eq!(summary.arrived, TRAINS as usize, "every train must get in");
-    Ok(Entrant::new(format!("sim, {system} block, {stations} stations"), &words))
+    Ok(TimedCommand::new(format!("{name}, {system} block, {stations} stations"), &words))
 }
 
 /// Two tracks, with a rail signal and a half-minute stop at each station.
-fn sumo(folder: &Path) -> Fallible<Entrant> {
+fn sumo(folder: &Path) -> Fallible<TimedCommand> {
     let (mut nodes, mut edges, mut routes) = (String::new(), String::new(), String::new());
     for (track, sign) in [("e", 1.0), ("w", -1.0)] {
         let (mut path, mut stops) = (Vec::new(), String::new());
@@ -121,7 +141,7 @@ fn sumo(folder: &Path) -> Fallible<Entrant> {
     output(folder, &[&words[..], &["--tripinfo-output", "trips.xml"]].concat())?;
     let arrived = fs::read_to_string(folder.join("trips.xml"))?.matches("<tripinfo ").count();
     assert_eq!(arrived, TRAINS as usize, "every train must get in");
-    Ok(Entrant::new(format!("SUMO, {STATIONS} stations"), &words))
+    Ok(TimedCommand::new(format!("SUMO, {STATIONS} stations"), &words))
 }
 
 fn output(folder: &Path, words: &[&str]) -> Fallible<Vec<u8>> {
