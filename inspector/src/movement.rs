@@ -5,9 +5,9 @@ use super::terms::Term;
 use super::trains::Entry;
 use super::{Check, Inspector, TrainAt};
 use topology::{Block, Governed, RunId, System};
+use wire_protocol::Time;
 use wire_protocol::clearance::Purpose;
 use wire_protocol::event::Authority;
-use wire_protocol::{Seconds, Time};
 
 /// A schedule's claim on a single-track block.
 #[derive(Clone, Copy)]

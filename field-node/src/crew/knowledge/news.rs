@@ -1,0 +1,115 @@
+//! What a crew has been told of sidings and of dead wires, and for how long it believes that.
+
+use super::papers::{Papers, Term};
+use serde::{Deserialize, Serialize};
+use topology::units::{Interval, Moment};
+use wire_protocol::TrainId;
+use wire_protocol::message::Room;
+
+/// How long a crew believes that a siding is full, or a wire dead, before it asks again.
+const FULL_KEEPS: Interval = Interval::minutes(4.0);
+const CAUTION_KEEPS: Interval = Interval::minutes(5.0);
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct News {
+    /// What it has been told of sidings, by their points, and when.
+    rooms: Vec<(usize, Room, Moment)>,
+    /// It was told, at that time, that it will run with caution from that point on.
+    caution_from: Option<(usize, Moment)>,
+    told_take_siding: bool,
+}
+
+impl News {
+    pub fn room_at(&self, point: usize) -> Option<&Room> {
+        self.rooms.iter().find(|each| each.0 == point).map(|each| &each.1)
+    }
+
+    /// Whether it has asked for room there, and has not been refused.
+    pub fn has_room(&self, point: usize) -> bool {
+        matches!(self.room_at(point), Some(Room::Held | Room::Unknown { .. }))
+    }
+
+    pub fn is_full(&self, point: usize) -> bool {
+        matches!(self.room_at(point), Some(Room::Full { .. }))
+    }
+
+    /// Whether that train is said to be in the siding at that point, or on its last stretch to it.
+    pub fn puts_in_siding(&self, train: TrainId, point: usize) -> bool {
+        matches!(self.room_at(point), Some(Room::Full { there }) if there.contains(&train))
+    }
+
+    /// A siding beyond that point in which room is kept for it.
+    pub fn held_beyond(&self, here: usize) -> Option<usize> {
+        let held = self.rooms.iter().find(|(at, room, _)| *at > here && *room == Room::Held);
+        held.map(|each| each.0)
+    }
+
+    pub fn hear_of_room(&mut self, point: usize, room: Room, now: Moment) {
+        self.rooms.retain(|each| each.0 != point);
+        self.rooms.push((point, room, now));
+    }
+
+    /// Room that is no longer asked for is no longer kept.
+    pub fn keep_only(&mut self, here: usize, wanted: Option<usize>) {
+        self.rooms.retain(|(point, room, _)| {
+            *point == here || Some(*point) == wanted || matches!(room, Room::Full { .. })
+        });
+    }
+
+    pub fn caution_from(&self) -> Option<usize> {
+        self.caution_from.map(|(point, _)| point)
+    }
+
+    pub fn expect_caution(&mut self, from: Option<usize>, now: Moment) {
+        self.caution_from = from.map(|point| (point, now));
+    }
+
+    pub fn is_told_to_take_siding(&self) -> bool {
+        self.told_take_siding
+    }
+
+    pub fn tell_to_take_siding(&mut self, take: bool) {
+        self.told_take_siding = take;
+    }
+
+    /// Forgets all about sidings, because the train has turned round.
+    pub fn forget_sidings(&mut self) {
+        self.rooms.clear();
+        self.told_take_siding = false;
+    }
+
+    pub fn forget_stale_rooms(&mut self, here: usize, on_main: bool, papers: &Papers, now: Moment) {
+        let has_room_ahead = self.held_beyond(here).is_some();
+        self.rooms.retain(|&(at, ref room, told)| {
+            let Room::Full { there } = room else { return at >= here };
+            // A crew that has set out past a full siding goes on believing what it set out on.
+            let meets_there =
+                |term: &Term| matches!(*term, Term::Meet { at: point, .. } if point == at);
+            let meets = !there.is_empty() && papers.terms().any(meets_there);
+            let set_out_on = on_main && at > here && (has_room_ahead || meets);
+            at >= here && (now - told < FULL_KEEPS || set_out_on)
+        });
+    }
+
+    pub fn forget_stale_caution(&mut self, here: usize, is_calling: bool, now: Moment) {
+        self.caution_from.take_if(|&mut (from, told)| {
+            from < here || (now - told > CAUTION_KEEPS && !is_calling)
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn word_that_a_siding_is_full_goes_stale_and_room_that_is_held_does_not() {
+        let mut news = News::default();
+        news.hear_of_room(1, Room::Full { there: Vec::new() }, Moment(0.0));
+        news.hear_of_room(2, Room::Held, Moment(0.0));
+        news.forget_stale_rooms(0, false, &Papers::default(), Moment(239.0));
+        assert!(news.is_full(1));
+        news.forget_stale_rooms(0, false, &Papers::default(), Moment(240.0));
+        assert!(!news.is_full(1) && news.has_room(2));
+    }
+}
