@@ -177,7 +177,7 @@ fn movement(reader: &mut Reader, trains: Vec<Named>) -> Read<Clause> {
         Ok(Clause::AgainstTraffic { train, track, from, to })
     } else if let Some(at) = reader.attempt(|reader| {
         let at = reader.expect("at")?.station()?;
-        reader.expect("style of").map(|_| at)
+        reader.expect("care of").map(|_| at)
     }) {
         Ok(Clause::CareOf { train, at, carrier: reader.train()? })
     } else if reader.take("run|runs") {
@@ -232,7 +232,7 @@ fn meet(reader: &mut Reader, trains: Vec<Named>) -> Read<Clause> {
             trains_at(reader)
         });
         let place = reader.next;
-        if reader.station().is_ok() && reader.take("style of") {
+        if reader.station().is_ok() && reader.take("care of") {
             (met, reader.next) = (None, start);
         } else {
             reader.next = place;
