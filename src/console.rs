@@ -85,7 +85,9 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         listen: args.desks.listen,
         paced: args.paced,
         away_timeout: Duration::from_secs(args.desks.away_seconds),
-        launch_lesson: Arc::new(move |lesson| launch_lesson(lesson, grace).map_err(cause_of)),
+        launch_lesson: Arc::new(move |lesson| {
+            launch_lesson(lesson, grace).map_err(Failure::into_text)
+        }),
     };
     if let Some(links) = &args.links {
         crate::join_links::adopt(links, &args.out)?;
@@ -156,9 +158,4 @@ fn launch_lesson(lesson: LessonDay, grace: Duration) -> Result<(), Failure> {
     };
     let outcome = runtime()?.block_on(launcher::launch(plan, stop, |_, _| {}))?;
     outcome.cut_short.map_or(Ok(()), Err)
-}
-
-fn cause_of(failure: Failure) -> String {
-    let (Failure::BadInput(cause) | Failure::CouldNotRun(cause)) = failure;
-    cause
 }

@@ -14,6 +14,8 @@ pub enum Failure {
     BadInput(String),
     /// The input was good, and the machine or a process let us down: exit status 3.
     CouldNotRun(String),
+    /// A process of a live day panicked: exit status 3, even if the day was already unsafe.
+    Panic(String),
 }
 
 impl Failure {
@@ -25,11 +27,16 @@ impl Failure {
         Failure::CouldNotRun(cause.to_string())
     }
 
+    pub fn into_text(self) -> String {
+        let (Failure::BadInput(text) | Failure::CouldNotRun(text) | Failure::Panic(text)) = self;
+        text
+    }
+
     /// Says it on standard error, if anyone is still there to read it.
     pub fn report(self) -> ExitCode {
         let (text, status) = match self {
             Failure::BadInput(text) => (text, 2),
-            Failure::CouldNotRun(text) => (text, 3),
+            Failure::CouldNotRun(text) | Failure::Panic(text) => (text, 3),
         };
         let text = text.strip_prefix("error: ").unwrap_or(&text).trim_end();
         let _ = writeln!(io::stderr(), "error: {text}");

@@ -96,6 +96,7 @@ async fn run_and_judge(
         }
     }
     match cut_short {
+        Some(failure @ Failure::Panic(_)) => Err(failure),
         Some(failure) if summary.verdict != Verdict::Unsafe => Err(failure),
         _ => Ok(output::status(&summary)),
     }

@@ -16,6 +16,7 @@ pub mod journal;
 pub mod keys;
 mod limits;
 pub mod live;
+pub mod panic_report;
 pub mod protocol;
 pub mod roster;
 mod socket;

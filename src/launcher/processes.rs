@@ -6,7 +6,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use node_runtime::addresses::Address;
 use node_runtime::directory::{Directory, replace_file};
-use node_runtime::roster;
+use node_runtime::{panic_report, roster};
 use serde::Serialize;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{ExitStatus, Stdio};
@@ -134,6 +134,7 @@ impl Processes {
     fn start(&mut self, index: usize) -> Result<(), Failure> {
         let process = &mut self.all[index];
         let mut command = self.plan.command(process.call)?;
+        panic_report::clear(&self.directory.folder, process.call);
         // For the field's first start only: after that its journal knows better.
         if let Some(rate) =
             self.plan.rate.filter(|_| process.call == Call::FIELD && process.url.is_none())
@@ -175,7 +176,8 @@ impl Processes {
         self.write_run_file()
     }
 
-    /// Starts again those that have died without being told to.
+    /// Starts again those that have died without being told to. A panic ends the day instead: the
+    /// machine's record may be wrong, and a restart could hide the bug or meet it for ever.
     pub fn restart_exited(&mut self) -> Result<(), Failure> {
         for index in 0..self.all.len() {
             let process = &mut self.all[index];
@@ -183,6 +185,10 @@ impl Processes {
             let Some(status) = child.try_wait()? else { continue };
             process.child = None;
             self.directory.unpublish(process.call);
+            if let Some(cause) = panic_report::read(&self.directory.folder, process.call) {
+                let call = process.call;
+                return Err(Failure::Panic(format!("{call} has crashed on a bug: {cause}")));
+            }
             process.check_exit(status, self.plan.outside.office(process.call).is_some())?;
             tracing::warn!(
                 "{} died ({status}), and is started again from its journal",

@@ -93,13 +93,18 @@ impl Running {
     }
 
     /// Waits for it, and for every process that shares its standard error.
-    pub async fn end(mut self) -> Ended {
+    pub async fn end(self) -> Ended {
+        let ended = self.end_even_in_panic().await;
+        assert!(!ended.stderr.contains("panicked"), "{}", ended.stderr);
+        ended
+    }
+
+    pub async fn end_even_in_panic(mut self) -> Ended {
         let output = with_timeout("a process to end", self.0.take().unwrap().wait_with_output())
             .await
             .unwrap();
         let [stdout, stderr] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert!(!stderr.contains("panicked"), "{stderr}");
         Ended { status: output.status.code(), stdout, stderr }
     }
 }

@@ -9,4 +9,5 @@ mod faults;
 mod lab;
 mod limits;
 mod outside;
+mod panics;
 mod signal_indication;

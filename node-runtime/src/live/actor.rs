@@ -2,6 +2,7 @@
 
 use super::links::{Link, LinkId};
 use super::node::Node;
+use super::runner::Runner;
 use crate::health::Condition;
 use crate::journal::JournalError;
 use crate::protocol::{Hello, Packet};
@@ -33,6 +34,7 @@ impl Message for ActorMessage {
 
 pub(crate) struct NodeActor<M> {
     node: Node<M>,
+    has_launcher: bool,
     work_is_scheduled: bool,
     timer: Option<SpawnHandle>,
     exit: Option<oneshot::Sender<Result<(), JournalError>>>,
@@ -41,9 +43,16 @@ pub(crate) struct NodeActor<M> {
 impl<M: Machine + Unpin + 'static> NodeActor<M> {
     pub fn launch(
         node: Node<M>,
+        has_launcher: bool,
     ) -> (Recipient<ActorMessage>, oneshot::Receiver<Result<(), JournalError>>) {
         let (exit, exited) = oneshot::channel();
-        let actor = NodeActor { node, work_is_scheduled: false, timer: None, exit: Some(exit) };
+        let actor = NodeActor {
+            node,
+            has_launcher,
+            work_is_scheduled: false,
+            timer: None,
+            exit: Some(exit),
+        };
         (actor.start().recipient(), exited)
     }
 
@@ -68,6 +77,11 @@ impl<M: Machine + Unpin + 'static> NodeActor<M> {
             Ok(Some(wait)) => self.timer = Some(context.run_later(wait, Self::schedule_work)),
             Ok(None) => {}
             Err(error) => self.end(Err(error), context),
+        }
+        // The simulator panics at this too. In a lab, no neighbour may have a way to end an office.
+        let Runner { call, now, links, .. } = &self.node.runner;
+        if let Some(peer) = links.endless_exchange().filter(|_| self.has_launcher) {
+            panic!("{call} and {peer} answer each other for ever at {now}");
         }
     }
 

@@ -12,6 +12,8 @@ use wire_protocol::Call;
 
 /// The grace is counted in checks, not timed, so an office that was itself frozen blames nobody.
 const CHECKS_IN_GRACE: u32 = 4;
+/// Two processes that answer each other more often than this, with no rest, will never stop.
+const MAX_NESTED_ANSWERS: usize = 2000;
 
 /// The sending side of a connection. Dropping it closes the connection.
 #[cfg_attr(test, mockall::automock)]
@@ -173,6 +175,19 @@ impl Links {
     /// Whether all that this office has set going has come to rest.
     pub fn is_settled(&self) -> bool {
         self.batches().all(|batch| batch.awaited_receipts.is_empty())
+    }
+
+    /// The process with which this one is caught in an endless exchange, if there is one. No receipt
+    /// can be given until an exchange ends, so each of its rounds leaves a batch waiting.
+    pub fn endless_exchange(&self) -> Option<Call> {
+        if self.closed.len() <= MAX_NESTED_ANSWERS {
+            return None;
+        }
+        let rounds = |id: LinkId| {
+            let answers_it = |batch: &&Batch| batch.owed_receipts.iter().any(|owed| owed.0 == id);
+            self.closed.iter().filter(answers_it).count()
+        };
+        self.offices.iter().find(|(_, id)| rounds(**id) > MAX_NESTED_ANSWERS).map(|(call, _)| *call)
     }
 
     /// Gives up on peers whose grace has run out, and says when to call again.

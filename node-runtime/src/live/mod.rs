@@ -21,7 +21,7 @@ mod timekeeper;
 use crate::directory::Directory;
 use crate::identity::Identity;
 use crate::journal::{self, JournalError, SqliteJournal};
-use crate::roster;
+use crate::{panic_report, roster};
 use actor::{ActorMessage, NodeActor};
 use follower::ClockFollower;
 use node::{ClockRole, Node};
@@ -111,7 +111,7 @@ fn serve<M: Machine + Unpin + 'static>(
     open: impl FnOnce(Option<M::Record>) -> M,
     role: impl FnOnce(&mut Runner<M>) -> Box<dyn ClockRole<M>>,
 ) -> Result<(), LiveError> {
-    end_process_on_panic();
+    panic_report::end_process_on_panic(&settings.directory.folder, settings.call);
     let _named = tracing::error_span!("office", call = %settings.call).entered();
     actix::System::new().block_on(async {
         // A limit on file size is then an error from the journal, and not sudden death.
@@ -121,8 +121,10 @@ fn serve<M: Machine + Unpin + 'static>(
         let mut runner = recover(settings, open)?;
         let role = role(&mut runner);
         runner.failure.take().map_or(Ok(()), Err)?;
-        let (actor, ended) =
-            NodeActor::launch(Node { runner, role, clock: Box::new(Instant::now()) });
+        let (actor, ended) = NodeActor::launch(
+            Node { runner, role, clock: Box::new(Instant::now()) },
+            settings.launched,
+        );
         open_links(settings, &actor).await?;
         let outcome = tokio::select! {
             outcome = ended => outcome.expect("the actor says how it ended"),
@@ -132,15 +134,6 @@ fn serve<M: Machine + Unpin + 'static>(
         settings.directory.unpublish(settings.call);
         Ok(outcome?)
     })
-}
-
-/// Actix would let the process live on with a dead actor, answering heartbeats and nothing else.
-fn end_process_on_panic() {
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        std::process::exit(101);
-    }));
 }
 
 fn recover<M: Machine>(
