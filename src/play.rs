@@ -108,8 +108,7 @@ fn conclude(
     was_stopped: bool,
 ) -> Result<Summary, Failure> {
     let Outcome { scenario, mut events, cut_short } = outcome;
-    let summary =
-        Summary { partial: cut_short.is_some(), ..lab::inspect(railroad, &scenario, &events) };
+    let summary = lab::inspect(railroad, &scenario, &events).with_partial(cut_short.is_some());
     records.finish(railroad, &mut events, &summary)?;
     let verdict = match summary.verdict {
         Verdict::Stuck if was_stopped => {

@@ -6,7 +6,7 @@ use crate::launcher::{self, Outcome, Plan, Signals};
 use crate::output;
 use crate::process::{self, Grace};
 use crate::terminal::Terminal;
-use lab::{RunFolder, Summary, TrainSheet, Transcript, Verdict};
+use lab::{RunFolder, TrainSheet, Transcript, Verdict};
 use std::io;
 use std::process::ExitCode;
 use topology::scenario::Scenario;
@@ -73,8 +73,7 @@ async fn run_and_judge(
     let Outcome { scenario, mut events, cut_short } =
         launcher::launch(plan, stop, print_event).await?;
 
-    let summary =
-        Summary { partial: cut_short.is_some(), ..lab::inspect(&railroad, &scenario, &events) };
+    let summary = lab::inspect(&railroad, &scenario, &events).with_partial(cut_short.is_some());
     records.finish(&railroad, &mut events, &summary)?;
     if args.json {
         terminal.print(serde_json::to_string(&summary).map_err(Failure::could_not_run)?);

@@ -2,7 +2,7 @@
 
 use crate::failure::Failure;
 use crate::output::{self, print};
-use lab::{RunFolder, Summary, Verdict};
+use lab::{RunFolder, Verdict};
 use node_runtime::LinkError;
 use node_runtime::client::Client;
 use node_runtime::directory::{Directory, is_deployed};
@@ -34,8 +34,7 @@ pub fn run(Args { folder, wait, json }: Args) -> Result<ExitCode, Failure> {
     let mut records = RunFolder::open(&folder)?;
     refresh(&mut records, wait)?;
     let lab::Day { railroad, scenario, events, cut_short, .. } = records.read()?;
-    let summary =
-        Summary { partial: cut_short.is_some(), ..lab::inspect(&railroad, &scenario, &events) };
+    let summary = lab::inspect(&railroad, &scenario, &events).with_partial(cut_short.is_some());
     if json {
         print(serde_json::to_string(&summary).map_err(Failure::could_not_run)?)?;
     } else {
@@ -82,7 +81,7 @@ pub fn refresh(records: &mut RunFolder, wait: bool) -> Result<(), Failure> {
     let events = entries.into_iter().map(|entry| entry.event);
     // The offices were read one after another, while the day went on.
     let mut events: Vec<_> = events.filter(|event| clock.over || event.t < clock.t).collect();
-    let summary = Summary { partial: !clock.over, ..lab::inspect(&railroad, &scenario, &events) };
+    let summary = lab::inspect(&railroad, &scenario, &events).with_partial(!clock.over);
     records.write_text(RunFolder::SCENARIO, &text)?;
     Ok(records.finish(&railroad, &mut events, &summary)?)
 }

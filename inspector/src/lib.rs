@@ -19,9 +19,11 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod trains;
+mod waits;
 
 pub use names::train_name;
 pub use summary::{Check, FaultCount, Summary, Verdict, Violation};
+pub use waits::{Reason, Wait, Waiting};
 
 use topology::scenario::Scenario;
 use topology::{BlockId, Railroad, RunId, StationId};
@@ -42,7 +44,11 @@ pub fn inspect(railroad: &Railroad, scenario: &Scenario, events: &[Event]) -> Su
         second.iter().for_each(|event| inspector.note(&event.what));
         second.iter().for_each(|event| inspector.judge(&event.what));
     }
-    inspector.summary()
+    let mut summary = inspector.summary();
+    if summary.verdict == Verdict::Stuck {
+        summary.waiting = Waiting::explain(railroad, scenario, events, &summary.not_in);
+    }
+    summary
 }
 
 struct Inspector<'a> {
@@ -291,6 +297,7 @@ impl<'a> Inspector<'a> {
             not_in,
             annulled: ids(|state| !state.arrived && state.never_runs()),
             partial: false,
+            waiting: Waiting::default(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The inspector's verdict on a day, as `summary.json` holds it.
 
+use crate::Waiting;
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, fmt};
 use wire_protocol::{Call, Time, TrainId};
@@ -26,10 +27,22 @@ pub struct Summary {
     pub annulled: Vec<TrainId>,
     /// The log was cut short. A log cannot show this of itself, so whoever read it sets this.
     pub partial: bool,
+    /// Why the day is stuck. Empty for any other day.
+    #[serde(flatten)]
+    pub waiting: Waiting,
 }
 
 impl Summary {
     pub const FORMAT: u32 = 1;
+
+    /// Says whether the log was cut short. If it was, the trains that are out may only be running.
+    pub fn with_partial(self, partial: bool) -> Summary {
+        Summary {
+            partial,
+            waiting: if partial { Waiting::default() } else { self.waiting },
+            ..self
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -32,6 +32,11 @@ pub fn verdict_text(
                 .then(|| (Style::Paper, format!("{label}: {}", list(railroad, trains)))),
         );
     }
+    let waiting = &summary.waiting;
+    lines.extend(waiting.waits.iter().map(|wait| (Style::Plain, format!("  {}.", wait.text))));
+    for circle in waiting.circles_in_words(railroad) {
+        lines.push((Style::Alarm, format!("Waiting in a circle: {circle}.")));
+    }
     lines.extend(lateness(railroad, summary).map(|text| (Style::Plain, text)));
     let style = if summary.verdict == Verdict::Safe { Style::Train } else { Style::Alarm };
     let partial = if summary.partial { " (partial: the day was cut short)" } else { "" };

@@ -66,7 +66,7 @@ fn a_stuck_day_exits_1_and_names_the_trains_and_the_fault_that_never_fired() {
     ]);
     assert_in_order(
         &desk.expect(1, "sim day/railroad.toml --scenario faults.toml --quiet"),
-        &["(never fired)", "Not in: No 1", "Verdict: stuck."],
+        &["(never fired)", "Not in: No 1", "is disabled by a stall", "Verdict: stuck."],
     );
 }
 

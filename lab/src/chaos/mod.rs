@@ -117,7 +117,10 @@ impl Outcome {
         let text = match self {
             Outcome::Broke(reason) => reason.clone(),
             Outcome::Judged(summary) => summary.violations.first().map_or_else(
-                || format!("{} of {} trains in", summary.arrived, summary.trains),
+                || {
+                    let count = format!("{} of {} trains in", summary.arrived, summary.trains);
+                    summary.waiting.causes().fold(count, |text, wait| text + ". " + &wait.text)
+                },
                 ToString::to_string,
             ),
         };

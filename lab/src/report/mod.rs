@@ -34,10 +34,8 @@ pub struct Report {
 impl Report {
     /// Judges the day afresh from its log, which must be worded.
     pub fn new(day: &Day) -> Report {
-        let summary = Summary {
-            partial: day.cut_short.is_some(),
-            ..inspect(&day.railroad, &day.scenario, &day.events)
-        };
+        let summary = inspect(&day.railroad, &day.scenario, &day.events)
+            .with_partial(day.cut_short.is_some());
         let mut findings: Vec<_> = summary.violations.iter().chain(&summary.remarks).collect();
         findings.sort_by_key(|finding| finding.t);
         let (sheet, wires) = (TrainSheet::new(&day.railroad, &day.events), Wires::new(day));

@@ -16,6 +16,7 @@ mod flagging;
 mod kinds_of_train;
 mod rare_orders;
 mod road_trouble;
+mod stuck_days;
 mod switches_and_yards;
 mod unattended;
 

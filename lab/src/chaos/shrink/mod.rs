@@ -10,6 +10,7 @@ mod track;
 
 use super::{Outcome, Trial};
 use crate::document::{Document, Keys};
+use inspector::Wait;
 use topology::Railroad;
 
 /// The smallest day found that fails as `trial` does, and how it ends. A safe day is left as it is.
@@ -104,7 +105,11 @@ fn fails_alike(first: &Outcome, other: &Outcome) -> bool {
                 other.violations.first().is_some_and(|again| again.check == found.check)
                     && (first.collisions == 0 || other.collisions > 0)
             }
-            None => other.verdict == first.verdict,
+            None => {
+                let is_known =
+                    |wait: &Wait| first.waiting.causes().any(|it| it.reason == wait.reason);
+                other.verdict == first.verdict && other.waiting.causes().all(is_known)
+            }
         },
         _ => false,
     }
