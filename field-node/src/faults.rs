@@ -55,13 +55,20 @@ impl Effect {
 /// Each fault has the number that the scenario gives it, by which the event log names it.
 #[derive(Clone, Default)]
 pub struct Faults {
-    in_force: Vec<(usize, TroubleKind, Effect)>,
+    in_force: Vec<Fault>,
+}
+
+#[derive(Clone, Copy)]
+struct Fault {
+    number: usize,
+    kind: TroubleKind,
+    effect: Effect,
 }
 
 impl Faults {
     pub fn set(&mut self, fault: usize, kind: TroubleKind, effect: Effect, on: bool) {
-        self.in_force.retain(|each| each.0 != fault);
-        self.in_force.extend(on.then_some((fault, kind, effect)));
+        self.in_force.retain(|each| each.number != fault);
+        self.in_force.extend(on.then_some(Fault { number: fault, kind, effect }));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -69,12 +76,12 @@ impl Faults {
     }
 
     pub fn is_in_force(&self, fault: usize) -> bool {
-        self.in_force.iter().any(|each| each.0 == fault)
+        self.in_force.iter().any(|each| each.number == fault)
     }
 
     /// The oldest fault that has this effect.
     pub fn causing(&self, effect: Effect) -> Option<usize> {
-        self.in_force.iter().find(|each| each.2 == effect).map(|each| each.0)
+        self.in_force.iter().find(|each| each.effect == effect).map(|each| each.number)
     }
 
     pub fn has(&self, effect: Effect) -> bool {
@@ -83,8 +90,8 @@ impl Faults {
 
     /// What is to go wrong with a train, each with its oldest cause, in the order of the kinds.
     pub fn ailments(&self, run: RunId) -> Vec<(usize, Matter)> {
-        let its = self.in_force.iter().filter_map(|&(fault, kind, effect)| match effect {
-            Effect::Ailment(of, matter) if of == run => Some((kind, (fault, matter))),
+        let its = self.in_force.iter().filter_map(|&Fault { number, kind, effect }| match effect {
+            Effect::Ailment(of, matter) if of == run => Some((kind, (number, matter))),
             _ => None,
         });
         let mut its: Vec<_> = its.collect();
@@ -94,8 +101,8 @@ impl Faults {
     }
 
     pub fn obstructions(&self) -> Vec<(usize, BlockId)> {
-        let obstructions = self.in_force.iter().filter_map(|&(fault, _, effect)| match effect {
-            Effect::Obstruction(block) => Some((fault, block)),
+        let obstructions = self.in_force.iter().filter_map(|fault| match fault.effect {
+            Effect::Obstruction(block) => Some((fault.number, block)),
             _ => None,
         });
         obstructions.collect()

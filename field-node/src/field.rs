@@ -39,7 +39,7 @@ impl Machine for Field {
     }
 
     fn wake_at(&self) -> Option<Time> {
-        self.world.trains().agenda().next().into_iter().chain(self.world.chores_at()).min()
+        self.world.trains().agenda().next().into_iter().chain(self.world.blockages_due()).min()
     }
 
     fn record(&self) -> Record {
@@ -68,9 +68,9 @@ impl Field {
     }
 
     fn run_until(&mut self, now: Time, step: &mut Step) {
-        while let Some(due) = self.world.chores_at().filter(|&due| due <= now) {
+        while let Some(due) = self.world.blockages_due().filter(|&due| due <= now) {
             self.run_trains_until(due, step);
-            self.world.do_chores(step);
+            self.world.update_blockages(step);
         }
         self.run_trains_until(now, step);
     }

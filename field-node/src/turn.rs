@@ -3,7 +3,7 @@
 
 mod moves;
 
-use crate::crew::{Action, AtPoint, Crew, DWELL, Job, PATIENCE, Surroundings};
+use crate::crew::{Action, AtPoint, Crew, Job, STATION_STOP, Surroundings, THINK_AGAIN_AFTER};
 use crate::faults::Effect;
 use crate::motion::{INSTANT, State, TrainState};
 use crate::world::World;
@@ -115,7 +115,7 @@ impl<'a> Turn<'a> {
         self.train_mut().move_to(now);
         if self.train().state == State::Unmade {
             if self.world.trains().is_still_helping(run) {
-                return Some(now + PATIENCE);
+                return Some(now + THINK_AGAIN_AFTER);
             }
             self.train_mut().make_up(now);
         }
@@ -129,7 +129,7 @@ impl<'a> Turn<'a> {
         self.follow_trailing_end();
         self.note_stop();
         self.note_lost_schedule();
-        let for_trouble = self.mind_trouble();
+        let for_trouble = self.update_trouble();
         self.finish_backing_out();
         self.resolve_standoff();
         // Short blocks can put several points under a train in the same moment.
@@ -161,7 +161,7 @@ impl<'a> Turn<'a> {
 
     fn note_stop(&mut self) {
         let now = self.now();
-        if !self.train_mut().note_stop(now, now + DWELL) {
+        if !self.train_mut().note_stop(now, now + STATION_STOP) {
             return;
         }
         self.world.log_station(self.run, Movement::Stopped, self.step);
@@ -181,11 +181,11 @@ impl<'a> Turn<'a> {
         for (holder, crew) in self.crews.iter_mut().enumerate() {
             crew.void_meets(RunId(holder), self.run);
         }
-        self.ask(Crew::reckon_exposure);
+        self.ask(Crew::update_exposure);
     }
 
-    /// Has faults befall the train, and its crew find them, put them right and flag meanwhile.
-    fn mind_trouble(&mut self) -> Option<Moment> {
+    /// Has faults begin_ailment the train, and its crew find them, put them right and flag meanwhile.
+    fn update_trouble(&mut self) -> Option<Moment> {
         let run = self.run;
         let is_untroubled =
             self.world.faults().is_empty() && self.train().condition().is_untouched();
@@ -201,7 +201,7 @@ impl<'a> Turn<'a> {
         let disabled = self.world.faults().has(Effect::Stall(run))
             || self.train().condition().has(Matter::Derailment)
             || matches!(job, Some(Job::Examine | Job::Recouple));
-        let to_walk = self.world.mind_flagman(run, disabled || job == Some(Job::Work), self.step);
+        let to_walk = self.world.update_flagman(run, disabled || job == Some(Job::Work), self.step);
         self.world.set_disabled(run, disabled, self.step);
         soonest([to_find, to_finish, to_walk])
     }
@@ -241,7 +241,10 @@ impl<'a> Turn<'a> {
         }
         let throttle = self.act(Crew::drive);
         self.train_mut().set_throttle(throttle.acceleration, throttle.lasts.is_some());
-        soonest([throttle.look_again, Some(self.now() + throttle.lasts.unwrap_or(PATIENCE))])
+        soonest([
+            throttle.look_again,
+            Some(self.now() + throttle.lasts.unwrap_or(THINK_AGAIN_AFTER)),
+        ])
     }
 
     /// Hands the crew an order at a station, and says whether it was new to them.
@@ -260,13 +263,13 @@ impl<'a> Turn<'a> {
         let (office, train) = (self.train().railroad()[station].call, Some(self.train().train.id));
         self.world
             .log(Happening::order(identity, order, office, train, Stage::Delivered), self.step);
-        self.ask(Crew::reckon_exposure);
-        self.ask(|crew, cab| crew.note_errands(identity, order, cab));
+        self.ask(Crew::update_exposure);
+        self.ask(|crew, cab| crew.note_orders_to_carry(identity, order, cab));
         true
     }
 
     /// A train that has come to a station hands over what it carries for any that stands there (217).
-    fn run_errands(&mut self, station: StationId) {
+    fn hand_over_carried_orders(&mut self, station: StationId) {
         let trains = self.world.trains();
         let is_here = |run| {
             let other: &TrainState = &trains[run];
@@ -274,9 +277,9 @@ impl<'a> Turn<'a> {
                 && other.path().station_id(other.next) == station
                 && other.is_at(other.next)
         };
-        for errand in self.crews[self.run.0].hand_over(is_here) {
-            self.of(errand.to).hand_order(station, errand.identity, &errand.order);
-            self.world.trains_mut().reschedule(errand.to);
+        for carried in self.crews[self.run.0].hand_over(is_here) {
+            self.of(carried.to).hand_order(station, carried.identity, &carried.order);
+            self.world.trains_mut().reschedule(carried.to);
         }
     }
 }

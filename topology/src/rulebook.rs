@@ -6,8 +6,8 @@ mod orders;
 
 pub use block::{BlockCitations, BlockRules};
 pub use movement::{
-    DEAD_CAB_SPEED, FLAG_SPEED, Indication, MovementRules, SIDING_SPEED, TIME_RELEASE,
-    WAIT_FOR_SIGNALMAN,
+    CAUTION_AFTER_WARNING, DEAD_CAB_SPEED, FLAG_SPEED, FUSEE_BURNS, Indication, MovementRules,
+    SIDING_SPEED, TIME_RELEASE, WAIT_FOR_SIGNALMAN, YARD_ENGINE_MARGIN,
 };
 pub use orders::{OrderCitations, OrderRules, Restricting};
 

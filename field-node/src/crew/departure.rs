@@ -15,7 +15,7 @@ use wire_protocol::event::Authority;
 /// How long a careless crew calls for a signal before it runs past it.
 const RECKLESS_AFTER: Interval = Interval(15.0);
 /// How often a crew looks at a train that is in its way at a station.
-pub const GLANCE: Interval = Interval(10.0);
+pub const LOOK_AGAIN_AFTER: Interval = Interval(10.0);
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Departure {
@@ -88,7 +88,7 @@ impl Departure {
             }
         }
         if grant.is_some_and(|grant| world.is_fouled(point, grant.track)) {
-            return (None, Some(now + GLANCE));
+            return (None, Some(now + LOOK_AGAIN_AFTER));
         }
         (grant, again)
     }

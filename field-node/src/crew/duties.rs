@@ -3,7 +3,7 @@
 
 use super::authority::Rights;
 use super::knowledge::Term;
-use super::planning::PATIENCE;
+use super::planning::THINK_AGAIN_AFTER;
 use super::surroundings::{Action, Surroundings};
 use super::switches::{CLOSING, OPENING};
 use crate::motion::{INSTANT, TrainState};
@@ -212,7 +212,7 @@ impl Duties {
             return Progress::Until(until);
         }
         if job == Job::Inquire && world.has_trouble_in_block() {
-            return Progress::Until(now + PATIENCE);
+            return Progress::Until(now + THINK_AGAIN_AFTER);
         }
         self.halt = None;
         actions.extend(job.outcome());

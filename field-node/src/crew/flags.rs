@@ -1,7 +1,7 @@
 //! Which ends of its train a crew protects with a flag (87, 99).
 
 use super::authority::superiority::Exposure;
-use crate::motion::{BACKS_SHORT_OF_SIGNAL, Flags, HAIR, TrainState};
+use crate::motion::{BACKS_SHORT_OF_SIGNAL, Flags, TOLERANCE, TrainState};
 use topology::units::{Interval, Moment};
 
 /// A flagman goes back at once when a train stops between stations, and after this long at one.
@@ -12,8 +12,8 @@ pub fn needed(train: &TrainState, exposure: Option<Exposure>, now: Moment) -> Fl
     let between_stations = on_main
         && train.standing_since.is_some()
         && !is_at_its_switch(train)
-        && train.feet_to_point(train.next) > HAIR
-        && train.motion.feet - path.feet(train.next.saturating_sub(1)) > HAIR;
+        && train.feet_to_point(train.next) > TOLERANCE
+        && train.motion.feet - path.feet(train.next.saturating_sub(1)) > TOLERANCE;
     let on_single = train.lead_span().is_some_and(|span| path.block(span.leg).tracks == 1);
     let exposed = exposure.is_some_and(|exposure| exposure.needs_flag(now));
     Flags {

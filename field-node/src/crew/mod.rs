@@ -31,9 +31,9 @@ mod team;
 #[cfg(test)]
 mod testing;
 
-pub use driving::DWELL;
+pub use driving::STATION_STOP;
 pub use duties::Job;
-pub use planning::PATIENCE;
+pub use planning::THINK_AGAIN_AFTER;
 pub use standoff::{Settlement, settle};
 pub use surroundings::{
     Action, BlockedStretch, Mistake, Obstacle, OtherTrain, Surroundings, Warning,

@@ -11,7 +11,7 @@ use topology::units::{Feet, Interval, Moment};
 /// Trains standing closer than this can see each other's crews.
 const FACE_TO_FACE: Feet = Feet(400.0);
 /// How long they stand before the crews agree that neither can go on.
-const PARLEY: Interval = Interval::minutes(2.0);
+const CONFER_AFTER: Interval = Interval::minutes(2.0);
 /// How long a train that has given way waits for the other to come by.
 const YIELDS_FOR: Interval = Interval::minutes(90.0);
 
@@ -28,7 +28,7 @@ pub struct GivingWay {
 
 /// What a conductor tells the other.
 #[derive(Clone, Copy, Debug)]
-pub struct Party {
+pub struct StandoffParty {
     /// The best rank that he can claim, and whose it is. The least wins.
     claim: ((u8, bool), RunId),
     is_backing: bool,
@@ -52,11 +52,11 @@ pub enum Settlement {
 impl GivingWay {
     /// One that is pressed from behind ranks with the train that is being made way for, so that the
     /// highest of all always gets through.
-    pub fn party(&self, rights: &Rights, is_tied_up: bool) -> Party {
+    pub fn party(&self, rights: &Rights, is_tied_up: bool) -> StandoffParty {
         let train = rights.train();
         let making_way = self.yielding.filter(|_| train.is_backing()).map(|(other, _)| other);
         let claim = |run| (rights.rank(run), run);
-        Party {
+        StandoffParty {
             claim: making_way
                 .into_iter()
                 .chain(self.pressed_by)
@@ -105,7 +105,7 @@ impl GivingWay {
 /// A train standing just ahead of this one, when both have stood for a while.
 pub fn train_in_the_way(rights: &Rights) -> Option<Obstacle> {
     let (train, now) = (rights.train(), rights.world().now());
-    if train.state != State::OnMain || !train.has_stood(PARLEY, now) {
+    if train.state != State::OnMain || !train.has_stood(CONFER_AFTER, now) {
         return None;
     }
     let beyond = train.leg_from(train.deciding_point()).and_then(|leg| {
@@ -113,13 +113,13 @@ pub fn train_in_the_way(rights: &Rights) -> Option<Obstacle> {
         Some((leg, train.intent().wants.or(only_track)?))
     });
     rights.world().train_ahead(beyond).filter(|other| {
-        let has_stood = other.standing_since.is_some_and(|since| now - since >= PARLEY);
+        let has_stood = other.standing_since.is_some_and(|since| now - since >= CONFER_AFTER);
         other.gap < FACE_TO_FACE && has_stood && other.state == State::OnMain
     })
 }
 
 /// None when it is for the other conductor to act, or for nobody.
-pub fn settle(own: Party, other: Party, facing: bool) -> Option<Settlement> {
+pub fn settle(own: StandoffParty, other: StandoffParty, facing: bool) -> Option<Settlement> {
     let outranked = own.claim > other.claim;
     Some(match (own.is_backing, facing) {
         (false, true) if other.is_backing || !outranked => return None,
@@ -151,8 +151,8 @@ pub fn has_backed_clear(rights: &Rights) -> bool {
 mod tests {
     use super::*;
 
-    fn party(class: u8) -> Party {
-        Party {
+    fn party(class: u8) -> StandoffParty {
+        StandoffParty {
             claim: ((class, false), RunId(class.into())),
             is_backing: false,
             is_backing_out: false,
@@ -165,14 +165,14 @@ mod tests {
     fn the_inferior_train_gives_way_and_backs_only_if_it_has_no_siding() {
         assert_eq!(settle(party(1), party(2), true), None);
         assert_eq!(settle(party(2), party(1), true), Some(Settlement::Back(RunId(1))));
-        let by_siding = Party { can_take_siding: true, ..party(2) };
+        let by_siding = StandoffParty { can_take_siding: true, ..party(2) };
         assert_eq!(settle(by_siding, party(1), true), Some(Settlement::TakeSiding));
     }
 
     #[test]
     fn a_backing_train_pushes_back_even_a_superior_one_unless_that_cannot_move() {
-        let backing = Party { is_backing: true, ..party(2) };
+        let backing = StandoffParty { is_backing: true, ..party(2) };
         assert_eq!(settle(backing, party(1), true), Some(Settlement::OtherBacks(RunId(2))));
-        assert_eq!(settle(backing, Party { is_tied_up: true, ..party(1) }, true), None);
+        assert_eq!(settle(backing, StandoffParty { is_tied_up: true, ..party(1) }, true), None);
     }
 }

@@ -3,14 +3,14 @@
 use super::authority::Rights;
 use super::authority::limits::{Stay, limit_at};
 use super::authority::superiority::Exposure;
-use super::departure::{Departure, GLANCE};
+use super::departure::{Departure, LOOK_AGAIN_AFTER};
 use super::driving::{Engineman, RoadAhead, SpeedLimits, Throttle};
 use super::driving::{approach_distance, may_pass_platform};
 use super::duties::{Duties, Halt, Job, Progress};
 use super::flags;
-use super::knowledge::{Errand, News, Papers, Term, read_clause, run_named};
-use super::planning::{Decision, Outlook, Planner, Verdict, decide_backing, decide_forward};
-use super::standoff::{self, GivingWay, Party};
+use super::knowledge::{CarriedOrder, News, Papers, Term, read_clause, run_named};
+use super::planning::{Decision, Outlook, Plan, Planner, decide_backing, decide_forward};
+use super::standoff::{self, GivingWay, StandoffParty};
 use super::surroundings::{Action, Mistake, Obstacle, Surroundings};
 use super::switches::Brakeman;
 use crate::motion::{Flags, Grant, State, TrainState, braking_distance};
@@ -88,7 +88,7 @@ impl Crew {
     }
 
     /// Keeps a copy of an order for each train to which this one is to carry it (217).
-    pub fn note_errands(
+    pub fn note_orders_to_carry(
         &mut self,
         identity: (OrderNumber, OrderType),
         order: &Order,
@@ -99,14 +99,14 @@ impl Crew {
                 && run_named(carrier, world) == Some(world.own_train().run)
                 && let Some(to) = run_named(train, world)
             {
-                self.papers.carry(Errand { to, identity, order: order.clone() });
+                self.papers.carry(CarriedOrder { to, identity, order: order.clone() });
             }
         }
     }
 
     /// Gives up the orders that it carries for the trains that are `here`.
-    pub fn hand_over(&mut self, here: impl Fn(RunId) -> bool) -> Vec<Errand> {
-        self.papers.take_errands(here)
+    pub fn hand_over(&mut self, here: impl Fn(RunId) -> bool) -> Vec<CarriedOrder> {
+        self.papers.take_carried(here)
     }
 
     pub fn loses_schedule(&self, world: &dyn Surroundings) -> bool {
@@ -121,7 +121,7 @@ impl Crew {
     /// Says whether the news concerns this crew.
     pub fn hear_of_room(&mut self, at: Call, room: Room, world: &dyn Surroundings) -> bool {
         let (train, path) = (world.own_train(), world.own_train().path());
-        let wanted = train.status().wants_room.map(|wanted| wanted.0);
+        let wanted = train.status().wants_room.map(|room| room.point);
         let concerns = |&at: &usize| at == train.deciding_point() || Some(at) == wanted;
         let Some(at) = path.point_called(at).filter(concerns) else { return false };
         if let Room::Unknown { beyond } = room {
@@ -160,7 +160,7 @@ impl Crew {
             (decision.intent.detained, decision.wants_room) = (Some(Cause::Disabled), None);
             self.news.keep_only(point, None);
         } else if !near || is_behind_another() {
-            decision.think_again = near.then_some(now + GLANCE);
+            decision.think_again = near.then_some(now + LOOK_AGAIN_AFTER);
         } else if train.is_backing() {
             decide_backing(&mut decision, world);
         } else if point == train.last {
@@ -193,18 +193,18 @@ impl Crew {
             return;
         }
         let runs_through = on_main && !can_clear && !rights.is_single(point);
-        let mut verdict = match runs_through && limit_at(&rights, point, point).is_none() {
-            true => Verdict::Go(None),
+        let mut plan = match runs_through && limit_at(&rights, point, point).is_none() {
+            true => Plan::Go(None),
             false => self.planner(world, point).plan(feet, self.giving_way.awaited(world, point)),
         };
-        if self.overlooks(verdict, point, world) {
+        if self.overlooks(plan, point, world) {
             actions.push(Action::Erred(Mistake::OverlooksMeet));
             // It does not think to ask for room, having nothing in mind to clear.
-            verdict = Verdict::Go(None);
+            plan = Plan::Go(None);
         }
         let stop = || self.planner(world, point).expected_stop(feet);
-        decide_forward(decision, verdict, can_clear, stop, &self.rights(world), &self.news);
-        self.news.keep_only(point, decision.wants_room.map(|(at, _)| at));
+        decide_forward(decision, plan, can_clear, stop, &self.rights(world), &self.news);
+        self.news.keep_only(point, decision.wants_room.map(|room| room.point));
     }
 
     fn planner<'a>(&'a self, world: &'a dyn Surroundings, here: usize) -> Planner<'a> {
@@ -212,8 +212,8 @@ impl Crew {
     }
 
     /// Whether the crew, by mistake, forgets the last train that it has to meet here.
-    fn overlooks(&mut self, verdict: Verdict, point: usize, world: &dyn Surroundings) -> bool {
-        let Verdict::Stay(Stay { other: Some(other), .. }) = verdict else { return false };
+    fn overlooks(&mut self, plan: Plan, point: usize, world: &dyn Surroundings) -> bool {
+        let Plan::Stay(Stay { other: Some(other), .. }) = plan else { return false };
         let train = world.own_train();
         let opposing = train.railroad()[other].train.direction != train.train.direction;
         if !opposing || self.forgotten.is_some() || !world.is_prone_to(Mistake::OverlooksMeet) {
@@ -222,7 +222,7 @@ impl Crew {
         self.forgotten = Some(other);
         let without =
             self.planner(world, point).plan(Feet::ZERO, self.giving_way.awaited(world, point));
-        self.forgotten.take_if(|_| matches!(without, Verdict::Stay(_)));
+        self.forgotten.take_if(|_| matches!(without, Plan::Stay(_)));
         self.forgotten.is_some()
     }
 
@@ -300,7 +300,7 @@ impl Crew {
     }
 
     /// Works out afresh when the train must flag, because its rights have changed.
-    pub fn reckon_exposure(&mut self, world: &dyn Surroundings) {
+    pub fn update_exposure(&mut self, world: &dyn Surroundings) {
         let train = world.own_train();
         let on_its_way = train.state == State::OnMain && !train.is_backing();
         let decided_at = (0..train.next).rev().find(|&point| train.path().is_deciding_point(point));
@@ -411,7 +411,7 @@ impl Crew {
         standoff::train_in_the_way(&self.rights(world)).filter(|_| !self.is_tied_up(world))
     }
 
-    pub fn party(&self, world: &dyn Surroundings) -> Party {
+    pub fn party(&self, world: &dyn Surroundings) -> StandoffParty {
         self.giving_way.party(&self.rights(world), self.is_tied_up(world))
     }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use topology::units::{Acceleration, Feet, Interval, Moment, Speed};
 
 /// Distances smaller than this are nothing.
-pub const HAIR: Feet = Feet(0.05);
+pub const TOLERANCE: Feet = Feet(0.05);
 /// Times shorter than this are nothing.
 pub const INSTANT: Interval = Interval(1e-5);
 /// A train this near its braking point begins to brake.
@@ -104,7 +104,7 @@ impl Performance {
         let to_braking =
             ahead.iter().map(|each| slack(each) * braking.0 / (acceleration + braking).0);
         let gaining = to_braking.fold(distance_between(limit, speed, acceleration), Feet::min);
-        if gaining > if speed > Speed::ZERO { BRAKING_SLACK / 4.0 } else { HAIR / 4.0 } {
+        if gaining > if speed > Speed::ZERO { BRAKING_SLACK / 4.0 } else { TOLERANCE / 4.0 } {
             return (acceleration, gaining);
         }
         let until = |each: &Restriction| {
@@ -166,7 +166,7 @@ mod tests {
         for feet in [30.0, 900.0, 5280.0, 60_000.0].map(Feet) {
             let end = drive(feet, Speed(70.0));
             let reckoned = TRAIN.running_time(feet, Speed::ZERO, Speed(70.0), true);
-            assert!((end.feet - feet).abs() < HAIR && end.speed == Speed::ZERO, "{end:?}");
+            assert!((end.feet - feet).abs() < TOLERANCE && end.speed == Speed::ZERO, "{end:?}");
             assert!((end.time.0 - reckoned.0).abs() < 0.5, "{end:?}");
         }
     }

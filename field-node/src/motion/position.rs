@@ -1,6 +1,7 @@
 //! Where a train is. The names of these fields are those in the journal.
 
 use super::kinematics::Motion;
+use super::stored::stored_as_tuple;
 use serde::{Deserialize, Serialize};
 use topology::RunId;
 use topology::units::{Feet, Moment, Speed};
@@ -26,16 +27,38 @@ pub struct Position {
     pub work_done: Option<Moment>,
     /// The main tracks that it is on, in the order of its path.
     pub spans: Vec<Span>,
-    /// Only the part of it between these distances is on the main track. The rest is in a siding.
-    pub on_main: (Option<Feet>, Option<Feet>),
-    /// The siding or yard, by its point, in which some or all of it stands, behind and ahead.
-    pub berths: (Option<usize>, Option<usize>),
+    /// Where an end of it is in a siding, the place of that switch. The rest is on the main track.
+    pub on_main: Ends<Feet>,
+    /// The siding or yard, by its point, in which each end of it stands.
+    pub berths: Ends<usize>,
     /// Block stations that it is passing.
     pub crossings: Vec<Crossing>,
     pub passage: Passage,
     /// The track by which it came to the point `next`.
     pub came_by: Option<Track>,
 }
+
+/// Something that may be so of either end of a train. The front is the engine's end.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "(Option<T>, Option<T>)", into = "(Option<T>, Option<T>)")]
+pub struct Ends<T: Copy> {
+    pub rear: Option<T>,
+    pub front: Option<T>,
+}
+
+impl<T: Copy> Ends<T> {
+    pub const NEITHER: Ends<T> = Ends { rear: None, front: None };
+
+    pub fn rear(value: T) -> Ends<T> {
+        Ends { rear: Some(value), front: None }
+    }
+
+    pub fn front(value: T) -> Ends<T> {
+        Ends { rear: None, front: Some(value) }
+    }
+}
+
+stored_as_tuple!(Ends<T> { rear: Option<T>, front: Option<T> });
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

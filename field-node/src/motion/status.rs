@@ -1,5 +1,6 @@
 //! What a crew has made known to those around it, by whistle, by flag or by word.
 
+use super::stored::stored_as_tuple;
 use serde::{Deserialize, Serialize};
 use topology::units::Speed;
 use wire_protocol::event::Authority;
@@ -10,8 +11,7 @@ use wire_protocol::{Call, Track, Train};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Status {
     pub intent: Intent,
-    /// The siding ahead in which it wants room, and whether it is the next one.
-    pub wants_room: Option<(usize, bool)>,
+    pub wants_room: Option<RoomWanted>,
     /// It has been told to run by the time-table, where signals would otherwise give the right.
     pub by_timetable: bool,
     pub lost_schedule: bool,
@@ -20,6 +20,17 @@ pub struct Status {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub backing_out: bool,
 }
+
+/// The siding ahead in which a crew wants room kept.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "(usize, bool)", into = "(usize, bool)")]
+pub struct RoomWanted {
+    pub point: usize,
+    /// There is no other siding before it.
+    pub is_next: bool,
+}
+
+stored_as_tuple!(RoomWanted { point: usize, is_next: bool });
 
 /// What a crew means to do at the next block station or siding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -60,14 +71,4 @@ pub struct Flags {
     pub rear: bool,
 }
 
-impl From<(bool, bool)> for Flags {
-    fn from((front, rear): (bool, bool)) -> Flags {
-        Flags { front, rear }
-    }
-}
-
-impl From<Flags> for (bool, bool) {
-    fn from(flags: Flags) -> (bool, bool) {
-        (flags.front, flags.rear)
-    }
-}
+stored_as_tuple!(Flags { front: bool, rear: bool });

@@ -3,9 +3,9 @@
 mod moves;
 
 use super::condition::Condition;
-use super::kinematics::{HAIR, Motion, braking_distance};
+use super::kinematics::{Motion, TOLERANCE, braking_distance};
 use super::path::Path;
-use super::position::{Position, Span, State};
+use super::position::{Ends, Position, Span, State};
 use super::status::{Intent, Status};
 use std::ops::Deref;
 use topology::units::{Feet, Interval, Moment, Speed};
@@ -46,8 +46,8 @@ impl TrainState {
             standing_since: None,
             work_done: None,
             spans: Vec::new(),
-            on_main: (None, None),
-            berths: (None, None),
+            on_main: Ends::NEITHER,
+            berths: Ends::NEITHER,
             crossings: Vec::new(),
             passage: 0,
             came_by: None,
@@ -116,13 +116,13 @@ impl TrainState {
     }
 
     pub fn is_at(&self, point: usize) -> bool {
-        self.next == point && self.feet_to_point(point) <= HAIR
+        self.next == point && self.feet_to_point(point) <= TOLERANCE
     }
 
     /// The part of its path that it covers on the main track at that time: its rear, then its front.
     pub fn extent(&self, time: Moment) -> (Feet, Feet) {
         let engine = self.motion.at(time).feet;
-        let (low, high) = self.on_main;
+        let Ends { rear: low, front: high } = self.on_main;
         let within = |feet: Feet| feet.max(low.unwrap_or(Feet::MIN)).min(high.unwrap_or(Feet::MAX));
         (within(engine - self.path.length_feet), within(engine))
     }
@@ -238,7 +238,7 @@ impl TrainState {
 
     /// How far a train that is backing out of a siding has still to go.
     pub fn feet_to_back_out(&self) -> Option<Feet> {
-        let switch = self.on_main.1.filter(|_| self.status.backing_out)?;
+        let switch = self.on_main.front.filter(|_| self.status.backing_out)?;
         Some((self.motion.feet - switch + BACKS_SHORT_OF_SIGNAL).max(Feet::ZERO))
     }
 
@@ -259,17 +259,21 @@ impl TrainState {
         let to_go = |feet| self.trail_feet_to(feet);
         let crossings = self.crossings.iter().map(|crossing| {
             let to_point = to_go(self.path.feet(crossing.point));
-            if to_point > HAIR { to_point } else { to_point + self.railroad().book.clearing_feet }
+            if to_point > TOLERANCE {
+                to_point
+            } else {
+                to_point + self.railroad().book.clearing_feet
+            }
         });
         let clearing = (self.state == State::Clearing).then(|| to_go(self.path.feet(self.next)));
-        let emerging = self.on_main.0.filter(|_| !self.is_backing()).map(to_go);
+        let emerging = self.on_main.rear.filter(|_| !self.is_backing()).map(to_go);
         let spans = self.trailing_boundary().map(to_go);
         crossings.chain(clearing).chain(emerging).chain(spans).reduce(Feet::min)
     }
 
     /// Whether its trailing end is at least `margin` beyond a place.
     fn has_passed(&self, feet: Feet, margin: Feet) -> bool {
-        -self.trail_feet_to(feet) + HAIR >= margin
+        -self.trail_feet_to(feet) + TOLERANCE >= margin
     }
 
     pub fn has_left_a_span(&self) -> bool {

@@ -1,7 +1,7 @@
 //! What a crew can tell of the other trains on its track: those in sight, and those that are flagging.
 
 use crate::crew::Obstacle;
-use crate::motion::{HAIR, State, TrainState, braking_distance};
+use crate::motion::{State, TOLERANCE, TrainState, braking_distance};
 use crate::track::Trains;
 use topology::units::Feet;
 use wire_protocol::Track;
@@ -20,8 +20,8 @@ pub fn train_ahead(
     own.into_iter().chain(beyond).find_map(|(leg, track)| {
         let ahead = trains.others_on(train, leg, track).filter_map(|(other, low, high)| {
             let (gap, is_ahead) = match train.is_backing() {
-                false => (low - front, high >= front - HAIR && low > rear - HAIR),
-                true => (rear - high, low <= rear + HAIR && high < front + HAIR),
+                false => (low - front, high >= front - TOLERANCE && low > rear - TOLERANCE),
+                true => (rear - high, low <= rear + TOLERANCE && high < front + TOLERANCE),
             };
             is_ahead.then_some((other, gap))
         });
@@ -71,7 +71,7 @@ pub fn is_fouled(trains: &Trains, train: &TrainState, point: usize, track: Track
                 if is_flagged(train, other, true) { stopping.max(vision) } else { vision };
             match other.heads_up() == train.heads_up() {
                 true => low < feet + Feet(200.0) && high > feet - stopping,
-                false => high > feet - HAIR && low < feet + seen_ahead,
+                false => high > feet - TOLERANCE && low < feet + seen_ahead,
             }
         });
     }

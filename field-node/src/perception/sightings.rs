@@ -53,11 +53,11 @@ fn from_ahead(train: &TrainState) -> Option<(StationId, Seen)> {
     let came_by = train.came_by.filter(|_| place == Place::Siding);
     let from = came_by.map(|track| path.side(path.points[point - 1].leg, track, station));
     let wants = intent.wants.zip(train.leg_out(point));
-    let wants_room = train.status().wants_room.filter(|&(at, _)| at > point);
+    let wants_room = train.status().wants_room.filter(|room| room.point > point);
     let is_midway = 0 < point && point < train.last;
     let seen = Seen {
         wants: wants.map(|(track, leg)| path.side(leg, track, station)),
-        wants_room: wants_room.map(|(at, is_next)| (path.station(at).call, is_next)),
+        wants_room: wants_room.map(|room| (path.station(room.point).call, room.is_next)),
         takes_siding: (intent.take_siding || place == Place::Clearing) && is_midway,
         detained: intent.detained,
         meets: intent.meets,
@@ -65,4 +65,23 @@ fn from_ahead(train: &TrainState) -> Option<(StationId, Seen)> {
         ..seen(train, place, from.or_else(|| train.side_under(station)))
     };
     Some((station, seen))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{UP, railroad, standing_at};
+    use topology::units::Feet;
+
+    #[test]
+    fn a_signalman_sees_a_train_only_once_it_is_near() {
+        let place_from_b = |miles, near| {
+            let mut train = standing_at(&railroad("manual", 1), UP, Feet::from_miles(miles));
+            train.status_mut().intent.near = near;
+            sightings(&train).find(|each| each.0 == StationId(1)).map(|each| each.1.place)
+        };
+        assert_eq!(place_from_b(2.0, false), None);
+        assert_eq!(place_from_b(4.5, true), Some(Place::Approaching));
+        assert_eq!(place_from_b(5.0, true), Some(Place::AtSignal));
+    }
 }

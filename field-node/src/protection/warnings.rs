@@ -1,13 +1,12 @@
 //! Torpedoes on the rail, which explode under an engine (15), and fusees beside it, which burn red
-//! for ten minutes (11).
+//! for a time (11).
 
 use crate::motion::TrainState;
 use serde::{Deserialize, Serialize};
 use topology::BlockId;
-use topology::units::{Feet, Interval, Moment};
+use topology::rulebook::FUSEE_BURNS;
+use topology::units::{Feet, Moment};
 use wire_protocol::Track;
-
-const FUSEE_BURNS: Interval = Interval::minutes(10.0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Warning {

@@ -14,4 +14,4 @@ pub mod yard_engines;
 
 pub use agenda::Due;
 pub use blockages::{Blockages, Source};
-pub use trains::Trains;
+pub use trains::{Collision, Trains};

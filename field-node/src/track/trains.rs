@@ -1,7 +1,7 @@
 //! Every train of the day, as it truly is at one moment.
 
 use super::agenda::{Agenda, Due};
-use crate::motion::{HAIR, Path, State, TrainState};
+use crate::motion::{Path, State, TOLERANCE, TrainState};
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 use topology::units::{Feet, Moment};
@@ -9,7 +9,15 @@ use topology::{BlockId, Railroad, RunId, StationId};
 use wire_protocol::{Seconds, Time, Track};
 
 /// How long before it is due out a train is made up, so that it can be given its orders.
-const MADE_UP: Seconds = Seconds::minutes(10);
+const MADE_UP_AHEAD: Seconds = Seconds::minutes(10);
+
+/// A train that another has run into, and where on the path of that other.
+#[derive(Clone, Copy, Debug)]
+pub struct Collision {
+    pub other: RunId,
+    pub leg: usize,
+    pub feet: Feet,
+}
 
 #[derive(Clone)]
 pub struct Trains {
@@ -40,7 +48,7 @@ impl Trains {
     /// The day's trains before any is made up, each with the time at which it will be.
     pub fn unmade(railroad: &Arc<Railroad>) -> Vec<(TrainState, Option<Due>)> {
         let unmade = |id: RunId| {
-            let made_up = railroad[id].begins - MADE_UP;
+            let made_up = railroad[id].begins - MADE_UP_AHEAD;
             let train = TrainState::new(id, Path::new(railroad.clone(), id), made_up);
             (train, Some(Moment::from(made_up).into()))
         };
@@ -124,14 +132,13 @@ impl Trains {
         })
     }
 
-    /// A train that this one has run into, with the leg and the place.
-    pub fn struck_by(&self, train: &TrainState) -> Option<(RunId, usize, Feet)> {
+    pub fn struck_by(&self, train: &TrainState) -> Option<Collision> {
         let (rear, front) = train.extent(self.clock);
         train.spans.iter().find_map(|span| {
             let mut others = self.others_on(train, span.leg, span.track);
             let (other, low, _) =
                 others.find(|&(_, low, high)| high.min(front) - low.max(rear) > Feet(1.0))?;
-            Some((other.run, span.leg, low.max(rear)))
+            Some(Collision { other: other.run, leg: span.leg, feet: low.max(rear) })
         })
     }
 
@@ -139,7 +146,7 @@ impl Trains {
         let sidings = usize::from(self.railroad[station].sidings);
         let berthed = |train: &&TrainState| {
             let here = |point: usize| point > 0 && train.path().station_id(point) == station;
-            train.berths.0.is_some_and(here) || train.berths.1.is_some_and(here)
+            train.berths.rear.is_some_and(here) || train.berths.front.is_some_and(here)
         };
         sidings > 0 && self.iter().filter(berthed).count() < sidings
     }
@@ -155,8 +162,8 @@ impl Trains {
             State::Unmade => false,
             State::Ended => there <= other.last,
             State::InClear => other.next > there || (opposing && other.next == there),
-            _ if opposing => other.extent(self.clock).0 >= other.path().feet(there) - HAIR,
-            _ => other.extent(self.clock).1 > other.path().feet(there) + HAIR,
+            _ if opposing => other.extent(self.clock).0 >= other.path().feet(there) - TOLERANCE,
+            _ => other.extent(self.clock).1 > other.path().feet(there) + TOLERANCE,
         }
     }
 
@@ -249,7 +256,7 @@ mod tests {
         let struck = |tracks| {
             let places = [(UP, Feet(10_000.0)), (DOWN, Feet::from_miles(10.0) - Feet(9_990.0))];
             let trains = trains_at(&railroad("manual", tracks), &places);
-            trains.struck_by(&trains[UP]).map(|struck| struck.0)
+            trains.struck_by(&trains[UP]).map(|struck| struck.other)
         };
         assert_eq!((struck(1), struck(2)), (Some(DOWN), None));
     }

@@ -1,4 +1,4 @@
-//! Yard engines. Each uses the main track by the signalman's leave, keeps ten minutes clear of
+//! Yard engines. Each uses the main track by the signalman's leave, keeps well clear of
 //! first-class trains, and gets out of the way of any other that comes (93, 377).
 //!
 //! A yard engine has no crew of its own, and goes by the true positions of the other trains.
@@ -6,7 +6,7 @@
 use super::blockages::{Blockage, Source};
 use super::trains::Trains;
 use crate::motion::State;
-use topology::rulebook::SCHEDULE_LIFE;
+use topology::rulebook::{SCHEDULE_LIFE, YARD_ENGINE_MARGIN};
 use topology::{Railroad, YardEngine};
 use wire_protocol::notice::{Matter, Notice};
 use wire_protocol::sight::Side;
@@ -14,7 +14,7 @@ use wire_protocol::{Direction, Seconds, Time};
 
 /// How often its conductor looks at his watch.
 const LOOKS_EVERY: Seconds = Seconds::minutes(1);
-const CLEARS_BY: Seconds = Seconds::minutes(10);
+
 /// He does not ask for the main track for less time than this.
 const WORTH_GOING_OUT: Seconds = Seconds::minutes(10);
 
@@ -34,7 +34,7 @@ pub fn may_use_main(engine: &YardEngine, is_out: bool, trains: &Trains) -> bool 
     let mut on_track = trains.on_track(engine.block, engine.track);
     engine.hours.start <= now
         && until <= engine.hours.end
-        && !is_first_class_due(engine, until + CLEARS_BY, trains)
+        && !is_first_class_due(engine, until + YARD_ENGINE_MARGIN, trains)
         && !on_track.any(|train| !is_out || train.standing_since.is_some())
 }
 
@@ -67,4 +67,35 @@ pub fn blockage(railroad: &Railroad, index: usize) -> Blockage {
     };
     let (source, block, track) = (Source::YardEngine(index), engine.block.0, engine.track);
     Blockage { source, block, track, feet, passable: false }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{UP, railroad, trains_at};
+    use topology::BlockId;
+    use topology::units::Feet;
+    use wire_protocol::Track;
+
+    #[test]
+    fn rule_93_a_yard_engine_keeps_off_the_main_track_until_a_first_class_train_has_been_by() {
+        let railroad = railroad("manual", 1);
+        let engine = YardEngine {
+            train: railroad[UP].train,
+            at: railroad[UP].points[0].station,
+            block: BlockId(0),
+            track: Track(1),
+            hours: Time::at(6, 0)..Time::at(12, 0),
+        };
+        let may_stay_out = |time, places: &[_]| {
+            let mut trains = trains_at(&railroad, places);
+            while let Some(run) = trains.next_due(time) {
+                trains.agenda_mut().cancel(run);
+            }
+            may_use_main(&engine, true, &trains)
+        };
+        assert!(may_stay_out(Time::at(7, 48), &[]));
+        assert!(!may_stay_out(Time::at(7, 49), &[]) && !may_stay_out(Time::at(8, 30), &[]));
+        assert!(may_stay_out(Time::at(8, 30), &[(UP, Feet::from_miles(7.0))]));
+    }
 }

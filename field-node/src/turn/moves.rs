@@ -29,7 +29,7 @@ impl Turn<'_> {
         if enters {
             self.enter_block(grant);
         }
-        self.run_errands(station);
+        self.hand_over_carried_orders(station);
         let is_farthest = self.world.pass_point(self.run, from_clear);
         if decided {
             self.train_mut().status_mut().intent = Intent::default();
@@ -67,21 +67,21 @@ impl Turn<'_> {
         if self.world.follow_trailing_end(self.run, self.step) {
             let station = self.train().path().station_id(self.train().next);
             self.crew().finish_clearing();
-            self.run_errands(station);
+            self.hand_over_carried_orders(station);
             self.world.trains_mut().reschedule_waiting(station, self.run);
         }
     }
 
     /// The train is about to leave the main track or to turn round, and its conductor can see that
     /// it is whole.
-    fn break_off(&mut self) {
+    fn prepare_to_clear_or_reverse(&mut self) {
         self.act(|crew, _, actions| crew.duties().drop_chore(actions));
         self.world.mend(self.run, Matter::NoMarkers, self.step);
     }
 
     /// The leading end turns into the siding or the yard at the point `next`.
     pub(super) fn begin_clearing(&mut self) {
-        self.break_off();
+        self.prepare_to_clear_or_reverse();
         self.train_mut().begin_clearing();
         self.crew().begin_clearing();
         self.world.show(self.run, self.step);
@@ -93,7 +93,7 @@ impl Turn<'_> {
             Some(_) => self.world.log(Happening::Backs { train: self.train().train.id }, self.step),
             None => self.world.log_deed(self.run, Deed::EndedBacking, self.step),
         }
-        self.break_off();
+        self.prepare_to_clear_or_reverse();
         // A station that the whole train has passed is done with.
         self.world.end_crossings(self.run, Feet::ZERO, self.step);
         let now = self.now();
@@ -105,7 +105,7 @@ impl Turn<'_> {
                 crew.duties().set_spring_switch(cab.own_train(), actions)
             });
         }
-        self.ask(Crew::reckon_exposure);
+        self.ask(Crew::update_exposure);
         let station = self.train().path().station_id(self.train().next);
         self.world.trains_mut().reschedule_near(station);
     }

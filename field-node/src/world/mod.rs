@@ -43,7 +43,7 @@ pub struct World {
     faults: Faults,
     progress: Progress,
     /// When obstructions and yard engines are next looked at.
-    chores_at: Option<Time>,
+    blockages_due: Option<Time>,
 }
 
 impl World {

@@ -5,6 +5,7 @@ use crate::crew::Mistake;
 use crate::faults::Effect;
 use crate::motion::{Crossing, Flags, Grant, Span};
 use crate::signals::routes::train_across;
+use crate::track::Collision;
 use topology::units::Feet;
 use topology::{RunId, StationId, System, Working};
 use wire_protocol::event::{Authority, Deed, Happening, Movement};
@@ -99,12 +100,12 @@ impl World {
         self.watch_engine_pass(&entry, step);
         self.trains.reschedule_waiting(here, run);
         if let Some(other) = entry.struck {
-            self.wreck(run, (other, span.leg, feet), step);
+            self.wreck(run, Collision { other, leg: span.leg, feet }, step);
         }
     }
 
     /// Whether a signalman is at the station itself, to look a train over.
-    fn has_eyes(&self, station: StationId) -> bool {
+    fn is_signalman_present(&self, station: StationId) -> bool {
         self.windows.is_watched(station) && self.railroad[station].working == Working::OnTheSpot
     }
 
@@ -112,7 +113,9 @@ impl World {
     fn watch_engine_pass(&mut self, entry: &Entry, step: &mut Step) {
         self.trains[entry.run].condition_mut().set_overrun(false);
         let train = &self.trains[entry.run];
-        let seen = |matter| (matter, self.has_eyes(entry.office) && train.condition().has(matter));
+        let seen = |matter| {
+            (matter, self.is_signalman_present(entry.office) && train.condition().has(matter))
+        };
         let is_news = |matter| {
             train.condition().has(matter) && !self.notices.is_known(matter, train.train.id)
         };
@@ -194,7 +197,7 @@ impl World {
         let crossing = self.trains[run].end_oldest_crossing();
         let station = self.trains[run].path().station_id(crossing.point);
         if let Some((side, passage)) = crossing.from {
-            let looks = self.has_eyes(station) && !self.signals[station].is_closed();
+            let looks = self.is_signalman_present(station) && !self.signals[station].is_closed();
             let train = &mut self.trains[run];
             // With no markers to be seen, he cannot report the train clear of the block (323).
             if looks && train.condition().has(Matter::NoMarkers) {

@@ -34,7 +34,8 @@ pub struct Record {
     blockages: Blockages,
     #[serde(default)]
     warnings: Warnings,
-    chores_at: Option<Time>,
+    #[serde(rename = "chores_at")]
+    blockages_due: Option<Time>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -70,7 +71,7 @@ impl Record {
             notices: Notices::default(),
             blockages: Blockages::default(),
             warnings: Warnings::default(),
-            chores_at: yard_engines::first_look(railroad),
+            blockages_due: yard_engines::first_look(railroad),
         }
     }
 
@@ -102,7 +103,7 @@ impl Record {
             notices: world.notices.clone(),
             blockages: world.blockages.clone(),
             warnings: world.warnings.clone(),
-            chores_at: world.chores_at,
+            blockages_due: world.blockages_due,
         }
     }
 
@@ -129,7 +130,7 @@ impl Record {
             notices: self.notices,
             faults: Faults::default(),
             progress: self.progress,
-            chores_at: self.chores_at,
+            blockages_due: self.blockages_due,
             railroad,
         };
         (world, crews)

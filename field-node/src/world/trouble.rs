@@ -5,8 +5,8 @@ use crate::faults::Effect;
 use crate::motion::{Flags, State};
 use crate::protection::{Flagman, FlagmanDeed};
 use crate::signals::routes::block_on;
-use crate::track::{Source, yard_engines};
-use topology::units::{Feet, Moment, Speed};
+use crate::track::{Collision, Source, yard_engines};
+use topology::units::{Moment, Speed};
 use topology::{BlockId, RunId, StationId, Working};
 use wire_protocol::event::{Deed, Happening};
 use wire_protocol::notice::{Matter, Notice};
@@ -52,7 +52,7 @@ impl World {
                     self.trains.reschedule_near(end);
                 }
             }
-            Effect::Obstruction(_) => self.do_chores(step),
+            Effect::Obstruction(_) => self.update_blockages(step),
         }
     }
 
@@ -67,7 +67,7 @@ impl World {
         }
     }
 
-    /// Has the faults in force befall a train, if it is running.
+    /// Has the faults in force begin_ailment a train, if it is running.
     pub fn begin_ailments(&mut self, run: RunId, step: &mut Step) {
         let train = &self.trains[run];
         if train.state != State::OnMain || train.standing_since.is_some() || train.is_backing() {
@@ -75,13 +75,13 @@ impl World {
         }
         for (fault, matter) in self.faults.ailments(run) {
             if matter != Matter::CabSignalFailed || self.trains[run].has_cab_signals() {
-                self.befall(run, fault, matter, step);
+                self.begin_ailment(run, fault, matter, step);
             }
         }
     }
 
     /// Says whether the fault is new to the train.
-    fn befall(&mut self, run: RunId, fault: usize, matter: Matter, step: &mut Step) -> bool {
+    fn begin_ailment(&mut self, run: RunId, fault: usize, matter: Matter, step: &mut Step) -> bool {
         let now = self.trains.clock();
         let new = self.trains[run].condition_mut().begin(fault, matter, now);
         if new {
@@ -115,7 +115,7 @@ impl World {
         let at_stop = !train.intent().take_siding
             && self.signals.grant(train, train.next, &self.trains, &self.faults).is_none();
         let side = path.side(path.points[train.next].leg, track, station);
-        if worked && at_stop && self.befall(run, fault, Matter::Overran, step) {
+        if worked && at_stop && self.begin_ailment(run, fault, Matter::Overran, step) {
             self.trains[run].condition_mut().set_overrun(true);
             self.post_about(run, Matter::Overran, (station, side), step);
         }
@@ -142,8 +142,9 @@ impl World {
         }
     }
 
-    /// Wrecks a train, and the one that it has struck at that place on that leg.
-    pub fn wreck(&mut self, run: RunId, (other, leg, feet): (RunId, usize, Feet), step: &mut Step) {
+    /// Wrecks a train, and the one that it has struck.
+    pub fn wreck(&mut self, run: RunId, collision: Collision, step: &mut Step) {
+        let Collision { other, leg, feet } = collision;
         let (from, to, feet) = self.trains[run].path().locate(leg, feet);
         let (trains, now) =
             ([run, other].map(|each| self.trains[each].train.id), self.trains.clock());
@@ -195,7 +196,7 @@ impl World {
 
     /// Sends the flagman back from a standing train while he is `wanted`, and then recalls him. Gives
     /// the time at which he next does something.
-    pub fn mind_flagman(&mut self, run: RunId, wanted: bool, step: &mut Step) -> Option<Moment> {
+    pub fn update_flagman(&mut self, run: RunId, wanted: bool, step: &mut Step) -> Option<Moment> {
         let (train, now) = (&self.trains[run], self.trains.clock());
         let (needed, out) =
             (wanted && train.motion.speed == Speed::ZERO, self.flagmen.remove(&run));
@@ -230,21 +231,21 @@ impl World {
         self.warnings.remove(number);
     }
 
-    pub fn chores_at(&self) -> Option<Time> {
-        self.chores_at
+    pub fn blockages_due(&self) -> Option<Time> {
+        self.blockages_due
     }
 
     /// Looks at what is on the line beside the trains.
-    pub fn do_chores(&mut self, step: &mut Step) {
+    pub fn update_blockages(&mut self, step: &mut Step) {
         let now = self.trains.now();
-        let waiting = self.mind_obstructions(step).then_some(now + OBSTRUCTION_RETRY);
-        self.mind_yard_engines(step);
-        self.chores_at =
+        let waiting = self.update_obstructions(step).then_some(now + OBSTRUCTION_RETRY);
+        self.update_yard_engines(step);
+        self.blockages_due =
             waiting.into_iter().chain(yard_engines::next_look(&self.railroad, now)).min();
     }
 
     /// Lays and clears obstructions, and says whether one has still to fall.
-    fn mind_obstructions(&mut self, step: &mut Step) -> bool {
+    fn update_obstructions(&mut self, step: &mut Step) -> bool {
         let is_wanted = |block| self.faults.has(Effect::Obstruction(block));
         let is_over =
             |source| matches!(source, Source::Obstruction { block } if !is_wanted(BlockId(block)));
@@ -272,16 +273,19 @@ impl World {
 
     /// The trackman who finds it tells an end of the block where there is someone to tell (325).
     fn report_obstruction(&mut self, block: BlockId, step: &mut Step) {
-        let deafness = |end| (self.signals[end].is_closed(), !self.windows.is_watched(end));
+        let hard_to_reach = |end| (self.signals[end].is_closed(), !self.windows.is_watched(end));
         let [lower, upper] = self.railroad[block].ends;
-        let (told, far) =
-            if deafness(upper) < deafness(lower) { (upper, lower) } else { (lower, upper) };
+        let (told, far) = if hard_to_reach(upper) < hard_to_reach(lower) {
+            (upper, lower)
+        } else {
+            (lower, upper)
+        };
         let side = Side { toward: self.railroad[far].call, track: Track(1) };
         self.post(told, Notice { matter: Matter::Obstruction, train: None, side }, step);
     }
 
     /// Brings each yard engine in, or has it ask to go out.
-    fn mind_yard_engines(&mut self, step: &mut Step) {
+    fn update_yard_engines(&mut self, step: &mut Step) {
         let railroad = self.railroad.clone();
         for (index, engine) in railroad.yard_engines.iter().enumerate() {
             let is_out = self.blockages.has(Source::YardEngine(index));

@@ -2,7 +2,8 @@
 //!
 //! An *aspect* is what a signal looks like, and its *indication* is what it tells the train to do.
 
-use crate::units::{Interval, Speed};
+use crate::units::{Feet, Interval, Speed};
+use wire_protocol::Seconds;
 
 /// Through the switch of a siding.
 pub const SIDING_SPEED: Speed = Speed::from_mph(15.0);
@@ -14,6 +15,13 @@ pub const DEAD_CAB_SPEED: Speed = Speed::from_mph(40.0);
 pub const WAIT_FOR_SIGNALMAN: Interval = Interval::minutes(10.0);
 /// How long a train waits at a signal that should have cleared by itself (Reading 671, 672).
 pub const TIME_RELEASE: Interval = Interval::minutes(3.0);
+
+/// How long a fusee, which is a flare, burns (11). This is our ruling.
+pub const FUSEE_BURNS: Interval = Interval::minutes(10.0);
+/// How far a train runs with caution after torpedoes or a fusee (11, 15). This is our ruling.
+pub const CAUTION_AFTER_WARNING: Feet = Feet::from_miles(1.0);
+/// How long before a first-class train is due a yard engine is off the main track (B&O 93).
+pub const YARD_ENGINE_MARGIN: Seconds = Seconds::minutes(10);
 
 /// What a signal means, whatever a book calls it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +44,8 @@ type NameAndRule = (&'static str, &'static str);
 pub struct MovementRules {
     block: BlockAspects,
     automatic: AutomaticSignals,
+    /// The best class of regular train that an extra may run ahead of, without clearing its time (85).
+    extras_run_ahead_of: Option<u8>,
 }
 
 /// The aspects of a manual block signal.
@@ -99,6 +109,11 @@ impl MovementRules {
         self.medium_speed(line_speed).unwrap_or(TURNOUT_SPEED)
     }
 
+    /// Whether an extra may run ahead of a regular train of that class, and on its time (85).
+    pub fn extra_may_run_ahead_of(&self, class: u8) -> bool {
+        self.extras_run_ahead_of.is_some_and(|best| class >= best)
+    }
+
     /// Whether a train passes a Stop and Proceed on single track only behind a flagman (509).
     pub fn flags_past_stop_and_proceed(&self) -> bool {
         self.automatic.flags_past_stop_and_proceed
@@ -120,6 +135,7 @@ pub(super) const BO_1917: MovementRules = MovementRules {
         medium_speed: None,
         flags_past_stop_and_proceed: true,
     },
+    extras_run_ahead_of: Some(3),
 };
 
 pub(super) const READING_1954: MovementRules = MovementRules {
@@ -137,6 +153,7 @@ pub(super) const READING_1954: MovementRules = MovementRules {
         medium_speed: Some(Speed::from_mph(35.0)),
         flags_past_stop_and_proceed: true,
     },
+    extras_run_ahead_of: Some(3),
 };
 
 pub(super) const PRR_1956: MovementRules = MovementRules {
@@ -154,6 +171,7 @@ pub(super) const PRR_1956: MovementRules = MovementRules {
         medium_speed: Some(Speed::from_mph(30.0)),
         flags_past_stop_and_proceed: false,
     },
+    extras_run_ahead_of: Some(3),
 };
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use super::rights::Rights;
 use crate::crew::knowledge::Term;
+use crate::motion::stored_as_tuple;
 use serde::{Deserialize, Serialize};
 use topology::rulebook::{OPPOSING_MARGIN, SCHEDULE_LIFE};
 use topology::units::Moment;
@@ -13,41 +14,49 @@ use wire_protocol::{Seconds, Time};
 pub struct Threat {
     pub run: RunId,
     pub opposing: bool,
-    /// The first point that the two share from here on: this crew's number for it, then the other's.
-    pub joins: (usize, usize),
+    /// The first point that the two share from here on.
+    pub joins: usize,
+    /// The other train's own number for that point.
+    pub its_point: usize,
     /// Their paths join here, so the crew knows that the other has not been by.
     pub certain: bool,
 }
 
 /// When a train must flag against an opposing one, and when that one could be upon it (87).
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Exposure(Moment, Moment);
+#[serde(from = "(Moment, Moment)", into = "(Moment, Moment)")]
+pub struct Exposure {
+    flags_from: Moment,
+    other_due: Moment,
+}
+
+stored_as_tuple!(Exposure { flags_from: Moment, other_due: Moment });
 
 pub fn threats(rights: &Rights, here: usize) -> Vec<Threat> {
     let (train, path) = (rights.train(), rights.train().path());
     let (railroad, own) = (train.railroad(), rights.rank(train.run));
     let (direction, is_extra) = (train.train.direction, train.train.extra);
+    let rules = railroad.movement_rules();
     let threat = |(index, other): (usize, &Run)| {
         let run = RunId(index);
         let opposing = other.train.direction != direction;
         let rank = railroad.rank(run, other.train.extra);
         let superior = match opposing {
             true => !other.train.extra && rank < own,
-            // An extra may run ahead of third class trains (85).
-            false => rank.0 < own.0 && !(is_extra && rank.0 >= 3),
+            false => rank.0 < own.0 && !(is_extra && rules.extra_may_run_ahead_of(rank.0)),
         };
         if !superior || run == train.run || rights.has_forgotten(run) {
             return None;
         }
-        let joins = (here..train.last).find_map(|point| {
+        let (joins, its_point) = (here..train.last).find_map(|point| {
             let there = other.point_of(path.station_id(point))?;
             let beyond = if opposing { there.checked_sub(1)? } else { there + 1 };
             (other.points.get(beyond)?.station == path.station_id(point + 1))
                 .then_some((point, there))
         })?;
-        let certain = joins.0 == here;
+        let certain = joins == here;
         let to_come = !certain || !rights.world().has_come(run, here);
-        to_come.then_some(Threat { run, opposing, joins, certain })
+        to_come.then_some(Threat { run, opposing, joins, its_point, certain })
     };
     railroad.runs.iter().enumerate().filter_map(threat).collect()
 }
@@ -58,9 +67,9 @@ impl Threat {
     pub fn clear_by(self, rights: &Rights, point: usize) -> Option<(Time, Seconds)> {
         let (train, path) = (rights.train(), rights.train().path());
         let (railroad, other) = (train.railroad(), &train.railroad()[self.run]);
-        let along = point.checked_sub(self.joins.0)?;
+        let along = point.checked_sub(self.joins)?;
         let near =
-            if self.opposing { self.joins.1.checked_sub(along)? } else { self.joins.1 + along };
+            if self.opposing { self.its_point.checked_sub(along)? } else { self.its_point + along };
         let far = if self.opposing { near.checked_sub(1)? } else { near + 1 };
         let shares = other.points.get(far)?.station == path.station_id(point + 1)
             && other.points[near].station == path.station_id(point);
@@ -75,7 +84,7 @@ impl Threat {
             _ => false,
         });
         let dead = rights.now()
-            > other.points[self.joins.1].earliest + SCHEDULE_LIFE + Seconds::minutes(1);
+            > other.points[self.its_point].earliest + SCHEDULE_LIFE + Seconds::minutes(1);
         if !shares || relieved || dead {
             return None;
         }
@@ -116,24 +125,24 @@ impl Exposure {
         let unauthorised = train.status().lost_schedule && !train.train.extra;
         let at_once = (Time(rights.world().now().0.floor() as i32), Seconds(0));
         let (by, margin) = limits.chain(unauthorised.then_some(at_once)).min()?;
-        Some(Exposure(by.into(), (by + margin).into()))
+        Some(Exposure { flags_from: by.into(), other_due: (by + margin).into() })
     }
 
     pub fn flagging_by(self, time: Moment) -> Exposure {
-        Exposure(time.min(self.0), self.1)
+        Exposure { flags_from: time.min(self.flags_from), ..self }
     }
 
     pub fn needs_flag(self, now: Moment) -> bool {
-        self.0 <= now
+        self.flags_from <= now
     }
 
     /// Whether the train must by now keep behind its flagman.
     pub fn is_upon_it(self, now: Moment) -> bool {
-        self.1 <= now
+        self.other_due <= now
     }
 
     pub fn next_change(self, now: Moment) -> Option<Moment> {
-        [self.0, self.1].into_iter().find(|&time| time > now)
+        [self.flags_from, self.other_due].into_iter().find(|&time| time > now)
     }
 }
 

@@ -1,20 +1,17 @@
 //! What an engineman makes of the signals and warnings that he passes between stations.
 
-use super::road_ahead::{RoadAhead, WATCH};
+use super::road_ahead::{RoadAhead, WATCH_EVERY};
 use super::speed::{Restraints, SignalLimit, SpeedLimits};
 use crate::crew::authority::superiority::Exposure;
 use crate::crew::knowledge::{Papers, Term};
 use crate::crew::surroundings::{Action, Surroundings};
-use crate::motion::{HAIR, Span, TrainState};
+use crate::motion::{Span, TOLERANCE, TrainState};
 use serde::{Deserialize, Serialize};
-use topology::rulebook::{CAUTION_SPEED, FLAG_SPEED, Indication};
+use topology::rulebook::{CAUTION_AFTER_WARNING, CAUTION_SPEED, FLAG_SPEED, Indication};
 use topology::units::{Feet, Moment, Speed};
 use topology::{Governed, System};
 use wire_protocol::event::Deed;
 use wire_protocol::notice::Matter;
-
-/// How far a train runs with caution after torpedoes or a fusee.
-const WARNED_FOR: Feet = Feet::from_miles(1.0);
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Engineman {
@@ -88,20 +85,17 @@ impl Engineman {
             && length + 1 != train.path().block(span.leg).signal_lengths
         {
             let feet = train.feet_to(signal);
-            if feet > HAIR {
+            if feet > TOLERANCE {
                 if world.is_length_occupied(span.leg, span.track, length + 1) {
                     road.stop_within(feet);
-                    road.look_again_by(world.now() + WATCH * 2.0);
+                    road.look_again_by(world.now() + WATCH_EVERY * 2.0);
                 }
                 return road.mark(feet);
             }
             let limit = limit_past_signal(span, signal, papers, world);
             actions.extend(limit.map(|limit| {
-                let indication = if limit.is_on_sight() {
-                    Indication::StopAndProceed
-                } else {
-                    Indication::Approach
-                };
+                let indication =
+                    if limit.on_sight { Indication::StopAndProceed } else { Indication::Approach };
                 Action::TookSignal { leg: span.leg, feet: signal, indication }
             }));
             (self.signal_taken, self.restraints.signal_limit) = (signal, limit);
@@ -131,13 +125,13 @@ impl Engineman {
         // A train that has come into the same length behind this one is nothing to it.
         let is_ahead = || world.train_ahead(None).is_some() || world.has_failed_circuit(span.leg);
         let shows = limit_past_signal(span, self.signal_taken, papers, world)
-            .filter(|limit| !limit.is_on_sight() || is_ahead());
-        road.look_again_by(was.or(shows).map(|_| world.now() + WATCH * 2.0));
-        let speed = |limit: Option<SignalLimit>| limit.map_or(Speed::INFINITY, |limit| limit.0);
+            .filter(|limit| !limit.on_sight || is_ahead());
+        road.look_again_by(was.or(shows).map(|_| world.now() + WATCH_EVERY * 2.0));
+        let speed = |limit: Option<SignalLimit>| limit.map_or(Speed::INFINITY, |limit| limit.speed);
         let rises = speed(shows) > speed(was);
         if speed(shows) < speed(was) || (rises && train.railroad().book.cab_signal_releases) {
             // After Restricting, it must first run its own length (PRR 558).
-            if rises && was.is_some_and(SignalLimit::is_on_sight) {
+            if rises && was.is_some_and(|was| was.on_sight) {
                 let warned_to = self.restraints.warned_to.get_or_insert(Feet::MIN);
                 *warned_to = warned_to.max(train.motion.feet + train.path().length_feet);
             }
@@ -166,7 +160,7 @@ impl Engineman {
                     road.stop_within(feet);
                 }
             } else if feet > Feet(-1.0) {
-                self.restraints.warned_to = Some(warning.place + WARNED_FOR);
+                self.restraints.warned_to = Some(warning.place + CAUTION_AFTER_WARNING);
                 let deed =
                     if warning.is_fusee { Deed::PutOutFusee } else { Deed::ExplodedTorpedoes };
                 actions.extend([Action::UsedWarning { number: warning.number }, Action::Did(deed)]);
@@ -197,23 +191,21 @@ fn limit_past_signal(
     world: &dyn Surroundings,
 ) -> Option<SignalLimit> {
     let train = world.own_train();
-    let (length, end) = length_at(train, span.leg, feet, papers)?;
+    let (length, next_signal) = length_at(train, span.leg, feet, papers)?;
     let (block, rules) = (train.path().block(span.leg), train.railroad().movement_rules());
     let occupied = |length| world.is_length_occupied(span.leg, span.track, length);
     if occupied(length) {
         let behind_flagman = block.tracks == 1 && rules.flags_past_stop_and_proceed();
-        return Some(SignalLimit(
-            if behind_flagman { FLAG_SPEED } else { CAUTION_SPEED },
-            end,
-            true,
-        ));
+        let speed = if behind_flagman { FLAG_SPEED } else { CAUTION_SPEED };
+        return Some(SignalLimit { speed, next_signal, on_sight: true });
     }
     let home = train.path().legs[span.leg].to;
     let next_at_stop = match length + 1 < block.signal_lengths {
         true => occupied(length + 1),
         false => length > 0 && !train.intent().take_siding && world.leave_at(home).is_none(),
     };
-    next_at_stop.then(|| SignalLimit(rules.approach_speed(block.speed), end, false))
+    let speed = rules.approach_speed(block.speed);
+    next_at_stop.then_some(SignalLimit { speed, next_signal, on_sight: false })
 }
 
 #[cfg(test)]

@@ -17,4 +17,4 @@ pub use speed::SpeedLimits;
 use topology::units::Interval;
 
 /// How long a train stands at a station to do its work there.
-pub const DWELL: Interval = Interval(20.0);
+pub const STATION_STOP: Interval = Interval(20.0);

@@ -3,7 +3,7 @@
 use super::speed::SpeedLimits;
 use crate::crew::authority::Rights;
 use crate::crew::surroundings::Surroundings;
-use crate::motion::{HAIR, INSTANT, Motion, Restriction, TrainState, braking_distance};
+use crate::motion::{INSTANT, Motion, Restriction, TOLERANCE, TrainState, braking_distance};
 use topology::System;
 use topology::rulebook::SIDING_SPEED;
 use topology::units::{Acceleration, Feet, Interval, Moment, Speed};
@@ -13,7 +13,7 @@ const STANDING_OFF: Feet = Feet(60.0);
 /// And this far short of anything else on the track.
 const SHORT_OF_BLOCKAGE: Feet = Feet(100.0);
 /// How often a crew looks at a train that is holding it up.
-pub(super) const WATCH: Interval = Interval(5.0);
+pub(super) const WATCH_EVERY: Interval = Interval(5.0);
 /// A crew calls for the signal this long before it must begin to brake.
 const CALLS_AHEAD: Interval = Interval(45.0);
 
@@ -79,11 +79,11 @@ impl RoadAhead {
         for (stretch, speed) in limits.slow_stretches() {
             let [to_start, to_end] =
                 [stretch.start, stretch.end].map(|feet| feet - train.motion.feet);
-            if train.is_backing() || to_end <= HAIR {
+            if train.is_backing() || to_end <= TOLERANCE {
                 continue;
             }
-            self.mark(if to_start > HAIR { to_start } else { to_end });
-            if to_start > HAIR {
+            self.mark(if to_start > TOLERANCE { to_start } else { to_end });
+            if to_start > TOLERANCE {
                 self.slow_within(to_start, speed);
             }
         }
@@ -135,7 +135,7 @@ impl RoadAhead {
             point = train.after(point);
         }
         let marks = [feet_to(train.next), feet_to(deciding) - approach_distance(train)];
-        marks.into_iter().filter(|&feet| feet > HAIR).for_each(|feet| self.mark(feet));
+        marks.into_iter().filter(|&feet| feet > TOLERANCE).for_each(|feet| self.mark(feet));
     }
 
     /// Notes the train ahead, unless this one will stop short of it anyway.
@@ -146,13 +146,14 @@ impl RoadAhead {
         let ends = train.intent().take_siding.then(|| train.feet_to_point(train.deciding_point()));
         let own_stop = stops.map(|each| each.feet).chain(ends).fold(Feet::INFINITY, Feet::min);
         let other_stands = other.speed == Speed::ZERO;
-        let unheeded = (other.gap - other.known_at).max(other.gap - own_stop + HAIR);
+        let unheeded = (other.gap - other.known_at).max(other.gap - own_stop + TOLERANCE);
         if unheeded > Feet::ZERO {
             // It is too far off to be known of, or beyond where this train stops anyway.
             let its_speed =
                 if other.facing { train.railroad()[other.run].top_speed } else { Speed::ZERO };
             let closing = (unheeded / (train.path().top_speed + its_speed)).max(Interval(0.25));
-            let both_stand = other_stands && train.standing_since.is_some() && own_stop <= HAIR;
+            let both_stand =
+                other_stands && train.standing_since.is_some() && own_stop <= TOLERANCE;
             return self.look_again_by((!both_stand).then_some(now + closing));
         }
         let oncoming = other.facing && other.speed > Speed::ZERO;
@@ -161,8 +162,8 @@ impl RoadAhead {
         self.stop_within(if resting { Feet::ZERO } else { feet });
         let too_near = other.gap < braking_distance(train.motion.speed, train.path().braking);
         let watch = match (oncoming, resting && other_stands) {
-            (false, true) => WATCH * 6.0,
-            (false, false) if !too_near => WATCH,
+            (false, true) => WATCH_EVERY * 6.0,
+            (false, false) if !too_near => WATCH_EVERY,
             _ => Interval(0.5),
         };
         self.look_again_by(now + watch);

@@ -3,23 +3,24 @@
 use crate::crew::authority::superiority::Exposure;
 use crate::crew::knowledge::{Papers, Term};
 use crate::crew::surroundings::{BlockedStretch, Surroundings};
-use crate::motion::{HAIR, State, TrainState};
+use crate::motion::{State, TOLERANCE, TrainState, stored_as_tuple};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use topology::rulebook::{CAUTION_SPEED, DEAD_CAB_SPEED, FLAG_SPEED, SIDING_SPEED};
 use topology::units::{Feet, Interval, Speed};
 use wire_protocol::notice::Matter;
 
-/// The speed to which an automatic signal holds a train, the place of the next signal, and whether
-/// it must be ready to stop short of a train.
+/// What an automatic signal holds a train to.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct SignalLimit(pub Speed, pub Feet, pub bool);
-
-impl SignalLimit {
-    pub fn is_on_sight(self) -> bool {
-        self.2
-    }
+#[serde(from = "(Speed, Feet, bool)", into = "(Speed, Feet, bool)")]
+pub(super) struct SignalLimit {
+    pub speed: Speed,
+    pub next_signal: Feet,
+    /// It must be ready to stop short of a train.
+    pub on_sight: bool,
 }
+
+stored_as_tuple!(SignalLimit { speed: Speed, next_signal: Feet, on_sight: bool });
 
 /// What an engineman remembers that holds his speed down.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -92,15 +93,15 @@ impl<'a> SpeedLimits<'a> {
     /// The most that the train may make where it is.
     pub fn present(&self) -> Speed {
         let (train, Restraints { pace, signal_limit, .. }) = (self.train, self.restraints);
-        let on_sight = signal_limit.is_some_and(SignalLimit::is_on_sight);
+        let on_sight = signal_limit.is_some_and(|limit| limit.on_sight);
         let caution = train.lead_span().filter(|span| span.caution || on_sight);
         let in_siding = train.state == State::Clearing
-            || (train.on_main.0.is_some() && train.next > 0 && train.berths.0 != Some(0));
+            || (train.on_main.rear.is_some() && train.next > 0 && train.berths.rear != Some(0));
         let limits = [
             caution.map(|span| self.caution_speed(span.leg)),
             in_siding.then_some(SIDING_SPEED),
             self.behind_flagman.then_some(FLAG_SPEED),
-            signal_limit.map(|limit| limit.0),
+            signal_limit.map(|limit| limit.speed),
             pace,
         ];
         let mut speed = limits.into_iter().flatten().fold(train.path().top_speed, Speed::min);
@@ -108,7 +109,7 @@ impl<'a> SpeedLimits<'a> {
             speed = speed.min(self.line_speed(span.leg));
         }
         speed = train.crossings.iter().filter_map(|each| each.speed).fold(speed, Speed::min);
-        let engine = train.motion.feet + HAIR;
+        let engine = train.motion.feet + TOLERANCE;
         let slow = self.slow_stretches().filter(|(stretch, _)| stretch.contains(&engine));
         slow.map(|(_, speed)| speed).fold(speed, Speed::min)
     }

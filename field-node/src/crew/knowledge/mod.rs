@@ -11,5 +11,5 @@ mod papers;
 mod reading;
 
 pub use news::News;
-pub use papers::{Errand, Papers, Term};
+pub use papers::{CarriedOrder, Papers, Term};
 pub use reading::{read_clause, run_named};

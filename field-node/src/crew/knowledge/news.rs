@@ -1,27 +1,38 @@
 //! What a crew has been told of sidings and of dead wires, and for how long it believes that.
 
 use super::papers::{Papers, Term};
+use crate::motion::stored_as_tuple;
 use serde::{Deserialize, Serialize};
 use topology::units::{Interval, Moment};
 use wire_protocol::TrainId;
 use wire_protocol::message::Room;
 
 /// How long a crew believes that a siding is full, or a wire dead, before it asks again.
-const FULL_KEEPS: Interval = Interval::minutes(4.0);
-const CAUTION_KEEPS: Interval = Interval::minutes(5.0);
+const FULL_BELIEVED_FOR: Interval = Interval::minutes(4.0);
+const CAUTION_BELIEVED_FOR: Interval = Interval::minutes(5.0);
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct News {
-    /// What it has been told of sidings, by their points, and when.
-    rooms: Vec<(usize, Room, Moment)>,
+    rooms: Vec<SidingReport>,
     /// It was told, at that time, that it will run with caution from that point on.
     caution_from: Option<(usize, Moment)>,
     told_take_siding: bool,
 }
 
+/// What a crew was told of the siding at a point, and when.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "(usize, Room, Moment)", into = "(usize, Room, Moment)")]
+struct SidingReport {
+    point: usize,
+    room: Room,
+    told: Moment,
+}
+
+stored_as_tuple!(SidingReport { point: usize, room: Room, told: Moment });
+
 impl News {
     pub fn room_at(&self, point: usize) -> Option<&Room> {
-        self.rooms.iter().find(|each| each.0 == point).map(|each| &each.1)
+        self.rooms.iter().find(|each| each.point == point).map(|each| &each.room)
     }
 
     /// Whether it has asked for room there, and has not been refused.
@@ -40,18 +51,18 @@ impl News {
 
     /// A siding beyond that point in which room is kept for it.
     pub fn held_beyond(&self, here: usize) -> Option<usize> {
-        let held = self.rooms.iter().find(|(at, room, _)| *at > here && *room == Room::Held);
-        held.map(|each| each.0)
+        let held = self.rooms.iter().find(|each| each.point > here && each.room == Room::Held);
+        held.map(|each| each.point)
     }
 
     pub fn hear_of_room(&mut self, point: usize, room: Room, now: Moment) {
-        self.rooms.retain(|each| each.0 != point);
-        self.rooms.push((point, room, now));
+        self.rooms.retain(|each| each.point != point);
+        self.rooms.push(SidingReport { point, room, told: now });
     }
 
     /// Room that is no longer asked for is no longer kept.
     pub fn keep_only(&mut self, here: usize, wanted: Option<usize>) {
-        self.rooms.retain(|(point, room, _)| {
+        self.rooms.retain(|SidingReport { point, room, .. }| {
             *point == here || Some(*point) == wanted || matches!(room, Room::Full { .. })
         });
     }
@@ -80,20 +91,20 @@ impl News {
 
     pub fn forget_stale_rooms(&mut self, here: usize, on_main: bool, papers: &Papers, now: Moment) {
         let has_room_ahead = self.held_beyond(here).is_some();
-        self.rooms.retain(|&(at, ref room, told)| {
+        self.rooms.retain(|&SidingReport { point: at, ref room, told }| {
             let Room::Full { there } = room else { return at >= here };
             // A crew that has set out past a full siding goes on believing what it set out on.
             let meets_there =
                 |term: &Term| matches!(*term, Term::Meet { at: point, .. } if point == at);
             let meets = !there.is_empty() && papers.terms().any(meets_there);
             let set_out_on = on_main && at > here && (has_room_ahead || meets);
-            at >= here && (now - told < FULL_KEEPS || set_out_on)
+            at >= here && (now - told < FULL_BELIEVED_FOR || set_out_on)
         });
     }
 
     pub fn forget_stale_caution(&mut self, here: usize, is_calling: bool, now: Moment) {
         self.caution_from.take_if(|&mut (from, told)| {
-            from < here || (now - told > CAUTION_KEEPS && !is_calling)
+            from < here || (now - told > CAUTION_BELIEVED_FOR && !is_calling)
         });
     }
 }

@@ -12,13 +12,13 @@ pub struct Papers {
     known: Vec<OrderNumber>,
     annulled: Vec<u32>,
     terms: Vec<(OrderNumber, Term)>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    errands: Vec<Errand>,
+    #[serde(rename = "errands", default, skip_serializing_if = "Vec::is_empty")]
+    in_care: Vec<CarriedOrder>,
 }
 
 /// An order that one conductor has in his care for another (217).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Errand {
+pub struct CarriedOrder {
     pub to: RunId,
     pub identity: (OrderNumber, OrderType),
     pub order: Order,
@@ -155,12 +155,12 @@ impl Papers {
         });
     }
 
-    pub fn carry(&mut self, errand: Errand) {
-        self.errands.push(errand);
+    pub fn carry(&mut self, carried: CarriedOrder) {
+        self.in_care.push(carried);
     }
 
-    pub fn take_errands(&mut self, is_for: impl Fn(RunId) -> bool) -> Vec<Errand> {
-        self.errands.extract_if(.., |errand| is_for(errand.to)).collect()
+    pub fn take_carried(&mut self, is_for: impl Fn(RunId) -> bool) -> Vec<CarriedOrder> {
+        self.in_care.extract_if(.., |carried| is_for(carried.to)).collect()
     }
 }
 

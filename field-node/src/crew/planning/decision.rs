@@ -1,18 +1,18 @@
 //! What a crew does at a block station or a siding: call for the signal, take the siding, or wait.
 
-use super::plan::Verdict;
+use super::plan::Plan;
 use crate::crew::authority::Rights;
 use crate::crew::authority::limits::{Stand, Stay, limit_at, meet_inside_block};
 use crate::crew::knowledge::News;
 use crate::crew::surroundings::Surroundings;
-use crate::motion::{Grant, Intent, State, TrainState};
+use crate::motion::{Grant, Intent, RoomWanted, State, TrainState};
 use topology::RunId;
 use topology::units::{Feet, Interval, Moment};
 use wire_protocol::Track;
 use wire_protocol::event::Authority;
 
 /// How often a waiting crew thinks again, when nothing has happened to make it.
-pub const PATIENCE: Interval = Interval(60.0);
+pub const THINK_AGAIN_AFTER: Interval = Interval(60.0);
 /// A crew calls for the signal this long before its leaving time.
 const CALLS_EARLY: Interval = Interval(90.0);
 /// A train that will stand longer than this gets out of the way if it has room to.
@@ -32,8 +32,7 @@ pub struct Decision {
     pub point: usize,
     pub feet: Feet,
     pub intent: Intent,
-    /// The siding ahead in which the crew wants room, and whether it is the next one.
-    pub wants_room: Option<(usize, bool)>,
+    pub wants_room: Option<RoomWanted>,
     /// The train is to back, to make way for this one.
     pub backs_for: Option<RunId>,
     pub think_again: Option<Moment>,
@@ -74,11 +73,11 @@ pub fn decide_backing(decision: &mut Decision, world: &dyn Surroundings) {
     decision.call_for(train, kept.map_or(path.usual_track(leg), |span| span.track));
 }
 
-/// Acts on a verdict. `can_clear` says that the train is on the main, by a siding with room, and
+/// Acts on a plan. `can_clear` says that the train is on the main, by a siding with room, and
 /// `expected_stop` gives how long it will stand there.
 pub fn decide_forward(
     decision: &mut Decision,
-    verdict: Verdict,
+    plan: Plan,
     can_clear: bool,
     expected_stop: impl FnOnce() -> Interval,
     rights: &Rights,
@@ -90,21 +89,21 @@ pub fn decide_forward(
     let standing_here = train.standing_since.filter(|_| decision.feet < Feet(1.0));
     let stood = standing_here.map_or(Interval::ZERO, |since| now - since);
     let intent = &mut decision.intent;
-    let (goes, room) = match verdict {
-        Verdict::Go(_) | Verdict::Ask(_) if early.is_some() => {
+    let (goes, room) = match plan {
+        Plan::Go(_) | Plan::Ask(_) if early.is_some() => {
             intent.take_siding = can_clear && news.has_room(point) && expected_stop() > LONG_STOP;
-            (false, decision.wants_room.map(|(at, _)| at).filter(|&at| at > point))
+            (false, decision.wants_room.map(|room| room.point).filter(|&at| at > point))
         }
-        Verdict::Go(at) => (true, at),
-        Verdict::Ask(at) => {
+        Plan::Go(at) => (true, at),
+        Plan::Ask(at) => {
             // Nobody can be asked from the main track where there is no operator.
             let mute = !train.path().station(point).ends_blocks();
             let since_asking = now - leaves.unwrap_or(Moment::MIN) + CALLS_EARLY;
-            let gives_up = mute || stood.min(since_asking) >= PATIENCE;
+            let gives_up = mute || stood.min(since_asking) >= THINK_AGAIN_AFTER;
             intent.take_siding = can_clear && gives_up;
             (on_main && !can_clear && gives_up, Some(at))
         }
-        Verdict::Stay(Stay { cause, stand, other }) => {
+        Plan::Stay(Stay { cause, stand, other }) => {
             let is_limited = || limit_at(rights, point, point).is_some();
             let (blocking, kept) = (stood > BLOCKING && !is_limited(), news.held_beyond(point));
             // With room of its own farther on, it does not take a place that is kept for another.
@@ -129,10 +128,11 @@ pub fn decide_forward(
         decision.call_for(train, rights.track_from(point));
         decision.intent.meets = meet_inside_block(rights, point).filter(|_| !train.must_back_out());
     }
-    decision.wants_room = room.map(|at| (at, room == rights.next_siding(point)));
+    decision.wants_room =
+        room.map(|at| RoomWanted { point: at, is_next: room == rights.next_siding(point) });
     let waits = !goes || train.standing_since.is_some();
     decision.think_again =
-        early.into_iter().chain(waits.then_some(now + PATIENCE)).reduce(Moment::min);
+        early.into_iter().chain(waits.then_some(now + THINK_AGAIN_AFTER)).reduce(Moment::min);
 }
 
 #[cfg(test)]
@@ -147,10 +147,10 @@ mod tests {
         let (scene, papers) =
             (Scene::on_main(FREIGHT, Feet(26_000.0)).at(8, 50), Papers::default());
         let rights = Rights::new(&scene, &papers, None);
-        let verdict = Verdict::Stay(Stay::for_train(&rights, DOWN, Stand::SidingOrGoOn));
+        let plan = Plan::Stay(Stay::for_train(&rights, DOWN, Stand::SidingOrGoOn));
         for can_clear in [true, false] {
             let (mut decision, news) = (Decision::pending(scene.own_train()), News::default());
-            decide_forward(&mut decision, verdict, can_clear, || Interval::ZERO, &rights, &news);
+            decide_forward(&mut decision, plan, can_clear, || Interval::ZERO, &rights, &news);
             let Intent { take_siding, wants, caught, .. } = decision.intent;
             assert_eq!((take_siding, wants.is_some(), caught), (can_clear, !can_clear, !can_clear));
         }

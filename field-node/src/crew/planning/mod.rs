@@ -10,6 +10,6 @@ mod decision;
 mod outlook;
 mod plan;
 
-pub use decision::{Decision, PATIENCE, decide_backing, decide_forward};
+pub use decision::{Decision, THINK_AGAIN_AFTER, decide_backing, decide_forward};
 pub use outlook::Outlook;
-pub use plan::{Planner, Verdict};
+pub use plan::{Plan, Planner};

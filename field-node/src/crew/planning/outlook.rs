@@ -4,14 +4,14 @@
 use crate::crew::authority::Rights;
 use crate::crew::authority::limits::{Stand, limit_at};
 use crate::crew::authority::superiority::{Threat, threats};
-use crate::crew::driving::{DWELL, SpeedLimits};
+use crate::crew::driving::{STATION_STOP, SpeedLimits};
 use crate::crew::knowledge::News;
 use topology::rulebook::{CAUTION_SPEED, OPPOSING_MARGIN, SIDING_SPEED};
 use topology::units::{Interval, Moment, Speed};
 use topology::{RunId, System};
 
 /// With this much to spare all the way, a train goes without first getting room in a siding.
-pub(super) const AMPLE: Interval = Interval::minutes(40.0);
+pub(super) const AMPLE_SPARE_TIME: Interval = Interval::minutes(40.0);
 /// What it must have to spare before it counts on running past one siding to another, since
 /// trains ahead may slow it on the way.
 const FOR_SECOND_SIDING: Interval = Interval::minutes(12.0);
@@ -49,8 +49,8 @@ impl Outlook {
             // A train whose path joins farther on is taken to have gone by there if it is due to.
             threats.retain(|threat| {
                 threat.certain
-                    || threat.joins.0 != point
-                    || Moment::from(rights.time_of(threat.run, threat.joins.1)) >= time
+                    || threat.joins != point
+                    || Moment::from(rights.time_of(threat.run, threat.its_point)) >= time
             });
             let (next, limit) = (point + 1, expected_speed(rights, speeds, news, here, point));
             let feet = path.feet(next) - path.feet(point);
@@ -97,7 +97,7 @@ impl Outlook {
             }
             let stops = rights.stops_at(next);
             let leave = rights.leaving_time(next).unwrap_or(Moment::MIN);
-            let ready = reach(stops) + if stops { DWELL } else { Interval::ZERO };
+            let ready = reach(stops) + if stops { STATION_STOP } else { Interval::ZERO };
             speed = if stops || leave > ready { Speed::ZERO } else { limit };
             time = ready.max(leave);
         }
@@ -115,7 +115,7 @@ impl Outlook {
         let (railroad, path) = (rights.train().railroad(), rights.train().path());
         let margin = OPPOSING_MARGIN.max(railroad.book.following_margin);
         // Time to spare beyond what is ample matters only to a train that has work to fill it.
-        let (has_work, ample) = (path.work.is_some(), at + AMPLE);
+        let (has_work, ample) = (path.work.is_some(), at + AMPLE_SPARE_TIME);
         let matters = |threat: &&Threat| {
             has_work || Moment::from(railroad[threat.run].begins - margin) < ample
         };

@@ -3,8 +3,8 @@
 
 use super::{BACKS_SHORT_OF_SIGNAL, TrainState};
 use crate::motion::condition::Condition;
-use crate::motion::kinematics::{HAIR, Motion};
-use crate::motion::position::{Crossing, Position, Span, State};
+use crate::motion::kinematics::{Motion, TOLERANCE};
+use crate::motion::position::{Crossing, Ends, Position, Span, State};
 use crate::motion::status::{Flags, Intent, Status};
 use topology::units::{Acceleration, Feet, Moment, Speed};
 use wire_protocol::message::Passage;
@@ -90,13 +90,13 @@ impl TrainState {
 
     /// The leading end goes onto a main track, from the point `next`.
     pub fn enter(&mut self, span: Span, crossing: Crossing) {
-        let (backing, switch) = (self.is_backing(), Some(self.path.feet(crossing.point)));
+        let (backing, switch) = (self.is_backing(), self.path.feet(crossing.point));
         let position = &mut self.position;
         position.spans.insert(if backing { 0 } else { position.spans.len() }, span);
         position.crossings.push(crossing);
         if position.state == State::InClear {
-            position.on_main = if backing { (None, switch) } else { (switch, None) };
-            position.berths = (Some(crossing.point), None);
+            position.on_main = if backing { Ends::front(switch) } else { Ends::rear(switch) };
+            position.berths = Ends::rear(crossing.point);
         }
         (position.state, position.passage) = (State::OnMain, span.passage);
         position.came_by = Some(span.track);
@@ -117,9 +117,9 @@ impl TrainState {
 
     /// Gives up the siding behind it, once its rear is out.
     pub fn free_siding_behind(&mut self) {
-        let switch = self.on_main.0.filter(|_| !self.is_backing());
+        let switch = self.on_main.rear.filter(|_| !self.is_backing());
         if switch.is_some_and(|feet| self.has_passed(feet, Feet::ZERO)) {
-            (self.position.on_main.0, self.position.berths.0) = (None, None);
+            (self.position.on_main.rear, self.position.berths.rear) = (None, None);
         }
     }
 
@@ -139,8 +139,8 @@ impl TrainState {
         let berth = (self.next < self.last).then_some(self.next);
         let position = &mut self.position;
         match backing {
-            true => (position.on_main.0, position.berths.0) = (switch, berth),
-            false => (position.on_main.1, position.berths.1) = (switch, berth),
+            true => (position.on_main.rear, position.berths.rear) = (switch, berth),
+            false => (position.on_main.front, position.berths.front) = (switch, berth),
         }
         position.state = State::Clearing;
         self.condition.set_overrun(false);
@@ -151,8 +151,8 @@ impl TrainState {
     pub fn finish_clearing(&mut self, now: Moment) {
         let feet = self.path.feet(self.next);
         let position = &mut self.position;
-        (position.state, position.on_main) = (State::InClear, (None, None));
-        (position.berths, position.standing_since) = ((Some(position.next), None), Some(now));
+        (position.state, position.on_main) = (State::InClear, Ends::NEITHER);
+        (position.berths, position.standing_since) = (Ends::rear(position.next), Some(now));
         position.motion = Motion { time: now, feet, ..Motion::default() };
     }
 
@@ -171,7 +171,7 @@ impl TrainState {
         }
         let position = &mut self.position;
         (position.motion.reversed, position.motion.acceleration) = (false, Acceleration::ZERO);
-        (position.on_main, position.berths) = ((None, None), (None, None));
+        (position.on_main, position.berths) = (Ends::NEITHER, Ends::NEITHER);
         position.next += 1;
         position.crossings.clear();
         self.status.backing_out = false;
@@ -190,10 +190,10 @@ impl TrainState {
         (self.position.work_done, self.position.standing_since) = (None, Some(now));
         let (rear, front) = self.extent(now);
         let leg = self.path.legs[self.lead_span().map_or(0, |span| span.leg)];
-        let behind = |&point: &usize| self.path.feet(point) <= rear + HAIR;
-        let ahead = |&point: &usize| self.path.feet(point) >= front - HAIR;
+        let behind = |&point: &usize| self.path.feet(point) <= rear + TOLERANCE;
+        let ahead = |&point: &usize| self.path.feet(point) >= front - TOLERANCE;
         self.position.next = match backing {
-            true if self.is_backing_into_siding() => self.berths.0.unwrap_or(0),
+            true if self.is_backing_into_siding() => self.berths.rear.unwrap_or(0),
             true => (leg.from..=leg.to).rev().find(behind).unwrap_or(leg.from),
             false => (leg.from + 1..=leg.to).find(ahead).unwrap_or(leg.to),
         };
@@ -203,7 +203,7 @@ impl TrainState {
 
     /// Whether it backs with its rear already in a siding, or never having got it out.
     pub fn is_backing_into_siding(&self) -> bool {
-        self.is_backing() && self.on_main.0.is_some()
+        self.is_backing() && self.on_main.rear.is_some()
     }
 
     pub fn wreck(&mut self, now: Moment) {
@@ -214,7 +214,7 @@ impl TrainState {
 
     /// It is off the road for the day. Only its flags are left, for the caller to take in.
     pub fn end_run(&mut self) {
-        (self.position.state, self.position.berths) = (State::Ended, (None, None));
+        (self.position.state, self.position.berths) = (State::Ended, Ends::NEITHER);
         self.status = Status { flags: self.status.flags, ..Status::default() };
         self.condition = Condition::default();
         // The field keeps every train of the run, however long that is.
