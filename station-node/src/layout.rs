@@ -71,6 +71,11 @@ impl Layout {
         &self.railroad.book.block.cites
     }
 
+    pub fn name_of(&self, station: Call) -> String {
+        let id = self.railroad.station_id(station);
+        id.map_or_else(|| station.to_string(), |id| self.railroad[id].name.clone())
+    }
+
     /// The block station at the far end of each block.
     pub fn neighbours(&self) -> impl Iterator<Item = Call> {
         self.tracks.iter().filter(|(side, _)| side.track == Track(1)).map(|(side, _)| side.toward)
@@ -134,6 +139,14 @@ impl Layout {
         let usual = block.usual_track(train.direction, train.passenger);
         let track = from.filter(|_| keeps_track).map_or(usual, |side| side.track);
         Some(Side { toward: self.railroad[block.other_end(self.id)].call, track })
+    }
+
+    /// The side by which a train that came by `from` would go on: its usual one, or if it is backing,
+    /// the side from which it first came.
+    pub fn side_beyond(&self, train: Train, from: Side) -> Option<Side> {
+        let onward = self.usual_side(train, Some(from)).filter(|side| side.toward != from.toward);
+        let behind = || Some(Side { toward: self.neighbour_behind(train)?, ..from });
+        onward.or_else(behind).filter(|side| side.toward != from.toward)
     }
 
     /// The block station from which a train comes to this one.

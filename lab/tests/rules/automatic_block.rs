@@ -83,3 +83,27 @@ fn rule_91a_a_bo_block_station_keeps_five_minutes_between_trains_in_automatic_bl
     };
     assert!(gap(BO) == minutes(5) && gap(PRR) < minutes(4));
 }
+
+#[test]
+fn rule_261_a_search_for_a_train_goes_on_to_the_first_station_that_saw_it_clear() {
+    let plan = Plan::three_stations(PRR, "system = 'automatic'; authority = '261'");
+    let plan = plan.passenger("1", "A 08:00, B 08:12, C 08:24").extra("40", "C", "A", "09:30");
+    let passes_b = plan.safe().entry("1", "B").t;
+    // A does not see it go, and B does not see the last of it.
+    let plan = plan.afflict("absent", "A", "08:00-08:45");
+    let day = plan.crash("B", &span(passes_b + wire_protocol::Seconds(2), minutes(20))).safe();
+    let asked = day.spoke("A>B", "may have passed unseen").expect("A lost the train");
+    assert!(day.spoke("B>C", "may have passed unseen").is_some_and(|time| time >= asked));
+}
+
+#[test]
+fn rule_261_traffic_is_given_up_although_neither_signalman_saw_the_last_train_go() {
+    let stations = ["A 0.0 sidings = 2", "B 7.0 sidings = 1", "C 12.0"];
+    let plan =
+        Plan::line(PRR, &stations, "system = 'automatic'; authority = '261'; speed_mph = 60");
+    let plan = plan.passenger("1", "A 18:14, B 18:25, C 18:33").extra("40", "C", "A", "19:13");
+    let plan = plan.befall("no-markers", "1", "18:13-18:30").afflict("absent", "A", "18:14-18:47");
+    let day = plan.afflict("absent", "B", "18:26-18:31").safe();
+    assert!(day.spoke("B>C", "may have passed unseen").is_some());
+    assert!(day.entry("X40", "B").t < at("19:30"));
+}

@@ -84,3 +84,24 @@ fn rule_343_the_dispatcher_opens_a_station_and_a_train_that_does_not_expect_it_i
     assert_eq!(["1", "3"].map(by_hand), [1, 0]);
     assert_eq!(day.entry("1", "B").authority, Authority::Clear, "the arm is cleared as well (363)");
 }
+
+#[test]
+fn rule_340_a_train_that_passed_a_closed_station_and_backs_toward_it_is_still_in_the_block() {
+    let stations = ["A 0.0", "B 6.5 hours = '09:00-19:00'", "C 9.0", "D 15.0", "E 17.5"];
+    let plan = Plan::line(READING, &stations, "speed_mph = 60").dispatcher("at = 'C'");
+    let plan =
+        plan.extra("40", "A", "E", "08:45").freight("2", "D 09:45, C 09:58, B 10:05, A 10:19");
+    let day = plan.fault("storm", "between = ['C', 'D']", "08:55-09:50").safe();
+    assert_eq!(day.entry("X40", "B").authority, Authority::Closed);
+    assert!(day.count(|what| matches!(what, Happening::Backs { .. })) > 0);
+    assert!(day.entry("2", "C").t >= day.left("X40", "B"));
+}
+
+#[test]
+fn rule_340_a_train_that_passes_as_the_station_opens_is_known_to_the_next_station() {
+    let plan = Plan::line(BO, &["A 0.0", "B 6.0 hours = '09:00-20:00'", "C 12.0"], "tracks = 2");
+    let plan = plan.freight("71", "A 08:42, B 09:00, C 09:13").freight("73", "A 11:00, C 11:30");
+    let day = plan.crash("C", "09:08-10:00").safe();
+    assert_eq!(day.entry("71", "B").t, at("09:00"));
+    assert_eq!(day.entry("73", "B").authority, Authority::Clear);
+}

@@ -42,10 +42,9 @@ pub fn lawful_answer(
     // The far signal stays locked behind a train that is not known to be whole (423).
     let unproved =
         state.system == System::ControlledManual && ahead().any(|train| lacks_markers(train.id));
-    Answer::NotClear {
-        of: last,
-        follow: partner.is_none() && !unproved && state.may_follow(ask.train),
-    }
+    let same_way = ahead().all(|train| train.direction == ask.train.direction);
+    let follow = partner.is_none() && same_way && !unproved && state.may_follow(ask.train);
+    Answer::NotClear { of: last, follow }
 }
 
 /// Whether a grant must wait for the far end's signal to be unlocked (417 B).

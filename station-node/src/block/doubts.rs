@@ -5,11 +5,13 @@
 
 use super::record::{BlockRecord, Entry};
 use super::sheet::BlockSheet;
-use crate::layout::{Layout, TrackId};
+use super::system::Systems;
+use super::visits::VisitStage;
+use crate::layout::Layout;
 use crate::window::{Window, is_before_signal};
 use crate::wires::Wires;
 use wire_protocol::message::{Message, Passage};
-use wire_protocol::sight::{Seen, Side};
+use wire_protocol::sight::{Place, Seen, Side};
 use wire_protocol::{Time, Train, TrainId};
 
 /// After a fresh look out of the window, with every signal at Stop, doubts each train that is missing.
@@ -28,8 +30,10 @@ pub fn take_stock(
             doubt(record, admission.train, admission.passage, wires, now);
         }
         let missing = record.inward().filter(|&entry| !is_accounted_for(entry, record, window));
-        for entry in missing.collect::<Vec<_>>() {
-            doubt_beyond(sheet, track, entry.train, entry.passage, layout, wires, now);
+        // One that is backing passes an open station only on a card, so it cannot have gone on.
+        let going_on = missing.filter(|entry| entry.train.direction != layout.outward(track));
+        for Entry { train, passage, .. } in going_on.collect::<Vec<_>>() {
+            doubt_beyond(sheet, layout.side(track), train, passage, layout, wires, now);
         }
     }
 }
@@ -41,19 +45,18 @@ fn is_accounted_for(entry: Entry, record: &BlockRecord, window: &Window) -> bool
         || ahead.any(|ahead| window.place(ahead.train.id).is_some_and(is_before_signal))
 }
 
-/// Takes a train that is coming by `track` to be in the block beyond the station too.
+/// Takes a train that was sent into the extended block from `from`, while the station was closed, to
+/// be in the block on the other side too. Even one that is backing may have passed a closed station.
 pub fn doubt_beyond(
     sheet: &mut BlockSheet,
-    track: TrackId,
+    from: Side,
     train: Train,
     passage: Passage,
     layout: &Layout,
     wires: &mut Wires,
     now: Time,
 ) {
-    let from = layout.side(track);
-    let onward = layout.usual_side(train, Some(from)).filter(|side| side.toward != from.toward);
-    if let Some(beyond) = onward.and_then(|side| layout.track_at(side)) {
+    if let Some(beyond) = layout.side_beyond(train, from).and_then(|side| layout.track_at(side)) {
         doubt(sheet.record_mut(beyond), train, passage, wires, now);
     }
 }
@@ -64,6 +67,62 @@ fn doubt(record: &mut BlockRecord, train: Train, passage: Passage, wires: &mut W
         let Side { toward, track } = record.side();
         wires.say(toward, Message::Sought { train, track, passage });
     }
+}
+
+/// Passes a search on to the next station, for each train that is sought here and may have gone on
+/// without being seen clear. Where no record is kept of the block beyond, no word of it would come
+/// otherwise.
+pub fn pass_searches_on(
+    sheet: &BlockSheet,
+    which: impl Fn(TrainId) -> bool,
+    window: &Window,
+    systems: Systems,
+    wires: &mut Wires,
+) {
+    let layout = systems.layout();
+    for (id, seeker, passage) in sheet.visits().searches().filter(|each| which(each.0)) {
+        let may_have_gone = sheet.visits().of(id).stage == VisitStage::Gone
+            || layout.railroad().can_close(layout.id());
+        if may_have_gone
+            && window.has_looked()
+            && window.seen(id).is_none()
+            && let Some(train) = layout.run(id).map(|run| run.train)
+            && let Some(beyond) = layout.side_beyond(train, seeker)
+            && layout.track_at(beyond).is_some_and(|track| !systems.keeps_record(track))
+        {
+            wires.say(beyond.toward, Message::Sought { train, track: beyond.track, passage });
+        }
+    }
+}
+
+/// A train that is seen backing out of a block is in that block, although neither end may have a
+/// record of it there: it may have gone in while this station was closed. It is written in as coming
+/// this way, and so stays in the record until it is seen or reported clear.
+pub fn write_in_backing(
+    sheet: &mut BlockSheet,
+    seen: &Seen,
+    systems: Systems,
+    wires: &mut Wires,
+) -> Option<()> {
+    let (train, from) = (seen.train, seen.from.filter(|_| seen.backing)?);
+    let passage = match seen.place {
+        Place::Approaching | Place::AtSignal | Place::Clearing => seen.passage,
+        Place::Passing(_) => seen.passage.checked_sub(1)?,
+        Place::Yard | Place::Siding | Place::Outlying(_) => return None,
+    };
+    let track = systems.layout().track_at(from).filter(|&track| systems.keeps_record(track))?;
+    let is_over = sheet.visits().of(train.id).over >= passage;
+    let record = sheet.record_mut(track);
+    let entry = record.entries().iter().find(|entry| entry.train.id == train.id);
+    if is_over || entry.is_some_and(|entry| !entry.doubtful) {
+        return None;
+    }
+    // It may yet go forward again, and out at the far end.
+    if entry.is_none() {
+        wires.say(from.toward, Message::Sought { train, track: from.track, passage: passage - 1 });
+    }
+    record.enter_inward(train, passage);
+    Some(())
 }
 
 /// A train that comes into sight has not gone by, and nor has any that is behind it on the main
@@ -146,5 +205,26 @@ mod tests {
         let window = window(&layout, [seen(freight(), Place::AtSignal)]);
         take_stock(&mut sheet, &window, &layout, &mut wires, NOW);
         assert!(sheet.record(track(&layout, "C", 1)).is_quiet());
+    }
+
+    #[test]
+    fn rule_340_a_train_backing_into_the_extended_block_may_have_passed_the_closed_station() {
+        let layout = single_track();
+        let (mut sheet, mut wires) = (BlockSheet::new(&layout), Wires::new(&layout));
+        doubt_beyond(&mut sheet, side("C", 1), freight(), 3, &layout, &mut wires, NOW);
+        assert!(sheet.record(track(&layout, "A", 1)).doubts(freight().id));
+    }
+
+    #[test]
+    fn rule_340_a_train_seen_backing_out_of_a_block_is_written_into_it() {
+        let (layout, pad) = (single_track(), crate::orders::OrderPad::default());
+        let (mut sheet, mut wires) = (BlockSheet::new(&layout), Wires::new(&layout));
+        let from = Some(side("C", 1));
+        let backing =
+            Seen { backing: true, from, passage: 2, ..seen(freight(), Place::Approaching) };
+        write_in_backing(&mut sheet, &backing, Systems::new(&layout, &pad), &mut wires);
+        settle(&mut sheet, &backing, &layout, &mut wires, NOW);
+        let entry = Entry { train: freight(), passage: 2, inward: true, doubtful: false };
+        assert_eq!(sheet.record(track(&layout, "C", 1)).entries(), [entry]);
     }
 }

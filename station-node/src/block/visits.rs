@@ -67,6 +67,14 @@ impl Visits {
         expected.filter_map(|(&train, visit)| Some((train, visit.instruction?)))
     }
 
+    /// Each train that another office wants word of, with that office's side and the passage that the
+    /// train must be past.
+    pub fn searches(&self) -> impl Iterator<Item = (TrainId, Side, Passage)> {
+        let sought =
+            self.by_train.iter().filter_map(|(&train, visit)| Some((train, visit.sought?)));
+        sought.map(|(train, (side, passage))| (train, side, passage))
+    }
+
     pub fn instruct(&mut self, train: TrainId, instruction: Instruction, now: Time) {
         match instruction {
             _ if self.of(train).stage == VisitStage::Gone => {}

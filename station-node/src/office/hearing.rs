@@ -70,6 +70,14 @@ impl Office {
                 let side = Side { toward: from, track };
                 self.blocks.visits_mut().note_sought(train.id, side, passage, self.now);
                 self.blocks.answer_seeker(train, self.now, &self.clock, effects);
+                let (is_it, systems) = (|id| id == train.id, Systems::new(&self.layout, &self.pad));
+                doubts::pass_searches_on(
+                    &self.blocks,
+                    is_it,
+                    &self.window,
+                    systems,
+                    &mut self.wires,
+                );
             }
             Message::WantRoom { .. } | Message::Room { .. } | Message::FreeRoom { .. } => self
                 .sidings
@@ -176,7 +184,15 @@ impl Office {
         if self.window.seen(train.id).is_none() && self.blocks.visits().of(train.id).over < passage
         {
             let (blocks, wires) = (&mut self.blocks, &mut self.wires);
-            doubts::doubt_beyond(blocks, track, train, passage, &self.layout, wires, self.now);
+            doubts::doubt_beyond(
+                blocks,
+                self.layout.side(track),
+                train,
+                passage,
+                &self.layout,
+                wires,
+                self.now,
+            );
         }
     }
 

@@ -57,10 +57,16 @@ impl Office {
         effects.wake_by(changes_at);
         // Nobody's desk is closed under him.
         let (due_open, idle) = (due_open || self.has_operator(), self.has_nothing_in_hand());
+        let was_closed = self.hours.is_closed();
         if self.window.has_looked() && self.hours.advance(due_open, idle, &mut self.wires, effects)
         {
             self.levers.throw_all_normal(effects);
             self.hours.close(&mut self.wires, effects);
+        }
+        // Nothing is recorded or reported until the first look after opening. Code 8 makes the far end
+        // forget the trains coming toward it, so a report that went ahead of it would be lost.
+        if was_closed && !self.hours.is_closed() {
+            self.lose_sight();
         }
     }
 

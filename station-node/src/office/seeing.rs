@@ -99,6 +99,8 @@ impl Office {
             self.see_train(at, seen, effects);
         }
         doubts::take_stock(&mut self.blocks, &self.window, &self.layout, &mut self.wires, self.now);
+        let systems = Systems::new(&self.layout, &self.pad);
+        doubts::pass_searches_on(&self.blocks, |_| true, &self.window, systems, &mut self.wires);
         self.levers.set_switches_again(effects);
         for track in self.layout.tracks() {
             self.blocks.record_mut(track).asks_mut().renew_unlock(effects);
@@ -114,6 +116,8 @@ impl Office {
 
     fn see_train(&mut self, at: Time, seen: Seen, effects: &mut Effects) {
         let Seen { train, place, passage, .. } = seen;
+        let systems = Systems::new(&self.layout, &self.pad);
+        doubts::write_in_backing(&mut self.blocks, &seen, systems, &mut self.wires);
         if self.window.seen(train.id).is_none() {
             let time = self.clock.shows(self.now);
             doubts::settle(&mut self.blocks, &seen, &self.layout, &mut self.wires, time);
