@@ -142,6 +142,7 @@ pub fn state<'a>(layout: &'a Layout, record: &'a BlockRecord) -> BlockState<'a> 
         last_heard: Some(NOW),
         owes_reports: false,
         has_yard_engine: false,
+        has_train_facing: false,
     }
 }
 

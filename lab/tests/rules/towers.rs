@@ -92,3 +92,31 @@ fn rule_615_a_train_leaving_a_towers_yard_waits_for_a_conflicting_route() {
     assert!(leaves >= day.left("1", "A") || leaves < day.entry("1", "B").t);
     assert_ne!((leaves, day.entry("1", "B").t), (crossing, crossing));
 }
+
+#[test]
+fn rule_615_no_route_is_kept_for_a_train_whose_signal_an_opposing_train_holds_at_stop() {
+    let plan = Plan::stations(PRR, &["A 0.0", "B 3.5 kind = 'tower'; sidings = 1", "C 6.5"]);
+    let plan = plan.section("A", "B", "system = 'automatic'");
+    let plan = plan.section("B", "C", "tracks = 2; authority = '251'").dispatcher("at = 'C'");
+    let plan = plan
+        .passenger("1", "A 08:29, B 08:40, C 08:49")
+        .passenger("2", "C 09:18, B 09:27, A 09:38");
+    // The tower comes back to find a train at each of its signals.
+    for kind in ["pause", "crash"] {
+        let day = plan.clone().afflict(kind, "B", "08:35-10:18").safe();
+        assert!(day.entry("1", "B").t < day.entry("2", "B").t, "{kind}");
+    }
+}
+
+#[test]
+fn rule_615_a_train_in_a_siding_beyond_the_tower_does_not_lock_out_the_train_that_it_met() {
+    let stations =
+        ["A 0.0", "B 20.0 kind = 'tower'", "S 23.5 kind = 'siding'; sidings = 1", "C 25.5"];
+    let plan = Plan::stations(PRR, &stations);
+    let plan = plan.section("A", "B", "tracks = 2; system = 'automatic'; authority = '251'");
+    let plan = plan.section("B", "C", "system = 'automatic'").extra("40", "A", "C", "08:00");
+    let plan = plan.passenger("2", "C 08:40, S 08:46, B 08:55, A 09:30");
+    let day = plan.order("07:55", "No 2 meet Extra 40 east at S").safe();
+    assert!(day.took_siding("X40", "S").is_some());
+    assert!(day.entry("2", "B").t < day.arrived("X40"));
+}

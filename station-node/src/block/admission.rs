@@ -135,6 +135,9 @@ fn condition_by_record(state: &BlockState, departure: &Departure) -> Result<Cond
             let why = "the track circuit shows a train in the block";
             return Err(Wait::new(cites.occupied_circuit, why));
         }
+        System::Automatic if state.is_locked_by_facing_train() => {
+            return Err(Wait::new(state.rule(), "an opposing train is in the block"));
+        }
         System::Automatic => {
             state.spaced(behind_any(rules.automatic_spacing), cites.automatic_spacing)?
         }

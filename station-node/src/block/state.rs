@@ -30,6 +30,8 @@ pub struct BlockState<'a> {
     /// There are reports that have yet to be sent to the far end.
     pub owes_reports: bool,
     pub has_yard_engine: bool,
+    /// A train in sight is coming out of the block, and has yet to pass the signal.
+    pub has_train_facing: bool,
 }
 
 impl BlockState<'_> {
@@ -105,6 +107,12 @@ impl BlockState<'_> {
     /// Whether a track circuit shows a train, where there is one.
     pub fn circuit_shows_train(&self) -> bool {
         self.block().has_track_circuits() && self.indication.occupied
+    }
+
+    /// Whether the track circuits would keep the signal at Stop for as long as a train in sight stays
+    /// where it is. A route locked for that signal could keep the same train from ever leaving.
+    pub fn is_locked_by_facing_train(&self) -> bool {
+        self.system == System::Automatic && self.has_train_facing
     }
 
     /// Why the direction of traffic cannot be turned against this end just now.

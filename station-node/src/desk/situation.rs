@@ -8,7 +8,7 @@ use crate::layout::{Layout, TrackId};
 use crate::orders::{OrderPad, OrderSheet, OrderSignal};
 use crate::sidings::Sidings;
 use crate::trouble::Notices;
-use crate::window::Window;
+use crate::window::{Window, is_before_signal};
 use crate::wires::Wires;
 use wire_protocol::Time;
 use wire_protocol::desk::{CopyStage, NextStep, OrderStep, RouteState, Wait};
@@ -54,6 +54,10 @@ impl<'a> Desk<'a> {
             last_heard: wire.last_heard(),
             owes_reports: self.blocks.reports().has_any_for(side.toward),
             has_yard_engine: self.notices.has_yard_engine_on(side),
+            has_train_facing: self
+                .window
+                .sightings()
+                .any(|seen| seen.from == Some(side) && is_before_signal(seen.place)),
         }
     }
 

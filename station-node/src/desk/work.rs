@@ -84,14 +84,15 @@ impl Desk<'_> {
             // Without the far end's unlock the arm will never follow the lever.
             let locked = self.layout.block(track).system == System::ControlledManual
                 && !ask.is_some_and(|ask| ask.is_granted());
+            let by_signal = matches!(admission.means, Means::Signal(_));
             let stage = CommitmentStage::Admitted {
                 called_for: caller(train).is_some(),
                 withdrawing: admission.withdrawing,
-                unusable: matches!(admission.means, Means::Signal(_))
-                    && (locked || self.notices.has(Matter::Overran, train)),
+                unusable: by_signal && (locked || self.notices.has(Matter::Overran, train)),
                 endangered: self.notices.hold(admission.train, side, self.layout).is_some()
                     && self.departure(train).is_some(),
-                opposed: admission.opposed,
+                opposed: admission.opposed
+                    || (by_signal && self.block(track).is_locked_by_facing_train()),
             };
             (train, stage)
         } else {
