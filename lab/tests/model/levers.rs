@@ -65,8 +65,8 @@ enum Deed {
     Command(Command),
     /// He does what the automatic signalman would, so that the day gets somewhere.
     TakeAdvice,
-    /// He takes back his signal, asks, has the far end unlock whatever its record shows, and pulls
-    /// the lever. Single commands seldom fall into this order by chance.
+    /// He takes back his signal, asks, has the far end unlock and answer whatever its record shows,
+    /// and pulls the lever. Single commands seldom fall into this order by chance.
     Connive(TrainId),
     Wait(Seconds),
     Crash(Seconds),
@@ -144,7 +144,11 @@ fn connive(day: &mut Simulation, desks: &[Call], office: Call, train: TrainId) {
     drop(day.command(office, Command::Signal { train, aspect: Aspect::Stop }));
     drop(day.command(office, Command::Ask { train }));
     day.run_until(day.now() + Seconds(8));
-    desks.iter().for_each(|&far| drop(day.command(far, Command::Unlock { train })));
+    for &far in desks {
+        drop(day.command(far, Command::Unlock { train }));
+        drop(day.command(far, Command::Answer { train, clear: true }));
+    }
+    day.run_until(day.now() + Seconds(8));
     drop(day.command(office, Command::Signal { train, aspect: Aspect::Clear }));
 }
 

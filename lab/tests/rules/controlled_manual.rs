@@ -1,6 +1,7 @@
 //! Controlled manual block, and single track worked by signal.
 
 use crate::day::*;
+use wire_protocol::desk::{Command, Operator, View};
 use wire_protocol::event::{Authority, Happening};
 use wire_protocol::sight::Aspect;
 
@@ -110,4 +111,21 @@ fn a_train_that_has_backed_through_a_station_is_sent_on_from_it_when_it_comes_ag
     .extra("40", "F", "C", "10:12")
     .stall("303", "10:50-12:40");
     assert_eq!(plan.safe().entries("X40", "E").len(), 3, "on, back, and on again");
+}
+
+#[test]
+fn rule_417_the_lever_is_locked_until_the_far_end_unlocks_it_even_for_an_unguided_operator() {
+    let mut desk = crate::books::at_a_desk(&line(BO).passenger("1", NO_1), "A", "08:00");
+    let (office, train) = ("A".parse().unwrap(), "1".parse().unwrap());
+    let operator = Operator { name: "Opr".into(), guided: false };
+    desk.command(office, Command::Take { operator }).unwrap();
+    let clear = Command::Signal { train, aspect: Aspect::Clear };
+    let refusal = desk.command(office, clear.clone()).unwrap_err();
+    assert_eq!(refusal.to_string(), "the signal is locked until Bville unlocks it (Rule 417)");
+    let Some(View::Station(view)) = desk.view(office) else { panic!("no desk") };
+    assert_eq!((view.tracks[0].signal, &view.coming[0].lock), (Aspect::Stop, &Some(refusal)));
+    desk.command(office, Command::Ask { train }).unwrap();
+    assert!(desk.command(office, clear.clone()).is_err(), "the ask is not yet answered");
+    desk.run_until(at("08:01"));
+    desk.command(office, clear).unwrap();
 }

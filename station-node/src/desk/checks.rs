@@ -248,6 +248,16 @@ impl Desk<'_> {
             self.traffic.on(departure.track).is_some_and(|each| !each.is_outward());
         require(!(by_signal && turned_against), || {
             impossible(cites.traffic_lock, "the signal is locked by the direction of traffic")
+        })?;
+        let block = self.block(departure.track);
+        let is_given =
+            block.record.asks().own_for(departure.train.id).is_some_and(|ask| ask.is_granted());
+        require(!by_signal || block.system != System::ControlledManual || is_given, || {
+            let far = self.layout.name_of(block.record.side().toward);
+            impossible(
+                cites.controlled_manual,
+                format!("the signal is locked until {far} unlocks it"),
+            )
         })
     }
 
