@@ -213,3 +213,15 @@ fn a_person_at_the_desk_gives_a_yard_engine_its_leave() {
     assert!(given.contains(&Command::Permit { train: "X12".parse().unwrap() }));
     assert!(day.spoke("B>C", "is on the main track").is_some());
 }
+
+#[test]
+fn a_siding_with_no_operator_on_double_track_detains_no_train_that_does_not_need_it() {
+    let stations =
+        ["A 0.0", "B 3.5 sidings = 1", "S 6.5 kind = 'siding'; sidings = 1", "C 13.5 sidings = 1"];
+    for system in ["none", "manual", "automatic"] {
+        let plan = Plan::line(BO, &stations, &format!("tracks = 2; system = '{system}'"));
+        let plan = plan.freight("71", "A 08:00, B 08:08, S 08:16, C 08:30");
+        let day = plan.freight("72", "C 09:00, S 09:14, B 09:22, A 09:30").safe();
+        assert!(day.late_minutes().iter().all(|&late| late <= 1), "{system}");
+    }
+}

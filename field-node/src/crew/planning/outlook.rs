@@ -83,10 +83,11 @@ impl Outlook {
                 stay.stand != Stand::Main
                     && !stay.other.is_some_and(|other| in_siding(other) || in_yard(other))
             });
-            if has_siding && next < train.last && (sure || stay.is_some()) {
+            let can_use_siding = has_siding && next < train.last && (sure || stay.is_some());
+            if can_use_siding {
                 outlook.sidings.push(next);
             }
-            if ends || must_stop || (on_double && has_siding) {
+            if ends || must_stop || (on_double && can_use_siding) {
                 outlook.end = next;
                 let no_siding_needed =
                     if must_stop { leaves_single || on_double || !has_siding } else { ends };
