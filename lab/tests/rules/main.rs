@@ -14,6 +14,7 @@ mod dispatching;
 mod failures;
 mod flagging;
 mod kinds_of_train;
+mod on_the_ground;
 mod rare_orders;
 mod road_trouble;
 mod stuck_days;

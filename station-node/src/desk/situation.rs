@@ -131,11 +131,13 @@ impl<'a> Desk<'a> {
         let side = layout.side(track);
         let protection = self.pad.protection(train.id, side, layout.cites());
         if departure.backing {
-            return protection.or_else(|| self.hindrance_to_backing_out(departure));
+            return protection
+                .or_else(|| self.hindrance_to_backing_out(departure))
+                .or_else(|| self.trouble_ahead(departure, side));
         }
         protection
             .or_else(|| self.pad.hold(train, layout.cites()))
-            .or_else(|| self.notices.hold(train, side, layout))
+            .or_else(|| self.trouble_ahead(departure, side))
             .or_else(|| {
                 let fouled = self.block(holding::track_fouled_by(departure, layout)?);
                 holding::from_crossing(departure, &fouled, self.window)
@@ -155,6 +157,15 @@ impl<'a> Desk<'a> {
             })
     }
 
+    /// The trouble on the road that keeps a train from leaving by `side`. The same answer refuses a
+    /// signal and takes one back, or the signalman could do each in turn for ever.
+    pub fn trouble_ahead(&self, departure: &Departure, side: Side) -> Option<Wait> {
+        match departure.backing && !departure.backs_out() {
+            true => self.notices.hold_backing(departure.train, side, self.layout),
+            false => self.notices.hold(departure.train, side, self.layout),
+        }
+    }
+
     /// A train does not back out of the siding if it would then have to stand on the main track (307).
     fn hindrance_to_backing_out(&self, departure: &Departure) -> Option<Wait> {
         let (layout, train) = (self.layout, departure.train);
@@ -165,7 +176,6 @@ impl<'a> Desk<'a> {
             self.blocks.record(ahead),
             &self.block(departure.track),
         )
-        .or_else(|| self.notices.hold(train, layout.side(departure.track), layout))
         .or_else(|| self.hindrance(&Departure { track: ahead, backing: false, ..*departure }))
     }
 

@@ -89,8 +89,9 @@ impl Desk<'_> {
                 called_for: caller(train).is_some(),
                 withdrawing: admission.withdrawing,
                 unusable: by_signal && (locked || self.notices.has(Matter::Overran, train)),
-                endangered: self.notices.hold(admission.train, side, self.layout).is_some()
-                    && self.departure(train).is_some(),
+                endangered: self
+                    .departure(train)
+                    .is_some_and(|departure| self.trouble_ahead(&departure, side).is_some()),
                 opposed: admission.opposed
                     || (by_signal && self.block(track).is_locked_by_facing_train()),
             };

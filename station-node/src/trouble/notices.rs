@@ -13,6 +13,8 @@ use wire_protocol::notice::{Matter, Notice};
 use wire_protocol::sight::{Place, Side};
 use wire_protocol::{Call, Train, TrainId};
 
+const MAY_BE_OBSTRUCTED: &str = "its track is not known to be unobstructed";
+
 #[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Notices {
@@ -132,6 +134,18 @@ impl Notices {
         self.known.retain(|known| !known.over);
     }
 
+    /// Why a train that backs under flag must not leave by `side`. Its flagman can deal with a track
+    /// car or a yard engine, but no train goes toward a track that may be obstructed (325).
+    pub fn hold_backing(&self, train: Train, side: Side, layout: &Layout) -> Option<Wait> {
+        let closes = |each: &Notice| {
+            each.matter.closes_the_block()
+                && each.side.toward == side.toward
+                && !each.is_about(train.id)
+        };
+        let notice = self.in_force().map(KnownNotice::notice).find(closes)?;
+        Some(Wait::new(layout.cites().for_matter(notice.matter), MAY_BE_OBSTRUCTED))
+    }
+
     /// Why a train must not leave by `side`, for something that he knows of.
     pub fn hold(&self, train: Train, side: Side, layout: &Layout) -> Option<Wait> {
         self.in_force().find_map(|&KnownNotice { notice, heard, acted, .. }| {
@@ -142,7 +156,7 @@ impl Notices {
                     "it must be stopped, and its crew told what was seen"
                 }
                 _ if notice.is_about(train.id) || notice.side.toward != side.toward => return None,
-                matter if matter.closes_the_block() => "its track is not known to be unobstructed",
+                matter if matter.closes_the_block() => MAY_BE_OBSTRUCTED,
                 Matter::TrackCar if notice.side == side => "a track car is in the block",
                 Matter::YardEngine
                     if notice.side == side && (layout.rank(train).0 == 1 || train.passenger) =>

@@ -1,0 +1,29 @@
+//! Days in which crews must settle things on the ground. Each was shrunk from a chaos day, and has
+//! its files in the folder of the same name.
+
+use crate::day::*;
+use std::sync::Arc;
+use topology::{Railroad, scenario::Scenario};
+use wire_protocol::event::Happening;
+
+/// Runs a stored day, and insists that it is safe with every train in.
+fn safe(name: &str, seed: u64) -> Day {
+    let read = |file| {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/rules/on_the_ground");
+        std::fs::read_to_string(format!("{folder}/{name}/{file}.toml")).unwrap()
+    };
+    let railroad = Arc::new(Railroad::parse(&read("railroad"), name, None).unwrap());
+    let day =
+        Day::run(&railroad, &Scenario::parse(&read("scenario"), name, &railroad).unwrap(), seed);
+    day.assert_safe(name);
+    day
+}
+
+#[test]
+fn rule_325_a_backing_train_is_held_short_of_an_obstructed_block() {
+    let day = safe("backing-toward-obstruction", 2);
+    let backs_in = day.when(
+        |what| matches!(what, Happening::Enter { from, backing: true, .. } if from.as_str() == "S3"),
+    );
+    assert!(backs_in >= at("18:04"));
+}
