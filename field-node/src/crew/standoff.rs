@@ -35,6 +35,9 @@ pub struct StandoffParty {
     is_backing_out: bool,
     is_tied_up: bool,
     can_take_siding: bool,
+    run: RunId,
+    /// The train that stands on the track by which it is to go on.
+    blocked_by: Option<RunId>,
 }
 
 /// What two conductors agree. Each train named is the one for which way is being made.
@@ -65,6 +68,8 @@ impl GivingWay {
             is_backing: train.is_backing(),
             is_backing_out: train.status().backing_out,
             is_tied_up,
+            run: train.run,
+            blocked_by: train_on_its_route(rights),
             can_take_siding: train.is_at(train.next) && rights.world().has_free_siding(train.next),
         }
     }
@@ -118,11 +123,21 @@ pub fn train_in_the_way(rights: &Rights) -> Option<Obstacle> {
     })
 }
 
+/// The train that would be in this one's way if it went on now.
+fn train_on_its_route(rights: &Rights) -> Option<RunId> {
+    let (train, point) = (rights.train(), rights.train().deciding_point());
+    let track = || train.intent().wants.unwrap_or_else(|| rights.track_from(point));
+    let beyond = train.leg_from(point).map(|leg| (leg, track()));
+    rights.world().train_ahead(beyond).map(|other| other.run)
+}
+
 /// None when it is for the other conductor to act, or for nobody.
 pub fn settle(own: StandoffParty, other: StandoffParty, facing: bool) -> Option<Settlement> {
     let outranked = own.claim > other.claim;
     Some(match (own.is_backing, facing) {
         (false, true) if other.is_backing || !outranked => return None,
+        // At a junction or the end of double track, the other may go on by a track of its own.
+        (false, true) if other.blocked_by != Some(own.run) => return None,
         // Where both stand at a siding with room, it is no standoff: one has only to take it.
         (false, true) if own.can_take_siding => Settlement::TakeSiding,
         (false, true) => Settlement::Back(other.claim.1),
@@ -158,6 +173,8 @@ mod tests {
             is_backing_out: false,
             is_tied_up: false,
             can_take_siding: false,
+            run: RunId(class.into()),
+            blocked_by: Some(RunId(3 - usize::from(class))),
         }
     }
 
@@ -167,6 +184,11 @@ mod tests {
         assert_eq!(settle(party(2), party(1), true), Some(Settlement::Back(RunId(1))));
         let by_siding = StandoffParty { can_take_siding: true, ..party(2) };
         assert_eq!(settle(by_siding, party(1), true), Some(Settlement::TakeSiding));
+    }
+
+    #[test]
+    fn nobody_backs_for_a_train_that_can_go_on_by_another_track() {
+        assert_eq!(settle(party(2), StandoffParty { blocked_by: None, ..party(1) }, true), None);
     }
 
     #[test]

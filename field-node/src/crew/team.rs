@@ -248,22 +248,23 @@ impl Crew {
 
     pub fn at_point(&self, world: &dyn Surroundings) -> AtPoint {
         let train = world.own_train();
-        let (point, intent, moving) = (train.next, train.intent(), train.motion.speed > Speed(0.5));
+        let (point, intent, runs_past) =
+            (train.next, train.intent(), train.will_run_past(train.next));
         if train.state == State::Clearing
             || !train.is_at(point)
-            || (self.is_tied_up(world) && !moving)
+            || (self.is_tied_up(world) && !runs_past)
         {
             return AtPoint::Stand;
         }
         if point != train.deciding_point() {
-            let goes = moving || may_pass_platform(&self.rights(world), point, Feet::ZERO);
+            let goes = runs_past || may_pass_platform(&self.rights(world), point, Feet::ZERO);
             return if goes { AtPoint::Pass(None) } else { AtPoint::Stand };
         }
         let ends = point == train.last || (point == 0 && train.is_backing());
-        if (intent.take_siding && (ends || world.has_free_siding(point))) || (ends && moving) {
+        if (intent.take_siding && (ends || world.has_free_siding(point))) || (ends && runs_past) {
             return AtPoint::Clear;
         }
-        if intent.go.is_some() || moving { AtPoint::Pass(intent.go) } else { AtPoint::Stand }
+        if intent.go.is_some() || runs_past { AtPoint::Pass(intent.go) } else { AtPoint::Stand }
     }
 }
 

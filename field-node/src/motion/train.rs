@@ -15,6 +15,8 @@ use wire_protocol::{Direction, Time, Track};
 
 /// A train that backs out of a siding stops with its engine this far short of the signal (307).
 pub const BACKS_SHORT_OF_SIGNAL: Feet = Feet(10.0);
+/// At this speed a train can stop where it is.
+const CREEPING: Speed = Speed(0.5);
 
 #[derive(Clone)]
 pub struct TrainState {
@@ -225,7 +227,15 @@ impl TrainState {
         motion.speed > Speed::ZERO && braking_distance(motion.speed, self.path.braking) > feet
     }
 
-    /// The same, where that point is this office's signal.
+    /// Whether it is going too fast to come to rest at a point that it has reached. One that is in the
+    /// last inch of its braking is not.
+    pub fn will_run_past(&self, point: usize) -> bool {
+        let speed = self.motion.speed;
+        speed > CREEPING
+            && braking_distance(speed, self.path.braking) > self.feet_to_point(point) + TOLERANCE
+    }
+
+    /// Whether it is committed to passing this office's signal.
     pub fn is_upon(&self, station: StationId, now: Moment) -> bool {
         self.is_committed(now) && self.office_for(self.deciding_point()) == Some(station)
     }

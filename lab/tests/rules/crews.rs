@@ -139,3 +139,53 @@ fn rule_91_each_book_with_no_block_system_trains_are_spaced_by_time() {
         assert!(day.codes("A", "B").iter().all(|code| code.ends_with(" 13")));
     }
 }
+
+#[test]
+fn rule_362_a_train_in_the_last_inch_of_its_braking_does_not_pass_the_signal() {
+    // The crew calls for the signal at 08:03:30, and at one of these distances it is just stopping.
+    for hundredths in 286..=296 {
+        let middle = format!("B {}", f64::from(hundredths) / 100.0);
+        let plan = Plan::line(BO, &["A 0.0", &middle, "C 7.58"], "speed_mph = 60");
+        let day = plan.passenger("1", "A 08:00, B 08:05, C 08:16").safe();
+        assert_eq!(day.entry("1", "B").t, at("08:05"), "{middle}");
+    }
+}
+
+#[test]
+fn rule_82_on_double_track_a_train_that_has_lost_its_schedule_waits_for_an_order() {
+    let plan = Plan::line(BO, &["A 0.0", "B 7.0", "C 14.0", "D 21.0"], "tracks = 2")
+        .passenger("1", "A 08:00, B 08:12, C 08:24, D 08:36")
+        .passenger("3", "A 09:00, B 09:12, C 09:24, D 09:36");
+    let day = plan.stall("1", "08:15-22:00").safe();
+    assert!(day.delivered("3").iter().any(|order| order.form == "G"));
+    assert!(day.entry("3", "B").t > at("22:00"));
+}
+
+/// No 2 is due to wait at B, where double track ends, for No 1 to come off the single track.
+fn meet_at_the_end_of_double_track() -> Plan {
+    Plan::stations(BO, &["A 0.0", "B 6.0 kind = 'tower'", "C 12.0"])
+        .section("A", "B", "speed_mph = 50")
+        .section("B", "C", "tracks = 2; speed_mph = 50")
+        .passenger("1", "A 08:00, B 08:12-08:17, C 08:29")
+        .passenger("2", "C 07:55, B 08:07-08:22, A 08:34")
+}
+
+#[test]
+fn rule_83_an_inferior_train_waits_at_the_end_of_double_track_and_that_is_no_standoff() {
+    let day = meet_at_the_end_of_double_track().safe();
+    assert_eq!((day.entry("2", "C").t, day.entry("2", "B").t), (at("07:55"), at("08:22")));
+    assert_eq!((day.summary.standoffs, day.late_minutes()), (0, vec![0, 0]));
+}
+
+#[test]
+fn rule_86_a_train_does_not_wait_at_the_end_of_double_track_on_the_time_of_one_that_follows() {
+    let plan = Plan::stations(BO, &["A 0.0", "B 6.0 kind = 'tower'", "C 12.0"])
+        .section("A", "B", "")
+        .section("B", "C", "tracks = 2")
+        .timetable_alone()
+        .passenger("1", "A 08:10, B 08:25, C 08:40")
+        .freight("72", "C 07:50, A 08:50");
+    assert_eq!(plan.safe().entry("72", "C").t, at("07:50"));
+    let day = plan.passenger("2", "C 08:20, B 08:32, A 08:44").safe();
+    assert!(day.entry("72", "C").t > day.entry("2", "C").t);
+}

@@ -66,7 +66,11 @@ pub fn limit_at(rights: &Rights, here: usize, point: usize) -> Option<Stay> {
     if !lacks_running_order(rights, point) {
         return by_order.or_else(|| section_stay(rights).filter(|_| point == 0));
     }
-    let stand = if train.train.extra { Stand::Siding } else { Stand::SidingOrGoOn };
+    // One that has lost its schedule flags on only from where it blocks the line, or cannot get an order.
+    let blocks_line = point > 0 && rights.is_single(point - 1) && rights.is_single(point);
+    let must_move =
+        !train.train.extra && (blocks_line || !train.path().station(point).ends_blocks());
+    let stand = if must_move { Stand::SidingOrGoOn } else { Stand::Siding };
     by_order.or(Some(Stay { cause: Cause::Orders, other: None, stand }))
 }
 

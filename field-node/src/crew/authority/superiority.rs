@@ -112,7 +112,11 @@ impl Exposure {
     /// That of a train that goes on from `here`, until it has reached the next siding.
     pub fn from_point(rights: &Rights, here: usize) -> Option<Exposure> {
         let train = rights.train();
-        if here >= train.last || !rights.is_single(here) || !rights.goes_by_timetable(here) {
+        let unauthorised = train.status().lost_schedule && !train.train.extra;
+        if here >= train.last
+            || !(unauthorised || rights.is_single(here))
+            || !rights.goes_by_timetable(here)
+        {
             return None;
         }
         let siding = (here + 1..train.last).find(|&point| train.path().has_siding(point));
@@ -122,7 +126,6 @@ impl Exposure {
             threats.filter(|threat| threat.opposing && threat.certain).flat_map(|threat| {
                 stretches.clone().filter_map(move |point| threat.clear_by(rights, point))
             });
-        let unauthorised = train.status().lost_schedule && !train.train.extra;
         let at_once = (Time(rights.world().now().0.floor() as i32), Seconds(0));
         let (by, margin) = limits.chain(unauthorised.then_some(at_once)).min()?;
         Some(Exposure { flags_from: by.into(), other_due: (by + margin).into() })

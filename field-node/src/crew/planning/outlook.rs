@@ -32,6 +32,13 @@ pub struct Outlook {
     pub(super) blocker: Option<Threat>,
 }
 
+/// A wait on the main track, at the end of double track.
+#[derive(Clone, Copy)]
+struct Wait {
+    point: usize,
+    until: Moment,
+}
+
 impl Outlook {
     /// That of a train that leaves the point `here` at that time and speed.
     pub fn survey(
@@ -39,11 +46,43 @@ impl Outlook {
         speeds: &SpeedLimits,
         news: &News,
         here: usize,
-        (mut time, mut speed): (Moment, Speed),
+        leaving: (Moment, Speed),
+    ) -> Outlook {
+        let mut threats = threats(rights, here);
+        let look =
+            |threats, wait| Outlook::look(rights, speeds, news, (here, leaving), threats, wait);
+        let single_begins = (here..rights.train().last).find(|&point| rights.is_single(point));
+        let Some(point) = single_begins.filter(|&point| point > here) else {
+            return look(threats, None);
+        };
+        let direct = look(threats.clone(), None);
+
+        // At the end of double track it is out of the way of opposing trains, and can wait for them.
+        let (mut wait, mut blocker) = (Wait { point, until: Moment::MIN }, direct.blocker);
+        while let Some(threat) = blocker.filter(|threat| threat.opposing && !direct.can_get_clear())
+        {
+            wait.until = wait.until.max(expected_by(rights, threat, point));
+            threats.retain(|each| each.run != threat.run);
+            let after_waiting = look(threats.clone(), Some(wait));
+            if after_waiting.can_get_clear() {
+                return after_waiting;
+            }
+            blocker = after_waiting.blocker;
+        }
+        direct
+    }
+
+    /// The same against those trains alone, and with that wait on the way.
+    fn look(
+        rights: &Rights,
+        speeds: &SpeedLimits,
+        news: &News,
+        (here, (mut time, mut speed)): (usize, (Moment, Speed)),
+        mut threats: Vec<Threat>,
+        wait: Option<Wait>,
     ) -> Outlook {
         let train = rights.train();
         let (railroad, path) = (train.railroad(), train.path());
-        let mut threats = threats(rights, here);
         let mut outlook = Outlook { spare: Interval::INFINITY, ..Outlook::default() };
         for point in here..train.last {
             // A train whose path joins farther on is taken to have gone by there if it is due to.
@@ -97,7 +136,12 @@ impl Outlook {
                 return outlook;
             }
             let stops = rights.stops_at(next);
-            let leave = rights.leaving_time(next).unwrap_or(Moment::MIN);
+            let waits_until = wait.filter(|wait| wait.point == next).map(|wait| wait.until);
+            let leave = rights
+                .leaving_time(next)
+                .into_iter()
+                .chain(waits_until)
+                .fold(Moment::MIN, Moment::max);
             let ready = reach(stops) + if stops { STATION_STOP } else { Interval::ZERO };
             speed = if stops || leave > ready { Speed::ZERO } else { limit };
             time = ready.max(leave);
@@ -140,6 +184,15 @@ impl Outlook {
     pub fn time_in_hand(&self) -> Interval {
         if self.can_get_clear() { self.spare } else { Interval::ZERO }
     }
+}
+
+/// When an opposing train may be expected to have come to a point, or to have left the line short of
+/// it. One that is overdue may be a good while yet.
+fn expected_by(rights: &Rights, threat: Threat, point: usize) -> Moment {
+    let station = rights.train().path().station_id(point);
+    let there = rights.train().railroad()[threat.run].point_of(station).unwrap_or(threat.its_point);
+    let (due, now) = (Moment::from(rights.time_of(threat.run, there)), rights.world().now());
+    if due < now { now + AMPLE_SPARE_TIME } else { due }
 }
 
 /// Nobody can hold an opposing train at a siding with no operator, so a crew counts on one only
