@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 use topology::rulebook::{BlockCitations, RuleBook};
-use topology::{Block, BlockId, Port, Railroad, Run, Station, StationId};
+use topology::{Block, BlockId, Governed, Port, Railroad, Run, Station, StationId};
 use wire_protocol::sight::Side;
 use wire_protocol::{Call, Direction, Track, Train, TrainId};
 
@@ -138,7 +138,28 @@ impl Layout {
             && came_by.is_some_and(|track| self.block(track).tracks == block.tracks);
         let usual = block.usual_track(train.direction, train.passenger);
         let track = from.filter(|_| keeps_track).map_or(usual, |side| side.track);
-        Some(Side { toward: self.railroad[block.other_end(self.id)].call, track })
+        let toward = self.railroad[block.other_end(self.id)].call;
+        Some(self.side_reached(from, Side { toward, track }))
+    }
+
+    /// The tracks to which the plant has a route from this one. None where there is no plant.
+    pub fn tracks_joined_to(&self, track: TrackId) -> impl Iterator<Item = TrackId> {
+        let (plant, port) = (self.station().plant.as_ref(), self.port(track));
+        self.tracks().filter(move |&other| {
+            plant.is_some_and(|plant| plant.route(port, self.port(other)).is_some())
+        })
+    }
+
+    /// The side by which a train that came by `from` can leave. Not every tower has every crossover,
+    /// so where tracks are signalled both ways it is the nearest to `wanted` that has a route.
+    pub fn side_reached(&self, from: Option<Side>, wanted: Side) -> Side {
+        let came_by = from.and_then(|side| self.track_at(side));
+        (came_by.into_iter().flat_map(|track| self.tracks_joined_to(track)))
+            .filter(|&track| self.block(track).governed == Governed::EitherWay)
+            .map(|track| self.side(track))
+            .filter(|side| side.toward == wanted.toward)
+            .min_by_key(|side| side.track.0.abs_diff(wanted.track.0))
+            .unwrap_or(wanted)
     }
 
     /// The side by which a train that came by `from` would go on: its usual one, or if it is backing,

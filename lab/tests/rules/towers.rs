@@ -120,3 +120,16 @@ fn rule_615_a_train_in_a_siding_beyond_the_tower_does_not_lock_out_the_train_tha
     assert!(day.took_siding("X40", "S").is_some());
     assert!(day.entry("2", "B").t < day.arrived("X40"));
 }
+
+#[test]
+fn rule_d261_a_diverted_train_keeps_its_track_past_a_tower_that_cannot_cross_it_back() {
+    let stations = ["A 0.0", "B 2.0 kind = 'tower'", "C 8.0"];
+    for system in ["manual", "automatic"] {
+        let section = format!("tracks = 2; authority = '261'; system = '{system}'");
+        let plan = Plan::line(BO, &stations, &section);
+        let plan = plan.with("[[plant]]\nat = 'B'\ncrossovers = [[1, 2]]");
+        let plan = plan.freight("71", "A 08:00, C 08:15").stall("71", "08:08-10:00");
+        let day = plan.passenger("1", "A 08:40, C 08:55").safe();
+        assert_eq!(["A", "B"].map(|from| day.entry("1", from).track), [2, 2], "{system}");
+    }
+}

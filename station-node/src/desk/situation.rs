@@ -83,13 +83,13 @@ impl<'a> Desk<'a> {
     /// It is to leave by `side`, or by the track that the dispatcher has named.
     fn departure_in_sight(&self, seen: &Seen, side: Side) -> Option<Departure> {
         let Seen { train, from, place, passage, backing, by_timetable, meets, .. } = *seen;
-        let (visits, usual) = (self.blocks.visits(), self.layout.track_at(side));
-        let track = match visits.of(train.id).instruction {
-            Some(Instruction::Run { track }) if !backing => {
-                self.layout.track_at(Side { track, ..side }).or(usual)
-            }
-            _ => usual,
+        let (visits, on_main) = (self.blocks.visits(), from.filter(|_| is_before_signal(place)));
+        let named = match visits.of(train.id).instruction {
+            Some(Instruction::Run { track }) if !backing => Some(Side { track, ..side }),
+            _ => None,
         };
+        let wanted = named.filter(|&named| self.layout.track_at(named).is_some()).unwrap_or(side);
+        let track = self.layout.track_at(self.layout.side_reached(on_main, wanted));
         let other_is_clear = meets.is_some_and(|(other, ..)| visits.of(other.id).over > 0);
         let unseen = self.departure_unseen(train, passage, from, track?);
         Some(Departure {

@@ -161,14 +161,18 @@ impl TrafficDirections {
 }
 
 /// Where there are two tracks and no crossover, a train must go on by the track that it came by. So
-/// the whole stretch is turned, from tower to tower, or none of it.
+/// the whole stretch is turned, from crossover to crossover, or none of it.
 fn same_track_beyond(track: TrackId, layout: &Layout) -> Option<TrackId> {
     let (side, tracks) = (layout.side(track), layout.block(track).tracks);
-    let beyond = layout.tracks().find(|&other| {
-        let same = layout.side(other).track == side.track && layout.block(other).tracks == tracks;
-        same && layout.side(other).toward != side.toward
-    });
-    beyond.filter(|_| tracks > 1 && layout.station().plant.is_none())
+    let beyond = if layout.station().plant.is_some() {
+        let mut joined = layout.tracks_joined_to(track);
+        joined.next().filter(|_| joined.next().is_none())
+    } else {
+        layout.tracks().find(|&other| {
+            layout.side(other).track == side.track && layout.side(other).toward != side.toward
+        })
+    };
+    beyond.filter(|&beyond| tracks > 1 && layout.block(beyond).tracks == tracks)
 }
 
 #[cfg(test)]
