@@ -44,6 +44,11 @@ pub(crate) fn outgoing_links(railroad: &Railroad, call: Call) -> Vec<(Call, Role
     wires.map(|to| (to, Role::Wire)).chain([(Call::FIELD, Role::Sight)]).collect()
 }
 
+/// The two ends of a wire, with the one that opens it first.
+pub(crate) fn caller_first(railroad: &Railroad, one: Call, other: Call) -> [Call; 2] {
+    if opens_wire(railroad, one, other) { [one, other] } else { [other, one] }
+}
+
 fn opens_wire(railroad: &Railroad, from: Call, to: Call) -> bool {
     let dispatcher = railroad.dispatcher.call;
     from != dispatcher && (to == dispatcher || from < to)

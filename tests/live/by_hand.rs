@@ -5,6 +5,7 @@ use nix::sys::signal::Signal;
 use node_runtime::protocol::{Control, Role};
 use serde_json::json;
 use std::time::Duration;
+use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::Command;
 use wire_protocol::Time;
 
@@ -39,6 +40,17 @@ async fn offices_start_in_any_order() {
         assert_eq!(lab.event_at("FIELD", json!({"kind": "enter"})).await["authority"], "clear");
         lab.event_at("DS", json!({"kind": "sheet", "train": "2", "station": "A"})).await;
     }
+}
+
+#[tokio::test]
+async fn a_day_that_waits_to_begin_names_the_links_that_are_missing() {
+    let lab = Lab::new();
+    let mut processes = start(&lab, &["DS", "A", "B", "FIELD"], FULL_SPEED).await;
+    let mut lines = BufReader::new(processes[3].child().stderr.as_mut().unwrap()).lines();
+    let missing =
+        "Missing: the sight link from C to the field, the wire from B to C, the wire from C to DS";
+    let warned = async { while !lines.next_line().await.unwrap().unwrap().ends_with(missing) {} };
+    with_timeout("the warning", warned).await;
 }
 
 #[tokio::test]

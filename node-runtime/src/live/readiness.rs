@@ -1,14 +1,15 @@
 //! What the field knows of the offices: who is linked to whom, and who wants waking when.
 
 use super::runner::Runner;
-use crate::roster::{processes, wired_to};
+use crate::roster::{caller_first, processes, wired_to};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 use topology::Railroad;
 use wire_protocol::{Call, Time};
 
-/// How long the field waits for the day to begin before it says who is missing.
-const WARN_AFTER: Duration = Duration::from_secs(5);
+/// While the day waits to begin, the field says this often what is missing, if that has changed.
+const WARNING_INTERVAL: Duration = Duration::from_secs(5);
+const MAX_LISTED: usize = 12;
 
 #[derive(Default)]
 pub(crate) struct OfficeStatus {
@@ -23,14 +24,21 @@ pub(crate) struct Readiness {
     wires: BTreeMap<Call, BTreeSet<Call>>,
     /// Until this time on the wall, the clock waits for absent offices.
     waits_until: Option<Duration>,
-    has_warned: bool,
+    next_warning_at: Duration,
+    last_warning: String,
 }
 
 impl Readiness {
     pub fn new(railroad: &Railroad) -> Readiness {
         let wires =
             processes(railroad).skip(1).map(|call| (call, wired_to(railroad, call))).collect();
-        Readiness { connected: BTreeMap::new(), wires, waits_until: None, has_warned: false }
+        Readiness {
+            connected: BTreeMap::new(),
+            wires,
+            waits_until: None,
+            next_warning_at: WARNING_INTERVAL,
+            last_warning: String::new(),
+        }
     }
 
     /// Has the clock wait for every office to be ready, but not past `until`.
@@ -55,19 +63,45 @@ impl Readiness {
     /// While the clock must wait, the time on the wall at which to look again.
     pub fn wait_deadline<M>(&mut self, runner: &Runner<M>, uptime: Duration) -> Option<Duration> {
         let until = self.waits_until?;
-        let unready = self.expected(runner).filter(|call| !self.is_ready(runner, *call));
-        let unready: Vec<_> = unready.map(|call| call.to_string()).collect();
-        if unready.is_empty() || until <= uptime {
+        if until <= uptime || self.expected(runner).all(|call| self.is_ready(runner, call)) {
             self.waits_until = None;
             return None;
         }
         if until != Duration::MAX {
             return Some(until);
         }
-        if uptime >= WARN_AFTER && !std::mem::replace(&mut self.has_warned, true) {
-            tracing::warn!("the day begins when these are up and linked: {}", unready.join(", "));
+        if uptime >= self.next_warning_at {
+            self.next_warning_at = uptime + WARNING_INTERVAL;
+            let warning = self.describe_what_is_missing(runner);
+            if warning != self.last_warning {
+                tracing::warn!("{warning}");
+                self.last_warning = warning;
+            }
         }
-        Some(uptime + WARN_AFTER)
+        Some(self.next_warning_at)
+    }
+
+    fn describe_what_is_missing<M>(&self, runner: &Runner<M>) -> String {
+        let unready: Vec<_> =
+            self.expected(runner).filter(|call| !self.is_ready(runner, *call)).collect();
+        let (mut lacks, mut wires) = (Vec::new(), BTreeSet::new());
+        for call in &unready {
+            match self.connected.get(call).map(|status| &status.missing_wires) {
+                None => lacks.push(format!("the sight link from {call} to the field")),
+                Some(None) => lacks.push(format!("a `status` from {call}")),
+                Some(Some(missing)) => wires.extend(
+                    (missing.iter().filter(|other| is_expected(runner, **other)))
+                        .map(|other| caller_first(&runner.railroad, *call, *other)),
+                ),
+            }
+        }
+        lacks.extend(wires.iter().map(|[from, to]| format!("the wire from {from} to {to}")));
+        let unready = unready.iter().map(Call::to_string).collect();
+        format!(
+            "the day begins when these are up and linked: {}. Missing: {}",
+            short_list(unready),
+            short_list(lacks)
+        )
     }
 
     /// Whether every office answers, but for those that the scenario has put out of action.
@@ -76,16 +110,23 @@ impl Readiness {
     }
 
     fn expected<M>(&self, runner: &Runner<M>) -> impl Iterator<Item = Call> {
-        self.wires
-            .keys()
-            .copied()
-            .filter(|call| !runner.scenario_state.is_scheduled_down(*call, runner.now))
+        self.wires.keys().copied().filter(|call| is_expected(runner, *call))
     }
 
     fn is_ready<M>(&self, runner: &Runner<M>, call: Call) -> bool {
         let missing = self.connected.get(&call).and_then(|status| status.missing_wires.as_ref());
-        missing.is_some_and(|missing| {
-            missing.iter().all(|other| runner.scenario_state.is_scheduled_down(*other, runner.now))
-        })
+        missing.is_some_and(|missing| missing.iter().all(|other| !is_expected(runner, *other)))
     }
+}
+
+fn is_expected<M>(runner: &Runner<M>, call: Call) -> bool {
+    !runner.scenario_state.is_scheduled_down(call, runner.now)
+}
+
+fn short_list(mut items: Vec<String>) -> String {
+    if items.len() > MAX_LISTED {
+        let rest = items.split_off(MAX_LISTED);
+        items.push(format!("and {} more", rest.len()));
+    }
+    items.join(", ")
 }
