@@ -27,6 +27,7 @@ mod rules;
 mod score;
 mod server;
 mod session;
+mod socket;
 mod tls;
 mod transfer;
 mod troubles;

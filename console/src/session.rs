@@ -6,19 +6,19 @@ use crate::pages;
 use crate::record::{Shift, ShiftStatus};
 use crate::requests::{self, Request};
 use crate::server::ServerState;
+use crate::socket::{self, SILENCE_TIMEOUT, receive, send};
 use axum::extract::ws::{Message, WebSocket};
-use futures_util::SinkExt;
+use node_runtime::closing::Closing;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tokio::time::timeout;
 use wire_protocol::Call;
 
 const HEARTBEAT: Duration = Duration::from_secs(4);
-/// A browser that neither reads nor answers for this long is hung up on. It will call again.
-const SILENCE_TIMEOUT: Duration = Duration::from_secs(15);
 const EVENTS_IN_A_MESSAGE: usize = 400;
 
 /// The first message from a page.
@@ -56,26 +56,21 @@ struct Session {
 }
 
 pub async fn serve(server: Arc<ServerState>, mut socket: WebSocket) {
-    let Ok(Some(Ok(Message::Text(hello)))) = timeout(SILENCE_TIMEOUT, socket.recv()).await else {
-        return;
-    };
-    match Session::open(server, &hello).await {
-        Ok(mut session) => drop(session.run(&mut socket).await),
-        Err(reason) => drop(
-            send(&mut socket, vec![json!({ "type": "refused", "reason": reason }).to_string()])
-                .await,
-        ),
-    }
+    let Err(closing) = converse(server, &mut socket).await;
+    socket::close(socket, &closing).await;
 }
 
-async fn send(socket: &mut WebSocket, messages: Vec<String>) -> Option<()> {
-    let sending = async {
-        for message in messages {
-            socket.feed(message.into()).await?;
+async fn converse(server: Arc<ServerState>, socket: &mut WebSocket) -> Result<Infallible, Closing> {
+    let first_text = async {
+        loop {
+            if let Some(text) = receive(socket).await? {
+                return Ok::<_, Closing>(text);
+            }
         }
-        socket.flush().await
     };
-    timeout(SILENCE_TIMEOUT, sending).await.ok()?.ok()
+    let no_hello = |_| Closing::dropped("no hello came");
+    let hello = timeout(SILENCE_TIMEOUT, first_text).await.map_err(no_hello)??;
+    Session::open(server, &hello).await.map_err(Closing::refused)?.run(socket).await
 }
 
 /// The parser quotes what it was given, which may be long.
@@ -140,7 +135,7 @@ impl Session {
         }
     }
 
-    async fn run(&mut self, socket: &mut WebSocket) -> Option<()> {
+    async fn run(&mut self, socket: &mut WebSocket) -> Result<Infallible, Closing> {
         let mut day_changed = self.day.changed.subscribe();
         let mut office_changed = self.day.offices[&self.office()].changed.subscribe();
         let (mut beats, mut heard) = (tokio::time::interval(HEARTBEAT), Instant::now());
@@ -149,7 +144,7 @@ impl Session {
             "instructor": self.access_level == AccessLevel::Instructor,
             "lessons": pages::lesson_list(),
         });
-        send(socket, vec![welcome.to_string(), self.day.map.clone()]).await?;
+        send(socket, [welcome.to_string(), self.day.map.clone()]).await?;
         loop {
             self.reseat_if_returned().await;
             send(socket, self.updates()).await?;
@@ -160,14 +155,15 @@ impl Session {
                     self.desk_is_stale = true;
                 }
                 _ = beats.tick() => {
-                    (heard.elapsed() < SILENCE_TIMEOUT).then_some(())?;
-                    timeout(SILENCE_TIMEOUT, socket.feed(Message::Ping(Default::default()))).await.ok()?.ok()?;
-                    send(socket, vec![json!({ "type": "beat" }).to_string()]).await?;
+                    if heard.elapsed() >= SILENCE_TIMEOUT {
+                        return Err(Closing::dropped("the page has gone silent"));
+                    }
+                    let beat = json!({ "type": "beat" }).to_string();
+                    send(socket, [Message::Ping(Default::default()), beat.into()]).await?;
                 }
-                message = socket.recv() => {
-                    if let Message::Text(text) = message?.ok()? {
-                        let reply = self.reply(&text).await;
-                        send(socket, vec![reply.to_string()]).await?;
+                text = receive(socket) => {
+                    if let Some(text) = text? {
+                        send(socket, [self.reply(&text).await.to_string()]).await?;
                     }
                     heard = Instant::now();
                 }

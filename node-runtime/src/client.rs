@@ -1,5 +1,6 @@
 //! The other end of a watch, desk or control link.
 
+use crate::closing::Closing;
 use crate::directory::Directory;
 use crate::health::Condition;
 use crate::keys::Key;
@@ -13,11 +14,12 @@ use wire_protocol::Call;
 use wire_protocol::desk::{Command, Refusal};
 
 const MAX_QUEUED_PACKETS: usize = 64;
+const RETRY_MALFORMED: Duration = Duration::from_secs(1);
 
 /// One link to one process. It keeps its own heartbeat, and dropping it hangs up.
 pub struct Client {
     outgoing: mpsc::Sender<String>,
-    incoming: mpsc::Receiver<Result<Packet, String>>,
+    incoming: mpsc::Receiver<Result<Packet, LinkError>>,
     /// What came while an outcome was awaited.
     buffered: VecDeque<Packet>,
     last_ticket: u64,
@@ -28,12 +30,19 @@ impl Client {
         let (socket, _) = socket::dial(url, key, hello, MAX_LONG_PACKET_BYTES).await?;
         let (outgoing, to_send) = mpsc::channel(MAX_QUEUED_PACKETS);
         let (received, incoming) = mpsc::channel(MAX_QUEUED_PACKETS);
-        let deliver = move |packet| {
-            let received = received.clone();
+        let refusals = received.clone();
+        let on_end = move |end: &Closing| {
+            if end.is_refusal() {
+                let reason = format!("bad message: {}", end.reason());
+                let _ = refusals.try_send(Err(LinkError::MalformedEvents(reason)));
+            }
+        };
+        let deliver = move |text: &str| {
+            let (received, packet) = (received.clone(), decode(text));
             // With the client dropped, `outgoing` has closed too, which ends the link.
             async move { drop(received.send(packet).await) }
         };
-        tokio::spawn(socket::run_link(socket, to_send, None, deliver, |_| {}));
+        tokio::spawn(socket::run_link(socket, to_send, Closing::normal(""), None, deliver, on_end));
         Ok(Client { outgoing, incoming, buffered: VecDeque::new(), last_ticket: 0 })
     }
 
@@ -131,11 +140,21 @@ impl Client {
     }
 
     async fn receive(&mut self) -> Result<Packet, LinkError> {
-        match self.incoming.recv().await.ok_or_else(link_lost)?.map_err(LinkError::Down)? {
+        match self.incoming.recv().await.ok_or_else(link_lost)?? {
             Packet::Refused { reason } => Err(LinkError::Refused(reason)),
             packet => Ok(packet),
         }
     }
+}
+
+fn decode(text: &str) -> Result<Packet, LinkError> {
+    Packet::decode(text).map_err(|reason| {
+        let outline = serde_json::from_str::<serde_json::Value>(text).unwrap_or_default();
+        match outline["type"].as_str() {
+            Some("events") | None => LinkError::MalformedEvents(reason),
+            Some(_) => LinkError::Malformed(reason),
+        }
+    })
 }
 
 fn link_lost() -> LinkError {
@@ -156,8 +175,24 @@ impl Watcher {
         Watcher { directory, call, after, client: None }
     }
 
-    /// Waits for more. It is safe to cancel.
+    /// Waits for more, however long the office's events are malformed. It is safe to cancel.
     pub async fn next(&mut self) -> Vec<Entry> {
+        let mut last_reason = None;
+        loop {
+            match self.try_next().await {
+                Ok(entries) => return entries,
+                Err(reason) if last_reason.as_ref() == Some(&reason) => {}
+                Err(reason) => {
+                    tracing::warn!("{} sent a {reason}", self.call);
+                    last_reason = Some(reason);
+                }
+            }
+            tokio::time::sleep(RETRY_MALFORMED).await;
+        }
+    }
+
+    /// Waits for more. The error says what is malformed in what came. It is safe to cancel.
+    pub async fn try_next(&mut self) -> Result<Vec<Entry>, String> {
         loop {
             let Some(client) = &mut self.client else {
                 let hello = Hello { after: Some(self.after), ..Hello::new(Role::Watch) };
@@ -168,9 +203,14 @@ impl Watcher {
             match client.next().await {
                 Ok(Packet::Events { entries }) => {
                     self.after = entries.last().map_or(self.after, |entry| entry.seq);
-                    return entries;
+                    return Ok(entries);
                 }
                 Ok(_) => {}
+                Err(error @ LinkError::Malformed(_)) => tracing::info!("{}: {error}", self.call),
+                Err(LinkError::MalformedEvents(reason)) => {
+                    self.client = None;
+                    return Err(reason);
+                }
                 Err(_) => self.client = None,
             }
         }

@@ -6,11 +6,14 @@
 //! This crate is internal. The packets and the journal are public; its Rust names are not.
 
 pub mod addresses;
+mod bad_entry;
 pub mod client;
+pub mod closing;
 pub mod directory;
 pub mod filter;
 mod handshake;
 pub mod health;
+mod http;
 mod identity;
 pub mod journal;
 pub mod keys;

@@ -1,5 +1,6 @@
 //! The packets on a live link. Each is one WebSocket text message, holding one JSON object.
 
+use crate::bad_entry;
 use crate::health::Condition;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -226,9 +227,9 @@ impl Packet {
     /// The error is a reason fit to send back.
     pub fn decode(text: &str) -> Result<Packet, String> {
         serde_json::from_str(text).map_err(|error| {
+            let cause = bad_entry::describe::<Entry>(text).unwrap_or_else(|| error.to_string());
             // The parser quotes what it was given, which may be long.
-            let cause: String = error.to_string().chars().take(400).collect();
-            format!("malformed packet: {cause}")
+            format!("malformed packet: {cause:.400}")
         })
     }
 

@@ -92,7 +92,8 @@ async fn the_heartbeat_drops_a_caller_that_has_gone_silent() {
     let mut bytes = Vec::new();
     with_timeout("the station to hang up", wire.get_mut().read_to_end(&mut bytes)).await.unwrap();
     assert!(
-        bytes.starts_with(&[0x89, 0]) && bytes.ends_with(&[0x88, 0]),
-        "pings, then a close: {bytes:?}"
+        bytes.starts_with(&[0x89, 0])
+            && bytes.ends_with(b"\x88\x1f\x03\xf0the other end has gone silent"),
+        "pings, then a close with code 1008: {bytes:?}"
     );
 }

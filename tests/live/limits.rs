@@ -60,6 +60,7 @@ async fn a_request_that_is_wrong_long_or_slow_is_refused_with_a_reason() {
     let long = format!("GET / HTTP/1.1\r\nCookie: {}", "x".repeat(9000));
     for (request, cause) in [
         ("good morning\r\n\r\n", "malformed request"),
+        ("POST /health HTTP/1.1\r\n\r\n", "405"),
         ("GET /signals HTTP/1.1\r\n\r\n", "404"),
         ("GET / HTTP/1.1\r\nUpgrade: websocket\r\n\r\n", "400"),
         ("\x16\x03\x01", "started with no key"),
@@ -68,6 +69,31 @@ async fn a_request_that_is_wrong_long_or_slow_is_refused_with_a_reason() {
     ] {
         let response = reply(send_raw(&lab, request.as_bytes()).await).await;
         assert!(response.contains(cause), "{response}");
+    }
+}
+
+#[tokio::test]
+async fn health_and_metrics_answer_the_requests_that_monitors_make() {
+    let lab = Lab::new();
+    let _station = start(&lab, &["B"], FULL_SPEED).await;
+    // As `curl --http2` sends them.
+    let h2c = "Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\n\
+        HTTP2-Settings: AAMAAABkAAQCAAAAAAIAAAAA\r\n";
+    for (path, words) in [("/health", r#""call":"B""#), ("/metrics?x=1", "blockwire_link_up")] {
+        for (method, version, headers) in [
+            ("GET", "1.1", ""),
+            ("GET", "1.0", ""),
+            ("GET", "1.0", "Connection: keep-alive\r\n"),
+            ("GET", "1.1", h2c),
+            ("HEAD", "1.1", ""),
+        ] {
+            let request = format!("{method} {path} HTTP/{version}\r\nHost: b\r\n{headers}\r\n");
+            let response = reply(send_raw(&lab, request.as_bytes()).await).await;
+            let (head, body) = response.split_once("\r\n\r\n").unwrap();
+            assert!(head.starts_with(&format!("HTTP/{version} 200 OK")), "{request}{response}");
+            let is_right = if method == "HEAD" { body.is_empty() } else { body.contains(words) };
+            assert!(is_right, "{request}{response}");
+        }
     }
 }
 

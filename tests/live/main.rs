@@ -2,6 +2,7 @@
 
 mod bad_frames;
 mod by_hand;
+mod close_codes;
 mod days;
 mod deployed;
 mod endings;

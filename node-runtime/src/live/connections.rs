@@ -3,16 +3,19 @@
 use super::actor::{ActorMessage, send_to_actor, spawn};
 use super::links::{LinkId, office_of};
 use crate::client::Backoff;
+use crate::closing::Closing;
 use crate::directory::Directory;
 use crate::handshake;
+use crate::http::Exchange;
 use crate::identity::Identity;
 use crate::limits::{
     MAX_CLIENTS, MAX_HANDSHAKES, MAX_LONG_PACKET_BYTES, MAX_PACKET_BYTES, MAX_QUEUED_PACKETS,
     RateLimiter,
 };
-use crate::protocol::{Hello, Role};
+use crate::protocol::{Hello, Packet, Role};
 use crate::socket::{self, LinkError, Socket};
 use actix::Recipient;
+use hyper::StatusCode;
 use std::collections::VecDeque;
 use std::io::Write;
 use std::os::fd::AsFd;
@@ -24,6 +27,8 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Semaphore, mpsc, oneshot};
 use wire_protocol::Call;
 
+const OVERLOADED: &str = "too many callers are at the door at once";
+
 /// Carries one connection to and from the actor until it ends.
 async fn run_connection(actor: &Recipient<ActorMessage>, socket: Socket, hello: Hello) {
     static LINKS: AtomicU64 = AtomicU64::new(0);
@@ -32,19 +37,20 @@ async fn run_connection(actor: &Recipient<ActorMessage>, socket: Socket, hello: 
     tracing::info!(?peer, ?role, "link up");
     let (link, outgoing) = mpsc::channel(MAX_QUEUED_PACKETS);
     send_to_actor(actor, ActorMessage::Connected(id, hello, Box::new(link))).await;
-    let deliver = |packet| send_to_actor(actor, ActorMessage::Received(id, packet));
+    let deliver =
+        |text: &str| send_to_actor(actor, ActorMessage::Received(id, Packet::decode(text)));
     // These come once for each connection, so they cannot flood the mailbox.
-    let ended = |end: &LinkError| {
-        match end {
-            LinkError::Refused(_) => {
-                tracing::warn!(?peer, ?role, "link down: {end}");
-                actor.do_send(ActorMessage::Refused);
-            }
-            LinkError::Down(_) => tracing::info!(?peer, ?role, "link down: {end}"),
+    let ended = |end: &Closing| {
+        if end.is_refusal() {
+            tracing::warn!(?peer, ?role, "link down: refused: {}", end.reason());
+            actor.do_send(ActorMessage::Refused);
+        } else {
+            tracing::info!(?peer, ?role, "link down: {}", end.reason());
         }
         actor.do_send(ActorMessage::Disconnected(id));
     };
-    socket::run_link(socket, outgoing, Some(RateLimiter::for_role(role)), deliver, ended).await;
+    let (hang_up, limiter) = (Closing::dropped("this end hung up"), RateLimiter::for_role(role));
+    socket::run_link(socket, outgoing, hang_up, Some(limiter), deliver, ended).await;
 }
 
 /// What the tasks that accept connections share.
@@ -105,8 +111,9 @@ impl Acceptor {
         let result = tokio::select! {
             result = handshake::accept(stream, &self.identity, condition, reserve) => result,
             _ = evicted => {
-                let _ = spare.as_ref().map(|mut spare| spare.write(handshake::overloaded_response().as_bytes()));
-                Err(LinkError::Refused("too many callers are at the door at once".into()))
+                let refusal = Exchange::refusal(StatusCode::SERVICE_UNAVAILABLE, OVERLOADED.into());
+                let _ = spare.as_ref().map(|mut spare| spare.write(&refusal.response));
+                Err(LinkError::Refused(OVERLOADED.into()))
             }
         };
         drop(spare);
@@ -154,7 +161,7 @@ pub(crate) async fn maintain_link(
             Err(error) => {
                 match error {
                     LinkError::Refused(_) => tracing::warn!("the link to {to} was {error}"),
-                    LinkError::Down(_) => tracing::info!("no link to {to}: {error}"),
+                    _ => tracing::info!("no link to {to}: {error}"),
                 }
                 last_error = Some(error);
             }

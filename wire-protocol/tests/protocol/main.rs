@@ -4,6 +4,7 @@ mod cards;
 mod channel;
 mod events;
 mod forms;
+mod manual;
 mod messages;
 mod round_trip;
 
