@@ -9,7 +9,7 @@ use lab::RunFolder;
 use node_runtime::directory::{Directory, is_deployed};
 use node_runtime::keys::{Holder, HttpsKey};
 use std::io;
-use std::net::SocketAddr;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -19,6 +19,7 @@ use wire_protocol::Book;
 
 /// What `play` writes to its console at the end of the day, before it hangs up.
 pub const DAY_IS_OVER: &str = "over\n";
+pub const ANY_LOOPBACK_PORT: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 0);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -52,9 +53,9 @@ pub struct Args {
 #[derive(clap::Args)]
 pub struct Desks {
     /// Where to serve the desks. With port 0 the system chooses. Beyond loopback, players need the
-    /// join link
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:0")]
-    pub listen: SocketAddr,
+    /// join link [default: 127.0.0.1:0, or for `play --resume` as before]
+    #[arg(long, value_name = "ADDRESS")]
+    pub listen: Option<SocketAddr>,
     /// How long a desk is kept for someone whose browser has gone
     #[arg(long, value_name = "SECONDS", default_value_t = 45)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=86_400))]
@@ -65,6 +66,10 @@ pub struct Desks {
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let railroad = Railroad::load(&args.railroad, args.rulebook).map_err(Failure::bad_input)?;
+    // Such a console finds the offices by their addresses, so the folder is its own.
+    if !args.network.is_empty() {
+        crate::process::make_folder(&args.out)?;
+    }
     if !args.out.is_dir() {
         let (folder, hint) =
             (args.out.display(), "give the --out of the run whose desks these are");
@@ -82,7 +87,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         railroad: Arc::new(railroad),
         directory: directory.map_err(Failure::bad_input)?,
         tls: tls.map(|path| HttpsKey::load(&path)).transpose().map_err(Failure::bad_input)?,
-        listen: args.desks.listen,
+        listen: args.desks.listen.unwrap_or(ANY_LOOPBACK_PORT),
         paced: args.paced,
         away_timeout: Duration::from_secs(args.desks.away_seconds),
         launch_lesson: Arc::new(move |lesson| {
@@ -146,6 +151,7 @@ fn launch_lesson(lesson: LessonDay, grace: Duration) -> Result<(), Failure> {
     let plan = Plan {
         railroad,
         scenario,
+        day: Some(crate::day::new_id()?),
         folder,
         rate: Some(1.0),
         console: None,

@@ -1,10 +1,12 @@
 //! What `run` and `play` share: the flags that say which day to run live, and its folder.
 
 use crate::failure::Failure;
-use crate::launcher::{Outside, Plan, RUN_FILE};
+use crate::launcher::{self, Outside, Plan, RunFile};
 use crate::process::Grace;
 use lab::RunFolder;
+use node_runtime::day_id::DayId;
 use node_runtime::{journal, roster};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tempfile::TempDir;
@@ -36,6 +38,12 @@ pub struct Prepared {
     pub records: RunFolder,
     /// The folder, if no `--out` was given. It is removed when this is dropped.
     pub scratch: Option<TempDir>,
+    /// Where the desks were served before the day was stopped.
+    pub console_address: Option<SocketAddr>,
+}
+
+pub fn new_id() -> Result<DayId, Failure> {
+    getrandom::u64().map(DayId::from_random_bits).map_err(Failure::could_not_run)
 }
 
 impl Day {
@@ -53,21 +61,26 @@ impl Day {
                 (scratch.path().to_owned(), Some(scratch))
             }
         };
+        let stopped = railroad.is_none().then(|| RunFile::read(&folder)).transpose()?;
         let (records, railroad, scenario) = match railroad {
             Some(name) => self.begin(name, &folder)?,
             None => self.reopen(&folder)?,
         };
-        let (railroad, outside) = (Arc::new(railroad), self.outside.clone());
         let plan = Plan {
-            railroad,
+            railroad: Arc::new(railroad),
             scenario,
+            day: stopped.as_ref().map_or_else(|| new_id().map(Some), |stopped| Ok(stopped.day))?,
             folder,
             rate,
             console: None,
             grace: grace.duration(),
-            outside,
+            outside: self.outside.clone(),
         };
-        Ok(Prepared { plan, records, scratch })
+        if let Some(stopped) = &stopped {
+            launcher::check_resumable(&plan, stopped.outside.as_deref())?;
+        }
+        let console_address = stopped.and_then(|stopped| stopped.console_address());
+        Ok(Prepared { plan, records, scratch, console_address })
     }
 
     fn begin(&self, name: &str, folder: &Path) -> Result<(RunFolder, Railroad, Scenario), Failure> {
@@ -88,10 +101,6 @@ impl Day {
     }
 
     fn reopen(&self, folder: &Path) -> Result<(RunFolder, Railroad, Scenario), Failure> {
-        if !folder.join(RUN_FILE).exists() {
-            let folder = folder.display();
-            return Err(Failure::bad_input(format!("{folder} holds no live run to resume")));
-        }
         let records = RunFolder::open(folder)?;
         let (railroad, scenario) = records.inputs()?;
         // Its faults are not checked again: one that was injected must not bar the way back in.

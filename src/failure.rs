@@ -62,7 +62,7 @@ impl From<io::Error> for Failure {
 impl From<JournalError> for Failure {
     fn from(error: JournalError) -> Failure {
         match error {
-            JournalError::Invalid { .. } => Failure::bad_input(error),
+            JournalError::Invalid { .. } | JournalError::Absent { .. } => Failure::bad_input(error),
             JournalError::Disk { .. } => Failure::could_not_run(error),
         }
     }

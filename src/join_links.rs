@@ -4,10 +4,8 @@ use crate::failure::Failure;
 use node_runtime::addresses::Address;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
+use std::{fs, io};
 
 /// Its place in a lab's folder.
 pub const FILE: &str = "keys/links.toml";
@@ -53,11 +51,7 @@ pub fn adopt(links: &Path, folder: &Path) -> Result<(), Failure> {
     let fields =
         record.as_object_mut().ok_or_else(|| invalid(&path, &"it is not a JSON object"))?;
     fields.insert("keys".into(), keys);
-    let draft = path.with_added_extension("draft");
-    let mut file =
-        File::options().write(true).create(true).truncate(true).mode(0o600).open(&draft)?;
-    file.write_all(record.to_string().as_bytes())?;
-    Ok(fs::rename(draft, path)?)
+    Ok(node_runtime::files::replace_secret(&path, &record.to_string())?)
 }
 
 fn keys_in(text: &str) -> Option<Value> {

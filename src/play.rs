@@ -1,6 +1,6 @@
 //! `blockwire play`: a live day, with the web desks.
 
-use crate::console::{DAY_IS_OVER, Desks, links, runtime};
+use crate::console::{ANY_LOOPBACK_PORT, DAY_IS_OVER, Desks, links, runtime};
 use crate::day::{Day, Prepared};
 use crate::failure::Failure;
 use crate::launcher::{self, Outcome, Plan, Signals};
@@ -10,6 +10,7 @@ use console::Addresses;
 use lab::{RunFolder, Summary, Verdict};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
+use std::net::{SocketAddr, TcpListener};
 use std::path::Path;
 use std::process::{ExitCode, Stdio};
 use std::time::Duration;
@@ -39,17 +40,16 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     // A port that is taken must not leave behind a folder that holds a day which never began.
-    let listen = args.desks.listen;
-    let cannot_listen =
-        |error| Failure::could_not_run(format!("cannot listen on {listen}: {error}"));
-    std::net::TcpListener::bind(listen).map_err(cannot_listen)?;
     let is_new = !args.day.resume;
+    let given = args.desks.listen.or(is_new.then_some(ANY_LOOPBACK_PORT));
+    given.map_or(Ok(()), check_free)?;
     let name = is_new.then(|| args.railroad.as_deref().unwrap_or(DEFAULT_RAILROAD));
     let rate = args.rate.or(is_new.then_some(1.0));
-    let Prepared { plan, records, mut scratch } =
+    let Prepared { plan, records, mut scratch, console_address } =
         args.day.prepare(name, rate, &args.desks.grace)?;
+    let listen = given.or(console_address.filter(is_still_free)).unwrap_or(ANY_LOOPBACK_PORT);
     let folder = plan.folder.clone();
-    let ending = runtime()?.block_on(run_with_console(&args, plan, records));
+    let ending = runtime()?.block_on(run_with_console(&args, listen, plan, records));
 
     let has_begun = folder.join(launcher::RUN_FILE).exists();
     let is_unfinished = has_begun && !matches!(ending, Ok(Summary { partial: false, .. }));
@@ -67,14 +67,30 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     })
 }
 
+fn check_free(listen: SocketAddr) -> Result<(), Failure> {
+    let bound = TcpListener::bind(listen).map(drop);
+    bound.map_err(|error| Failure::could_not_run(format!("cannot listen on {listen}: {error}")))
+}
+
+/// A browser keeps a player's desk and his passed lessons under the page's address, so a resumed
+/// day is served at its old one if it can be.
+fn is_still_free(address: &SocketAddr) -> bool {
+    let warn = |failure: Failure| {
+        let cause = failure.into_text();
+        tracing::warn!("{cause}. The desks have a new address, where players must take them again");
+    };
+    check_free(*address).map_err(warn).is_ok()
+}
+
 async fn run_with_console(
     args: &Args,
+    listen: SocketAddr,
     mut plan: Plan,
     records: RunFolder,
 ) -> Result<Summary, Failure> {
     let mut signals = Signals::catch()?;
-    let (mut console, addresses) = ConsoleProcess::start(args, &plan).await?;
-    plan.console = Some(addresses.url.clone());
+    let (mut console, addresses) = ConsoleProcess::start(args, listen, &plan).await?;
+    plan.console = Some(addresses.clone());
     let (name, links) = (&plan.railroad.name, links(&addresses));
     print(format!("{name} is open for play.\n\n{links}\n\nCtrl-C stops the day."))?;
     if !args.no_open {
@@ -146,7 +162,7 @@ fn console_command(
     folder: &Path,
     book: Book,
     desks: &Desks,
-    listen: std::net::SocketAddr,
+    listen: SocketAddr,
 ) -> Result<Command, Failure> {
     let mut command = Command::new(std::env::current_exe()?);
     command.arg("console").arg(folder.join(RunFolder::RAILROAD)).arg("--out").arg(folder);
@@ -159,12 +175,15 @@ fn console_command(
 }
 
 impl ConsoleProcess {
-    async fn start(args: &Args, plan: &Plan) -> Result<(ConsoleProcess, Addresses), Failure> {
+    async fn start(
+        args: &Args,
+        listen: SocketAddr,
+        plan: &Plan,
+    ) -> Result<(ConsoleProcess, Addresses), Failure> {
         let command =
             |listen| console_command(&plan.folder, plan.railroad.book.name, &args.desks, listen);
         let fixed_rate = args.rate.map(|_| "--paced=false");
-        let mut child =
-            command(args.desks.listen)?.args(fixed_rate).stdout(Stdio::piped()).spawn()?;
+        let mut child = command(listen)?.args(fixed_rate).stdout(Stdio::piped()).spawn()?;
         let line =
             BufReader::new(child.stdout.take().expect("it was piped")).lines().next_line().await?;
         let addresses: Addresses = (line.and_then(|line| serde_json::from_str(&line).ok()))

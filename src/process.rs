@@ -2,6 +2,7 @@
 
 use crate::failure::Failure;
 use node_runtime::addresses::{Address, Addresses};
+use node_runtime::day_id::DayId;
 use node_runtime::directory::Directory;
 use node_runtime::keys::{Holder, Key};
 use node_runtime::live::{LiveError, Settings};
@@ -35,6 +36,9 @@ pub struct Args {
     /// Take the time only from the field, as it does with a key
     #[arg(long, hide = true)]
     doubt_stamps: bool,
+    /// The id of the day that the launcher runs
+    #[arg(long, hide = true)]
+    day: Option<DayId>,
     /// A launcher started it, and holds its standard input
     #[arg(long, hide = true)]
     launched: bool,
@@ -76,10 +80,11 @@ impl Network {
             return Err(format!("{} is not {holder}", path.display()));
         }
         let addresses = self.addresses.map(|path| Addresses::load(&path, railroad)).transpose()?;
-        let endpoints = addresses.iter().flat_map(|addresses| &addresses.0);
+        let endpoints = addresses.iter().flat_map(|addresses| &addresses.offices);
         let listed = endpoints.map(|(call, endpoint)| (*call, endpoint.address.url(key.is_some())));
         let fixed_urls = listed.chain(self.peer).collect();
-        let directory = Directory { folder: folder.to_owned(), fixed_urls, key };
+        let day = addresses.as_ref().and_then(|addresses| addresses.day);
+        let directory = Directory { folder: folder.to_owned(), fixed_urls, key, day };
         for (peer, url) in &directory.fixed_urls {
             if roster::processes(railroad).all(|call| call != *peer) {
                 return Err(format!("--peer: {} has no office {peer}", railroad.name));
@@ -117,6 +122,12 @@ pub fn grace_flag(grace: Duration) -> String {
     format!("--grace-ms={}", grace.as_millis())
 }
 
+/// Makes a process's own folder, if it is not there.
+pub fn make_folder(path: &Path) -> Result<(), Failure> {
+    let made = std::fs::create_dir_all(path).and_then(|()| node_runtime::files::sync_name(path));
+    made.map_err(|error| Failure::could_not_run(format!("cannot make {}: {error}", path.display())))
+}
+
 fn parse_peer(text: &str) -> Result<(Call, String), String> {
     let (call, url) = text.split_once('=').ok_or("write it as CALL=ws://host:port")?;
     Address::from_url(url)?;
@@ -134,15 +145,15 @@ impl Args {
 
     pub fn settings(self, railroad: &Arc<Railroad>, call: Call) -> Result<Settings, Failure> {
         let found = self.network.directory(railroad, &self.out, Holder::Office(call));
-        let (directory, addresses) = found.map_err(Failure::bad_input)?;
-        let listen = self.listen.or(addresses.map(|addresses| addresses.0[&call].listen_address()));
+        let (mut directory, addresses) = found.map_err(Failure::bad_input)?;
+        directory.day = directory.day.or(self.day);
+        let listen =
+            self.listen.or(addresses.map(|addresses| addresses.offices[&call].listen_address()));
         let listen = listen.unwrap_or((Ipv4Addr::LOCALHOST, 0).into());
         if directory.key.is_none() && !listen.ip().is_loopback() {
             return Err(Failure::bad_input(format!("{listen} {NEEDS_KEY}")));
         }
-        std::fs::create_dir_all(&self.out).map_err(|error| {
-            Failure::could_not_run(format!("cannot make {}: {error}", self.out.display()))
-        })?;
+        make_folder(&self.out)?;
         Ok(Settings {
             railroad: railroad.clone(),
             call,

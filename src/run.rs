@@ -35,7 +35,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
-    let Prepared { plan, records, scratch: _scratch } =
+    let Prepared { plan, records, scratch: _scratch, .. } =
         args.day.prepare(args.railroad.as_deref(), args.rate, &args.grace)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(run_and_judge(&args, plan, records))

@@ -62,7 +62,9 @@ pub fn refresh(records: &mut RunFolder, wait: bool) -> Result<(), Failure> {
             Err(failed) => failed,
         };
         let cause = format!("cannot read the journal of {call}: {error}");
-        if wait && matches!(error, LinkError::Down(_)) {
+        if matches!(error, LinkError::MalformedEvents(_)) {
+            return Err(crate::launcher::no_verdict(&cause));
+        } else if wait && matches!(error, LinkError::Down(_)) {
             if cause != last_cause {
                 tracing::warn!("{cause}; trying again");
                 last_cause = cause;

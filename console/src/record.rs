@@ -4,11 +4,11 @@
 //! again, today or another day, knows everyone.
 
 use crate::access::{AccessKeys, secret};
+use node_runtime::files;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::io::{self, Write};
-use std::os::unix::fs::OpenOptionsExt;
-use std::{fs, path::Path};
+use std::path::Path;
+use std::{fs, io};
 use wire_protocol::desk::Operator;
 use wire_protocol::{Call, Time, TrainId};
 
@@ -85,11 +85,7 @@ impl ConsoleRecord {
 
     /// It holds the keys and the tickets, so only its owner may read it.
     pub fn store(&self, folder: &Path) -> io::Result<()> {
-        let (path, draft) = (folder.join(FILE), folder.join("console.draft"));
-        let mut options = fs::File::options();
-        let mut file = options.write(true).create(true).truncate(true).mode(0o600).open(&draft)?;
-        file.write_all(&serde_json::to_vec_pretty(self)?)?;
-        fs::rename(draft, path)
+        files::replace_secret(&folder.join(FILE), &serde_json::to_string_pretty(self)?)
     }
 
     pub fn holder(&self, desk: Call) -> Option<&Shift> {

@@ -1,6 +1,7 @@
 //! The folder that a run leaves: enough to judge it, report on it and run it again.
 
 use crate::Summary;
+use node_runtime::files;
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, Write};
@@ -67,6 +68,7 @@ impl RunFolder {
     ) -> Result<RunFolder, FolderError> {
         Self::check_unused(path)?;
         fs::create_dir_all(path)
+            .and_then(|()| files::sync_name(path))
             .map_err(|source| FolderError::Disk { path: path.into(), source })?;
         // Of two runs that start together, only one can make this file.
         File::create_new(path.join(Self::SETUP)).map_err(|source| match source.kind() {
@@ -228,18 +230,8 @@ impl RunFolder {
         name: &str,
         fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<(), FolderError> {
-        let (path, draft) = (self.path.join(name), self.path.join(format!(".{name}.new")));
-        let written = File::create(&draft).and_then(|file| {
-            let mut file = BufWriter::new(file);
-            fill(&mut file)?;
-            file.flush()?;
-            fs::rename(&draft, &path)
-        });
-        written.map_err(|source| {
-            // The failure that matters is the one already in hand.
-            let _ = fs::remove_file(&draft);
-            FolderError::Disk { path, source }
-        })
+        let path = self.path.join(name);
+        files::replace_with(&path, fill).map_err(|source| FolderError::Disk { path, source })
     }
 }
 

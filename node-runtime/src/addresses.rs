@@ -1,5 +1,6 @@
 //! The addresses file: where each process of a lab is reached, and where it listens.
 
+use crate::day_id::DayId;
 use crate::roster;
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -106,6 +107,10 @@ impl Endpoint {
     }
 }
 
+/// Begins the line that gives the day's id. To TOML it is a comment, because programs that read
+/// format 1 refuse a key that they do not know.
+const DAY_DIRECTIVE: &str = "#:day ";
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
@@ -116,7 +121,11 @@ struct File {
 
 /// A place for every process of a railroad.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Addresses(pub BTreeMap<Call, Endpoint>);
+pub struct Addresses {
+    /// The day that the lab was deployed for. Every process reads this file, so it is kept here.
+    pub day: Option<DayId>,
+    pub offices: BTreeMap<Call, Endpoint>,
+}
 
 impl Addresses {
     pub fn load(path: &Path, railroad: &Railroad) -> Result<Addresses, String> {
@@ -139,6 +148,8 @@ impl Addresses {
             return Err(format!("this is format {format}, and this Blockwire reads {FORMAT}"));
         }
         let File { offices, .. } = toml::from_str(text).map_err(|error| error.to_string())?;
+        let day = text.lines().find_map(|line| line.strip_prefix(DAY_DIRECTIVE));
+        let day = day.map(|id| id.trim().parse()).transpose()?;
         let calls: Vec<_> = roster::processes(railroad).collect();
         if let Some(unknown) = offices.keys().find(|call| !calls.contains(call)) {
             return Err(format!("{} has no office {unknown}", railroad.name));
@@ -157,12 +168,13 @@ impl Addresses {
                 return Err(format!("{other} and {call} are both at {address}"));
             }
         }
-        Ok(Addresses(offices))
+        Ok(Addresses { day, offices })
     }
 
     pub fn to_toml(&self) -> String {
-        let mut text = format!("format = {FORMAT}\n\n[offices]\n");
-        for (call, Endpoint { address, listen }) in &self.0 {
+        let day = self.day.map(|day| format!("{DAY_DIRECTIVE}{day}\n")).unwrap_or_default();
+        let mut text = format!("format = {FORMAT}\n{day}\n[offices]\n");
+        for (call, Endpoint { address, listen }) in &self.offices {
             let listen = listen.map(|at| format!(", listen = \"{at}\"")).unwrap_or_default();
             let _ = writeln!(text, "{call} = {{ address = \"{address}\"{listen} }}");
         }
@@ -189,18 +201,25 @@ mod tests {
     #[test]
     fn names_and_both_kinds_of_address_are_read_and_written_back() {
         let addresses = parse(FORMAT_1).unwrap();
-        let listens = addresses.0.values().map(|endpoint| endpoint.listen_address().to_string());
+        let listens =
+            addresses.offices.values().map(|endpoint| endpoint.listen_address().to_string());
         assert_eq!(
             listens.collect::<Vec<_>>(),
             ["[::]:7000", "127.0.0.1:7001", "[::1]:7002", "192.168.1.2:7100", "0.0.0.0:7000"]
         );
-        assert_eq!(parse(&addresses.to_toml()), Ok(addresses));
+        let with_day = Addresses { day: "0123456789ab".parse().ok(), ..addresses.clone() };
+        let as_toml = |addresses: &Addresses| addresses.to_toml().parse::<toml::Table>().unwrap();
+        assert_eq!(as_toml(&with_day), as_toml(&addresses), "the day adds no key to format 1");
+        for addresses in [addresses, with_day] {
+            assert_eq!(parse(&addresses.to_toml()), Ok(addresses));
+        }
     }
 
     #[test]
     fn a_wrong_file_is_told_why() {
         for (from, to, cause) in [
             ("format = 1", "format = 2", "format 2"),
+            ("format = 1", "format = 1\n#:day Monday", "12 hexadecimal digits"),
             ("B = ", "Q = ", "no office Q"),
             ("B = ", "# ", "no address for B"),
             ("lab1:7000", "lab1", "not a host and a port"),

@@ -1,6 +1,8 @@
 //! Where the other processes are.
 
 use crate::addresses::{self, Addresses};
+use crate::day_id::DayId;
+use crate::files;
 use crate::keys::{Holder, Key};
 use crate::roster::digest;
 use std::collections::BTreeMap;
@@ -17,11 +19,13 @@ pub struct Directory {
     pub fixed_urls: BTreeMap<Call, String>,
     /// The key that this end presents on every link. With one, all links are TLS.
     pub key: Option<Key>,
+    /// The day that this end belongs to, if it was told.
+    pub day: Option<DayId>,
 }
 
 impl Directory {
     pub fn in_folder(folder: &Path) -> Directory {
-        Directory { folder: folder.to_owned(), fixed_urls: BTreeMap::new(), key: None }
+        Directory { folder: folder.to_owned(), fixed_urls: BTreeMap::new(), key: None, day: None }
     }
 
     /// Reaches the processes of a run's folder, or as the instructor those of a deployed lab's.
@@ -32,11 +36,12 @@ impl Directory {
         let addresses = Addresses::load(&folder.join(addresses::FILE), railroad)?;
         let key = Key::load(&folder.join(Holder::Instructor.file()))?;
         let fixed_urls =
-            addresses.0.iter().map(|(call, endpoint)| (*call, endpoint.address.url(true)));
+            addresses.offices.iter().map(|(call, endpoint)| (*call, endpoint.address.url(true)));
         Ok(Directory {
             folder: folder.to_owned(),
             fixed_urls: fixed_urls.collect(),
             key: Some(key),
+            day: addresses.day,
         })
     }
 
@@ -52,14 +57,16 @@ impl Directory {
         let _ = fs::remove_file(self.path(call));
     }
 
-    /// Names the run, if its processes find each other through the folder alone.
+    /// Names the run: by its folder if that is how its processes find each other, or else by its day.
     pub fn run_id(&self) -> Option<String> {
-        let folder = self.folder.canonicalize().ok().filter(|_| self.fixed_urls.is_empty())?;
-        Some(digest(folder.as_os_str().as_encoded_bytes()))
+        if !self.fixed_urls.is_empty() {
+            return self.day.map(String::from);
+        }
+        Some(digest(self.folder.canonicalize().ok()?.as_os_str().as_encoded_bytes()))
     }
 
     pub fn publish(&self, call: Call, url: &str) -> io::Result<()> {
-        replace_file(&self.path(call), &format!("{url}\n"))
+        files::replace_unsynced(&self.path(call), &format!("{url}\n"))
     }
 
     fn path(&self, call: Call) -> PathBuf {
@@ -70,12 +77,4 @@ impl Directory {
 /// Whether the folder is a lab's, whose processes are elsewhere.
 pub fn is_deployed(folder: &Path) -> bool {
     folder.join(addresses::FILE).exists()
-}
-
-/// Writes a file so that no reader ever sees a part of it.
-pub fn replace_file(path: &Path, text: &str) -> io::Result<()> {
-    let draft = path.with_added_extension("draft");
-    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).map_err(|error| {
-        io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
-    })
 }

@@ -1,5 +1,6 @@
 //! An office's journal: its machine's record and its events, in SQLite.
 
+use crate::day_id::DayId;
 use crate::protocol::Entry;
 use rusqlite::{Connection, ErrorCode, OptionalExtension, params};
 use std::fs::{self, File, TryLockError};
@@ -23,8 +24,21 @@ pub enum JournalError {
     /// The file is not this office's journal, or not one that this version can read.
     #[error("{}: {cause}", path.display())]
     Invalid { path: PathBuf, cause: String },
+    /// A journal that should hold a day's records is missing or empty.
+    #[error("{} is {state}", path.display())]
+    Absent { path: PathBuf, state: &'static str },
     #[error("cannot keep the journal {}: {cause}", path.display())]
     Disk { path: PathBuf, cause: String },
+}
+
+/// Whose a journal is. It is written when the journal is begun, and checked whenever it is opened.
+#[derive(Clone, Copy)]
+pub struct Owner<'a> {
+    pub office: &'a str,
+    /// The railroad's fingerprint.
+    pub railroad: &'a str,
+    /// None for a process that was told no day. It takes the journal of any.
+    pub day: Option<DayId>,
 }
 
 /// What is made durable together, or not at all.
@@ -71,71 +85,104 @@ pub fn path_in(folder: &Path, call: Call) -> PathBuf {
 }
 
 impl SqliteJournal {
-    /// Opens the journal of `office` on the railroad with that fingerprint, or begins it.
-    pub fn open(path: &Path, office: &str, railroad: &str) -> Result<SqliteJournal, JournalError> {
+    /// Opens that owner's journal, or begins it.
+    pub fn open(path: &Path, owner: Owner) -> Result<SqliteJournal, JournalError> {
+        SqliteJournal::connect(path)?.prepared(owner)
+    }
+
+    /// Opens a journal that was begun earlier, and never begins one.
+    pub fn reopen(path: &Path, owner: Owner) -> Result<SqliteJournal, JournalError> {
+        let absent = |state| JournalError::Absent { path: path.to_owned(), state };
+        if !path.exists() {
+            return Err(absent("missing"));
+        }
+        let journal = SqliteJournal::connect(path)?;
+        if journal.is_new().map_err(|error| classify(path, &error))? {
+            journal.close();
+            return Err(absent("empty"));
+        }
+        journal.prepared(owner)
+    }
+
+    fn connect(path: &Path) -> Result<SqliteJournal, JournalError> {
         let lock = lock(path)?;
         let connection = Connection::open(path).map_err(|error| classify(path, &error))?;
-        let journal = SqliteJournal { connection, path: path.to_owned(), _lock: lock };
-        match journal.prepare(office, railroad) {
-            Ok(None) => Ok(journal),
-            Ok(Some(cause)) => Err(journal.invalid(cause)),
-            Err(error) => Err(classify(path, &error)),
+        Ok(SqliteJournal { connection, path: path.to_owned(), _lock: lock })
+    }
+
+    fn prepared(self, owner: Owner) -> Result<SqliteJournal, JournalError> {
+        match self.prepare(owner) {
+            Ok(None) => Ok(self),
+            Ok(Some(cause)) => Err(self.invalid(cause)),
+            Err(error) => Err(classify(&self.path, &error)),
         }
     }
 
+    fn pragma(&self, name: &str) -> rusqlite::Result<i32> {
+        self.connection.pragma_query_value(None, name, |row| row.get(0))
+    }
+
+    fn is_new(&self) -> rusqlite::Result<bool> {
+        Ok(self.pragma("schema_version")? == 0)
+    }
+
     /// Says why the file will not do, if it will not. Such a file is left as it was.
-    fn prepare(&self, office: &str, railroad: &str) -> rusqlite::Result<Option<String>> {
-        let number =
-            |name| self.connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
-        let is_new = number("schema_version")? == 0;
-        if !is_new
-            && let Some(cause) =
-                self.mismatch(number("application_id")?, number("user_version")?, office, railroad)?
-        {
+    fn prepare(&self, owner: Owner) -> rusqlite::Result<Option<String>> {
+        let is_new = self.is_new()?;
+        if !is_new && let Some(cause) = self.mismatch(owner)? {
             return Ok(Some(cause));
         }
-        self.connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -128;")?;
+        // On macOS a plain fsync leaves the data in the drive's cache. Elsewhere `fullfsync` is idle.
+        self.connection.execute_batch(
+            "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA cache_size = -128;",
+        )?;
         if is_new {
             let transaction = self.connection.unchecked_transaction()?;
             transaction.execute_batch(TABLES)?;
             transaction.pragma_update(None, "application_id", APPLICATION)?;
             transaction.pragma_update(None, "user_version", FORMAT)?;
-            let owner = "INSERT INTO state VALUES ('office', ?1), ('railroad', ?2)";
-            transaction.execute(owner, [office, railroad])?;
+            let names = "INSERT INTO state VALUES ('office', ?1), ('railroad', ?2)";
+            transaction.execute(names, [owner.office, owner.railroad])?;
+            if let Some(day) = owner.day {
+                transaction.execute("INSERT INTO state VALUES ('day', ?1)", [day.to_string()])?;
+            }
             transaction.commit()?;
         }
         self.connection.pragma_update(None, "journal_mode", "WAL")?;
         Ok(None)
     }
 
-    fn mismatch(
-        &self,
-        application: i32,
-        format: i32,
-        office: &str,
-        railroad: &str,
-    ) -> rusqlite::Result<Option<String>> {
-        if application != APPLICATION {
+    fn mismatch(&self, owner: Owner) -> rusqlite::Result<Option<String>> {
+        if self.pragma("application_id")? != APPLICATION {
             return Ok(Some(NOT_A_JOURNAL.to_owned()));
         }
+        let format = self.pragma("user_version")?;
         if format > FORMAT {
             return Ok(Some(format!(
                 "this journal has format {format}, and this Blockwire reads up to format {FORMAT}: \
                  use a newer Blockwire"
             )));
         }
-        let owner = self.value::<String>("office")?.unwrap_or_default();
-        Ok(if owner != office {
-            Some(format!("this is the journal of {owner}, not of {office}"))
-        } else if self.value::<String>("railroad")?.as_deref() != Some(railroad) {
-            Some(
+        let office = self.value::<String>("office")?.unwrap_or_default();
+        if office != owner.office {
+            return Ok(Some(format!("this is the journal of {office}, not of {}", owner.office)));
+        }
+        if self.value::<String>("railroad")?.as_deref() != Some(owner.railroad) {
+            return Ok(Some(
                 "this journal was kept on another railroad, or under another rule book: give \
-                  the same ones, or use a new folder"
+                 the same ones, or use a new folder"
                     .to_owned(),
+            ));
+        }
+        // A day that has an id writes it in every journal, so one with none is from another day too.
+        let kept_on = self.value::<String>("day")?;
+        Ok(owner.day.filter(|day| Some(day.to_string()) != kept_on).map(|day| {
+            format!(
+                "this journal is from another day ({}), and this is day {day}: give this day's \
+                 own journal, or start it in a new folder",
+                kept_on.as_deref().unwrap_or("one with no id")
             )
-        } else {
-            None
-        })
+        }))
     }
 
     pub fn stored(&self) -> Result<StoredState, JournalError> {

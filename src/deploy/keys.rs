@@ -31,7 +31,7 @@ pub fn write(lab: &Lab, out: &Path) -> Result<(), Failure> {
     }
     // The console may also be run by hand, on whichever machine the instructor has.
     let here = nix::unistd::gethostname().ok().and_then(|name| name.into_string().ok());
-    let hosts = lab.addresses.0.values().map(|place| place.address.host.clone());
+    let hosts = lab.addresses.offices.values().map(|place| place.address.host.clone());
     let hosts = hosts
         .chain([lab.console.address.host.clone()])
         .chain(here)

@@ -4,6 +4,7 @@ use crate::join_links;
 use crate::process::grace_flag;
 use lab::RunFolder;
 use node_runtime::addresses::{self, Address, Addresses, Endpoint};
+use node_runtime::day_id::DayId;
 use node_runtime::keys::Holder;
 use node_runtime::roster;
 use std::net::SocketAddr;
@@ -18,6 +19,7 @@ pub const CONSOLE_KEY: &str = "keys/console.https.pem";
 /// A lab, as each way of running it needs to know it.
 pub struct Lab {
     pub railroad: Railroad,
+    pub day: DayId,
     pub addresses: Addresses,
     pub console: Endpoint,
     pub rate: Option<f64>,
@@ -30,7 +32,8 @@ pub struct Paths<'a> {
     pub inputs: &'a str,
     /// The folder in which it is handed its [`Service::secrets`].
     pub secrets: &'a str,
-    pub journal: &'a str,
+    /// Each day has a folder of its own in this one, so a new deployment starts afresh.
+    pub journals: &'a str,
 }
 
 /// One process that the lab starts.
@@ -77,11 +80,15 @@ impl Lab {
         own.map(Service::Office).chain([Service::Console])
     }
 
-    pub fn address(&self, service: Service) -> &Address {
+    pub fn endpoint(&self, service: Service) -> &Endpoint {
         match service {
-            Service::Office(call) => &self.addresses.0[&call].address,
-            Service::Console => &self.console.address,
+            Service::Office(call) => &self.addresses.offices[&call],
+            Service::Console => &self.console,
         }
+    }
+
+    pub fn address(&self, service: Service) -> &Address {
+        &self.endpoint(service).address
     }
 
     /// The arguments that start one process. An office finds where to listen in the addresses.
@@ -91,7 +98,7 @@ impl Lab {
         paths: &Paths,
         console_listens: SocketAddr,
     ) -> Vec<String> {
-        let Paths { inputs, secrets, journal } = paths;
+        let Paths { inputs, secrets, journals } = paths;
         let mut arguments = match service {
             Service::Console => vec!["console".into(), format!("--listen={console_listens}")],
             Service::Office(call) if call == Call::FIELD => {
@@ -108,7 +115,7 @@ impl Lab {
             format!("{inputs}/{}", RunFolder::RAILROAD),
             format!("--rulebook={}", self.railroad.book.name),
             format!("--addresses={inputs}/{}", addresses::FILE),
-            format!("--out={journal}"),
+            format!("--out={journals}/{}", self.day),
             grace_flag(self.grace),
         ]);
         // Each has the name of the flag that takes it.

@@ -3,10 +3,12 @@
 //! It starts nothing. Compose, Swarm or systemd places the processes and restarts them.
 
 mod compose;
+mod containers;
 mod files;
 mod image;
 mod keys;
 mod layout;
+mod swarm;
 mod systemd;
 
 use crate::failure::Failure;
@@ -78,13 +80,15 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         Some(path) => Addresses::load(path, &railroad),
         None => assign_hosts(&railroad, &args.hosts, args.port),
     };
-    let addresses = addresses.map_err(Failure::bad_input)?;
+    let day = crate::day::new_id()?;
+    let addresses = Addresses { day: Some(day), ..addresses.map_err(Failure::bad_input)? };
     let console = console_endpoint(args.console, &addresses).map_err(Failure::bad_input)?;
     let out = &args.out;
     let outputs = [
         addresses::FILE,
         compose::FILE,
-        compose::ADDRESSES,
+        swarm::FILE,
+        containers::ADDRESSES,
         keys::AUTHORITY,
         "keys",
         "image",
@@ -99,10 +103,13 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     }
 
     RunFolder::create(out, &railroad, &scenario, None)?;
-    let lab = Lab { railroad, addresses, console, rate: args.rate, grace: args.grace.duration() };
+    let lab =
+        Lab { railroad, day, addresses, console, rate: args.rate, grace: args.grace.duration() };
     files::write(&out.join(addresses::FILE), &lab.addresses.to_toml())?;
     keys::write(&lab, out)?;
+    containers::write_addresses(&lab, out)?;
     compose::write(&lab, out, &args.image)?;
+    swarm::write(&lab, out, &args.image)?;
     systemd::write(&lab, out)?;
     let image = image::write(out)?;
     print(next_steps(&lab, out, &image))?;
@@ -127,13 +134,13 @@ fn assign_hosts(
             address.map_err(|_| format!("--hosts: {given:?} is not a name or an address"))?;
         Ok((*call, Endpoint { address, listen: None }))
     };
-    let addresses = Addresses(calls.iter().enumerate().map(place).collect::<Result<_, String>>()?);
-    Addresses::parse(&addresses.to_toml(), railroad)
+    let offices = calls.iter().enumerate().map(place).collect::<Result<_, String>>()?;
+    Addresses::parse(&Addresses { day: None, offices }.to_toml(), railroad)
 }
 
 fn console_endpoint(
     given: Option<Address>,
-    Addresses(offices): &Addresses,
+    Addresses { offices, .. }: &Addresses,
 ) -> Result<Endpoint, String> {
     let after_the_last = || {
         let port = offices.values().map(|place| place.address.port).max()?.checked_add(1)?;
@@ -161,11 +168,13 @@ fn next_steps(lab: &Lab, out: &Path, image: &str) -> String {
         };
         format!("  {call:<8} {}{note}\n", lab.address(Service::Office(call)))
     };
+    let labels = swarm::label_commands(lab).into_iter().map(|line| format!("{line}\n{:27}", ""));
+    let labels: String = labels.collect();
     let (out, links) = (out.display(), join_links::FILE);
     format!(
         "{} is ready in {out}:\n{}  console  {}\n\n{image}\n\n\
          Start it on this machine:  docker compose -f {out}/compose.yaml up -d --build\n\
-         Or across a swarm:         docker stack deploy -c {out}/compose.yaml blockwire\n\
+         Or across a swarm:         {labels}docker stack deploy -c {out}/stack.yaml blockwire\n\
          Or without containers:     the units in {out}/systemd\n\
          Then:                      blockwire status {out}\n\
          For the join links:        cat {out}/{links}",

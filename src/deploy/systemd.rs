@@ -7,7 +7,7 @@ use std::path::Path;
 
 const INPUTS: &str = "/etc/blockwire";
 const PATHS: Paths =
-    Paths { inputs: INPUTS, secrets: "${CREDENTIALS_DIRECTORY}", journal: "${STATE_DIRECTORY}" };
+    Paths { inputs: INPUTS, secrets: "${CREDENTIALS_DIRECTORY}", journals: "${STATE_DIRECTORY}" };
 
 pub fn write(lab: &Lab, out: &Path) -> Result<(), Failure> {
     lab.services().try_for_each(|service| {

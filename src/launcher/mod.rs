@@ -6,38 +6,38 @@
 mod event_feed;
 mod outages;
 mod outside;
+mod outside_events;
 mod plan;
 mod processes;
+mod resume;
+mod run_file;
+mod shell;
 mod signals;
 
 use crate::failure::Failure;
 use event_feed::EventFeed;
 use node_runtime::client::{Client, Watcher};
 use node_runtime::directory::Directory;
-use node_runtime::journal::{Journal, SqliteJournal};
+use node_runtime::journal::{self, Journal};
 use node_runtime::protocol::{Clock, Control, Entry, Hello, Packet, Role};
 use node_runtime::roster;
 use outages::Outages;
+use outside_events::OutsideEvents;
 use processes::{Listening, Processes, State};
-use std::collections::BTreeMap;
-use std::time::Duration;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
-use tokio::time::{Instant, interval, sleep_until, timeout};
+use tokio::time::{Instant, interval, sleep_until};
 use topology::scenario::Scenario;
 use wire_protocol::Call;
 use wire_protocol::event::Event;
 
 pub use outside::{Outside, flag_for};
+pub use outside_events::no_verdict;
 pub use plan::Plan;
-pub use processes::RUN_FILE;
+pub use resume::check as check_resumable;
+pub use run_file::{RUN_FILE, RunFile};
 pub use signals::Signals;
-
-/// Not `.sqlite`, which is for the offices' journals.
-const LAUNCHER_JOURNAL: &str = "launcher.journal";
-/// How long an outside office has to hand over its journal at the end of the day.
-const FINAL_FETCH_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What a live day left.
 pub struct Outcome {
@@ -64,17 +64,23 @@ pub async fn launch(
         reason = stop => Err(reason),
         Err(failure) = desks => Err(failure),
     };
-    launcher.fetch_outside_journals().await;
+    let directory = Directory::in_folder(&folder);
+    for (call, entries) in launcher.outside_events.fetch_the_rest(&directory, ending.is_ok()).await
+    {
+        launcher.event_feed.push_entries(call, entries);
+    }
     launcher.processes.kill_all().await;
     let events = launcher.merge_journals()?;
-    let Launcher { event_feed, outages, plan, .. } = launcher;
+    let Launcher { event_feed, outages, outside_events, plan, .. } = launcher;
     outages.journal.close();
+    outside_events.check()?;
     event_feed.drain_all().into_iter().for_each(|event| on_event(&plan.scenario, event));
     Ok(Outcome { scenario: plan.scenario, events, cut_short: ending.err() })
 }
 
 enum Update {
-    Entries(Call, Vec<Entry>),
+    /// The error says what was malformed in them.
+    Entries(Call, Result<Vec<Entry>, String>),
     Field(Packet),
 }
 
@@ -83,15 +89,12 @@ struct Launcher {
     processes: Processes,
     outages: Outages,
     event_feed: EventFeed,
-    /// The events of outside offices, whose journals are their own affair.
-    outside_entries: BTreeMap<Call, Vec<Entry>>,
+    outside_events: OutsideEvents,
 }
 
 impl Launcher {
     fn new(plan: Plan) -> Result<(Launcher, mpsc::Receiver<Listening>), Failure> {
-        let fingerprint = roster::fingerprint(&plan.railroad);
-        let journal =
-            SqliteJournal::open(&plan.folder.join(LAUNCHER_JOURNAL), "the launcher", &fingerprint)?;
+        let journal = plan.open_launcher_journal()?;
         let directory = Directory::in_folder(&plan.folder);
         let mut event_feed = EventFeed::default();
         for call in roster::processes(&plan.railroad) {
@@ -103,10 +106,9 @@ impl Launcher {
             }
         }
         let (processes, listening) = Processes::new(plan.clone(), directory);
-        let outside = processes.calls().into_iter().filter(|call| plan.is_outside(*call));
-        let outside_entries = outside.map(|call| (call, Vec::new())).collect();
+        let outside_events = OutsideEvents::new(plan.outside_offices());
         let outages = Outages::new(journal)?;
-        Ok((Launcher { plan, processes, outages, event_feed, outside_entries }, listening))
+        Ok((Launcher { plan, processes, outages, event_feed, outside_events }, listening))
     }
 
     async fn run(
@@ -120,9 +122,9 @@ impl Launcher {
         }
         let (_links, mut updates, controls) = self.open_links();
         let startup_deadline = Instant::now() + outside::STARTUP_TIMEOUT;
-        let mut startup_deadline = (!self.outside_entries.is_empty()).then_some(startup_deadline);
+        let mut startup_deadline = self.plan.outside_offices().next().map(|_| startup_deadline);
         let any_by_hand =
-            self.outside_entries.keys().any(|call| self.plan.is_started_by_hand(*call));
+            self.plan.outside_offices().any(|call| self.plan.is_started_by_hand(call));
         let mut polls = interval(outside::POLL_INTERVAL);
         loop {
             // The field holds the clock until it is answered, so `run.json` comes before the day.
@@ -156,8 +158,12 @@ impl Launcher {
             let mut watcher = Watcher::new(directory.clone(), call, self.event_feed.last_seq(call));
             let update_sender = update_sender.clone();
             links.spawn(async move {
-                while update_sender.send(Update::Entries(call, watcher.next().await)).await.is_ok()
-                {
+                loop {
+                    let update = Update::Entries(call, watcher.try_next().await);
+                    let is_last = matches!(update, Update::Entries(_, Err(_)));
+                    if update_sender.send(update).await.is_err() || is_last {
+                        return;
+                    }
                 }
             });
         }
@@ -174,9 +180,9 @@ impl Launcher {
     ) -> Result<bool, Failure> {
         match update {
             Update::Entries(call, entries) => {
-                self.outside_entries
-                    .entry(call)
-                    .and_modify(|outside_entries| outside_entries.extend(entries.clone()));
+                let entries =
+                    entries.map_err(|reason| self.outside_events.on_malformed(call, &reason))?;
+                self.outside_events.add(call, &entries);
                 self.event_feed.push_entries(call, entries);
             }
             Update::Field(Packet::Scenario { text, .. }) => self.plan.adopt_scenario(&text)?,
@@ -201,28 +207,19 @@ impl Launcher {
         Ok(clock.over || self.outages.field_is_lost)
     }
 
-    /// Has each outside office give the events that were not yet watched, if it still can.
-    async fn fetch_outside_journals(&mut self) {
-        let directory = Directory::in_folder(&self.plan.folder);
-        for (call, outside_entries) in &mut self.outside_entries {
-            if let Ok(Ok(mut journal)) =
-                timeout(FINAL_FETCH_TIMEOUT, Client::fetch_journal(&directory, *call)).await
-            {
-                journal
-                    .retain(|entry| outside_entries.last().is_none_or(|last| entry.seq > last.seq));
-                self.event_feed.push_entries(*call, journal.clone());
-                outside_entries.extend(journal);
-            }
-        }
-    }
-
     /// Merges the journals. They, and not what was watched, are the record: an office can die with
     /// its last entries untold.
     fn merge_journals(&mut self) -> Result<Vec<Event>, Failure> {
         let mut all = self.outages.journal.entries(0, u32::MAX)?;
         for call in self.processes.calls() {
-            all.extend(self.outside_entries.remove(&call).unwrap_or_default());
-            let Some(journal) = self.plan.journal(call)? else { continue };
+            all.extend(self.outside_events.take(call));
+            let Some(journal) = self.plan.journal(call)? else {
+                if !self.plan.is_outside(call) && self.processes.has_listened(call) {
+                    let path = journal::path_in(&self.plan.folder, call);
+                    return Err(no_verdict(&format!("{} is missing or empty", path.display())));
+                }
+                continue;
+            };
             let entries = journal.entries(0, u32::MAX)?;
             let last_seq = self.event_feed.last_seq(call);
             self.event_feed

@@ -188,10 +188,9 @@ async fn resume(directory: &Directory) -> bool {
     field.control(Control::Resume).await.is_ok()
 }
 
-/// The program takes the shell's place, so that a crash or a pause befalls the program itself.
 pub fn shell(command: &str, call: Call, railroad: &Railroad, folder: &Path) -> Command {
     let mut shell = Command::new("sh");
-    shell.arg("-c").arg(format!("exec {command}"));
+    shell.arg("-c").arg(super::shell::script(command));
     shell.envs(variables(call, railroad, folder));
     shell
 }

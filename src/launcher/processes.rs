@@ -1,12 +1,13 @@
 //! The processes of a run: starting, stopping and restarting them, and `run.json`.
 
 use super::plan::Plan;
+use super::run_file::{RUN_FILE, RunFile};
 use crate::failure::Failure;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use node_runtime::addresses::Address;
-use node_runtime::directory::{Directory, replace_file};
-use node_runtime::{panic_report, roster};
+use node_runtime::directory::Directory;
+use node_runtime::{files, panic_report, roster};
 use serde::Serialize;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{ExitStatus, Stdio};
@@ -16,8 +17,6 @@ use tokio::process::Child;
 use tokio::sync::mpsc;
 use wire_protocol::Call;
 
-/// Lists the processes of a live run, with their ids and URLs.
-pub const RUN_FILE: &str = "run.json";
 /// An office that fails this many times running will not do better for being started again.
 const MAX_FAILURES: u32 = 3;
 /// One that lived this long before it failed has its count begun afresh.
@@ -85,6 +84,10 @@ impl Processes {
         self.all.iter().all(|process| process.url.is_some())
     }
 
+    pub fn has_listened(&self, call: Call) -> bool {
+        self.all.iter().any(|process| process.call == call && process.url.is_some())
+    }
+
     /// Fails if an outside office has yet to say where it listens.
     pub fn check_outside_urls(&self) -> Result<(), Failure> {
         let is_outside = |process: &&Process| self.plan.outside.office(process.call).is_some();
@@ -133,6 +136,12 @@ impl Processes {
 
     fn start(&mut self, index: usize) -> Result<(), Failure> {
         let process = &mut self.all[index];
+        // An office that has run before must not begin again with no record.
+        if process.url.is_some() && !self.plan.is_outside(process.call) {
+            self.plan.reopen_journal(process.call).map_err(|error| {
+                Failure::could_not_run(format!("{} cannot start again: {error}", process.call))
+            })?;
+        }
         let mut command = self.plan.command(process.call)?;
         panic_report::clear(&self.directory.folder, process.call);
         // For the field's first start only: after that its journal knows better.
@@ -218,9 +227,9 @@ impl Processes {
         if !self.are_up() {
             return Ok(());
         }
-        let contents =
-            serde_json::json!({ "format": 1, "offices": self.all, "console": self.plan.console });
-        Ok(replace_file(&self.directory.folder.join(RUN_FILE), &format!("{contents:#}\n"))?)
+        let mut contents = serde_json::json!(RunFile::of(&self.plan));
+        contents["offices"] = serde_json::json!(self.all);
+        Ok(files::replace(&self.directory.folder.join(RUN_FILE), &format!("{contents:#}\n"))?)
     }
 }
 

@@ -189,16 +189,25 @@ fn a_stopped_day_is_resumed_with_its_trains_and_its_players_where_they_were() {
         let line = page.until("line", |line| line["trains"][0]["at"] == now);
         (now, line["trains"][0]["from"].clone(), line["trains"][0]["feet"].clone())
     };
-    let before = place(&game);
+    let (before, links) = (place(&game), (game.url.clone(), game.instructor_url.clone()));
     let (status, said) = game.stop();
     assert!(status == Some(0) && said.contains("blockwire play --resume --out"), "{said}");
 
     let game = Game::start(&["--resume"], folder.path());
+    assert_eq!((game.url.clone(), game.instructor_url.clone()), links);
     assert_eq!(place(&game), before);
     let mut belden = Page::open(&game, hello);
     Page::instructor(&game).instruct(json!({ "do": "resume" })).unwrap();
     belden.until("desk", is_advised("1 for 1"));
     assert!(belden.events.iter().any(|event| event["text"] == "2 for No 1 Eng 2410"));
+
+    // With its old port taken, the day still goes on, at another.
+    let address = game.address().to_owned();
+    game.stop();
+    let _squatter = std::net::TcpListener::bind(&address).unwrap();
+    let game = Game::start(&["--resume"], folder.path());
+    assert_ne!(game.address(), address);
+    Page::instructor(&game).until("clock", |clock| clock["running"] == true);
 }
 
 #[test]

@@ -36,10 +36,14 @@ impl Containers {
     pub fn deploy(program: &Path, name: &str, arguments: &[&str]) -> Containers {
         let project = format!("blockwire-test-{name}-{}", std::process::id());
         let lab = Containers { scratch: TempDir::new().unwrap(), project };
-        let mut deploy = Command::new(program);
-        deploy.arg("deploy").args(arguments).arg("--out").arg(lab.folder());
-        succeed(deploy.args(["--image", &lab.project, "--port", &free_ports().to_string()]));
+        lab.write(program, arguments);
         lab
+    }
+
+    pub fn write(&self, program: &Path, arguments: &[&str]) {
+        let mut deploy = Command::new(program);
+        deploy.arg("deploy").args(arguments).arg("--out").arg(self.folder());
+        succeed(deploy.args(["--image", &self.project, "--port", &free_ports().to_string()]));
     }
 
     pub fn folder(&self) -> PathBuf {

@@ -1,6 +1,7 @@
 //! What `deploy` writes, in the hands of the tools that it is written for.
 
 mod docker;
+mod swarm;
 
 use docker::{Containers, docker, succeed};
 use node_runtime::client::Client;
@@ -16,6 +17,7 @@ use topology::Railroad;
 use wire_protocol::{Call, Seconds, Time};
 
 const BLOCKWIRE: &str = env!("CARGO_BIN_EXE_blockwire");
+const THREE_STATIONS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/live/three-stations.toml");
 /// Only a hung test meets it.
 const HANG_TIMEOUT: Duration = Duration::from_secs(180);
 const POLL_INTERVAL: Duration = Duration::from_millis(300);
@@ -178,6 +180,30 @@ async fn a_build_that_is_not_static_takes_its_libraries_into_the_image() {
     until("every link", || status().status.success()).await;
 }
 
+#[tokio::test]
+#[ignore = "needs Docker and Compose"]
+async fn a_second_deployment_over_the_first_day_s_volumes_starts_afresh() {
+    let lab = Containers::deploy(BLOCKWIRE.as_ref(), "again", &[THREE_STATIONS, "--rate=100000"]);
+    let blockwire = |arguments: &[&str]| {
+        Command::new(BLOCKWIRE).args(arguments).arg(lab.folder()).output().unwrap()
+    };
+    succeed(&mut lab.compose(&["up", "--detach", "--build"]));
+    until("every link", || blockwire(&["status"]).status.success()).await;
+    assert!(blockwire(&["verdict", "--wait"]).status.success());
+
+    let faults = lab.folder().with_file_name("faults.toml");
+    fs::write(&faults, "format = 1\nfault = [{kind = 'stall', train = '1', at = '08:05'}]")
+        .unwrap();
+    fs::remove_dir_all(lab.folder()).unwrap();
+    let arguments = [THREE_STATIONS, "--rate=0.001", "--scenario", faults.to_str().unwrap()];
+    lab.write(BLOCKWIRE.as_ref(), &arguments);
+    succeed(&mut lab.compose(&["up", "--detach", "--build"]));
+    until("every link", || blockwire(&["status"]).status.success()).await;
+    let summary: Value = serde_json::from_slice(&blockwire(&["verdict", "--json"]).stdout).unwrap();
+    assert_eq!((&summary["partial"], &summary["arrived"]), (&json!(true), &json!(0)));
+    assert!(fs::read_to_string(lab.folder().join("scenario.toml")).unwrap().contains("stall"));
+}
+
 fn assert_log_is_whole(log: &str) {
     let events: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let find = |fields: Value| {
@@ -204,7 +230,7 @@ fn assert_log_is_whole(log: &str) {
 fn swarm_reads_the_stack_and_systemd_the_units() {
     let arguments = ["three-stations", "--hosts=one.invalid,two.invalid"];
     let lab = Containers::deploy(BLOCKWIRE.as_ref(), "files", &arguments);
-    let compose = lab.folder().join("compose.yaml");
+    let compose = lab.folder().join("stack.yaml");
     let stack = docker(&["stack", "config", "--compose-file", compose.to_str().unwrap()]);
     assert_eq!(stack.matches("node.hostname == one.invalid").count(), 4, "{stack}");
 

@@ -77,9 +77,11 @@ impl Deployed {
     /// Shows that key, and with none speaks no TLS.
     pub fn directory(&self, key: Option<PathBuf>) -> Directory {
         let railroad = Railroad::load(THREE_STATIONS, None).unwrap();
-        let Addresses(places) = Addresses::load(&self.file("addresses.toml"), &railroad).unwrap();
-        let given = places.iter().map(|(call, place)| (*call, place.address.url(key.is_some())));
+        let Addresses { day, offices } =
+            Addresses::load(&self.file("addresses.toml"), &railroad).unwrap();
+        let given = offices.iter().map(|(call, place)| (*call, place.address.url(key.is_some())));
         Directory {
+            day,
             folder: self.0.out(),
             fixed_urls: given.collect(),
             key: key.map(|path| Key::load(&path).unwrap()),
@@ -260,6 +262,46 @@ async fn a_lab_is_faulted_watched_and_judged_with_no_shared_disk() {
 }
 
 #[tokio::test]
+async fn a_second_deployment_never_takes_up_the_first_day_s_journals() {
+    let (first, second) = (Deployed::new().await, Deployed::new().await);
+    let office = first.start(&["B"]).await.remove(0);
+    send(office.pid(), Signal::SIGTERM);
+    office.end().await;
+    let [old, new] = [&first, &second].map(|lab| lab.0.out().with_file_name("B"));
+    fs::rename(old, new).unwrap();
+    let ended = second.office("B", &second.file("keys/B.pem")).end().await;
+    assert_eq!(ended.status, Some(2));
+    assert_contains(&ended.stderr, "B.sqlite: this journal is from another day");
+
+    // What `deploy` writes never meets that refusal, because each day has its own folder.
+    for lab in [first, second] {
+        let day = lab.directory(None).day.unwrap();
+        for (file, folder) in [
+            ("compose.yaml", "/journal"),
+            ("stack.yaml", "/journal"),
+            ("systemd/blockwire-office-b.service", "${STATE_DIRECTORY}"),
+        ] {
+            assert_contains(
+                &fs::read_to_string(lab.file(file)).unwrap(),
+                &format!("--out={folder}/{day}"),
+            );
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_lab_whose_addresses_name_no_day_is_still_worked_and_judged() {
+    let lab = Deployed::new().await;
+    let addresses = fs::read_to_string(lab.file("addresses.toml")).unwrap();
+    fs::write(lab.file("addresses.toml"), addresses.replace("#:day ", "# ")).unwrap();
+    assert_eq!(lab.directory(None).day, None);
+    let _offices = lab.start(&ALL).await;
+    let mut field = lab.instructor("FIELD", Role::Control).await;
+    field.control(Control::Rate { rate: 1e5 }).await.unwrap().unwrap();
+    assert_eq!(lab.command(&["verdict"], &["--wait"]).await.status, Some(0));
+}
+
+#[tokio::test]
 async fn a_day_is_worked_over_ipv6() {
     if let Err(error) = TcpListener::bind("[::1]:0") {
         return eprintln!("skipped, because this host has no IPv6 loopback: {error}");
@@ -323,14 +365,20 @@ async fn a_neighbour_cannot_set_an_office_s_clock() {
 async fn deploy_pins_offices_to_hosts_and_overwrites_nothing() {
     let lab = Lab::new();
     let arguments = ["deploy", THREE_STATIONS, "--hosts=one.invalid,2001:db8::2", "--port=9000"];
-    assert_eq!(lab.start(&arguments).end().await.status, Some(0));
+    assert_contains(
+        &lab.start(&arguments).end().await.stdout,
+        "--label-add blockwire.address=2001:db8::2 NODE",
+    );
     let read = |name| fs::read_to_string(lab.out().join(name)).unwrap();
     assert_contains(
         &read("addresses.toml"),
         "A = { address = \"one.invalid:9002\" }\nB = { address = \"[2001:db8::2]:9003\" }",
     );
-    assert_eq!(read("compose.yaml").matches("node.hostname == one.invalid").count(), 4);
-    assert_eq!(read("compose.yaml").matches("node.ip == 2001:db8::2").count(), 2);
+    assert_eq!(read("stack.yaml").matches("node.hostname == one.invalid").count(), 4);
+    assert_eq!(
+        read("stack.yaml").matches("node.labels.blockwire.address == 2001:db8::2").count(),
+        2
+    );
 
     let key = read("keys/A.pem");
     let again = lab.start(&arguments).end().await;

@@ -11,4 +11,5 @@ mod lab;
 mod limits;
 mod outside;
 mod panics;
+mod resuming;
 mod signal_indication;

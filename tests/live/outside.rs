@@ -2,6 +2,7 @@
 
 use crate::deployed::Deployed;
 use crate::lab::*;
+use futures_util::{SinkExt, StreamExt};
 use node_runtime::protocol::{Packet, Role};
 use serde_json::{Value, json};
 use std::fs;
@@ -11,9 +12,12 @@ use wire_protocol::desk::{Command, Operator, View};
 const SIGNALMAN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/signalman.py");
 
 /// To the launcher it is any program, whose events can be had only by watching it.
-fn outside_station() -> String {
+pub fn outside_station() -> String {
     let arguments = r#"station "$BLOCKWIRE_RAILROAD" --call "$BLOCKWIRE_CALL""#;
-    format!(r#"B='{}' {arguments} --out "$BLOCKWIRE_OUT""#, env!("CARGO_BIN_EXE_blockwire"))
+    format!(
+        r#"B=BLOCKWIRE_LOG='warn' '{}' {arguments} --out "$BLOCKWIRE_OUT""#,
+        env!("CARGO_BIN_EXE_blockwire")
+    )
 }
 
 #[tokio::test]
@@ -56,6 +60,47 @@ async fn an_office_that_the_railroad_leaves_outside_is_started_by_hand_and_judge
     assert_eq!(lab.events(json!({"kind": "sent", "from": "B", "code": "2"})).len(), 2);
     let b = lab.read("run.json").unwrap()["offices"][3].take();
     assert_eq!((&b["call"], &b["pid"]), (&json!("B"), &Value::Null));
+}
+
+/// Listens as B, and sends those packets on every `watch` link after its hello.
+async fn office_that_sends(packets: &[Value], lab: &Lab) {
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let url = format!("ws://{}", listener.local_addr().unwrap());
+    lab.directory().publish(call("B"), &url).unwrap();
+    while let Ok((stream, _)) = listener.accept().await {
+        let packets = packets.to_vec();
+        tokio::spawn(async move {
+            let mut socket = tokio_tungstenite::accept_async(stream).await?;
+            let Some(Ok(hello)) = socket.next().await else { return Ok(()) };
+            let is_watch = hello.to_text()?.contains(r#""watch""#);
+            socket.send(hello).await?;
+            for packet in packets.iter().filter(|_| is_watch) {
+                socket.send(packet.to_string().into()).await?;
+            }
+            while socket.next().await.is_some() {}
+            Ok::<(), tokio_tungstenite::tungstenite::Error>(())
+        });
+    }
+}
+
+#[tokio::test]
+async fn an_outside_office_s_malformed_event_is_named_and_there_is_no_verdict() {
+    let lab = Lab::new();
+    let run = lab.start(&["run", &leaving("office", &lab), "--rate", ALMOST_STOPPED]);
+    eventually("the others", || lab.directory().url_of(call("C"))).await;
+    let event = json!({"t": "08:00", "kind": "restart", "office": "B"});
+    let packets = [
+        // The log needs no view, so this one is passed over, and the day goes on to the next.
+        json!({"type": "view", "view": "of its own kind"}),
+        json!({"type": "events", "entries": [{"seq": 1, "beat": 1, "event": event}]}),
+    ];
+    let ended = tokio::select! {
+        ended = run.end() => ended,
+        () = office_that_sends(&packets, &lab) => panic!("B has stopped listening"),
+    };
+    let cause = "B sent a malformed packet: event 1 (restart), field `event.t`: invalid type";
+    assert!(ended.status == Some(3) && ended.stderr.contains(cause), "{}", ended.stderr);
+    assert!(!ended.stdout.contains("Verdict") && lab.read("summary.json").is_none());
 }
 
 #[tokio::test]
@@ -166,7 +211,7 @@ async fn the_example_signalman_takes_a_desk_over_tls() {
 #[tokio::test]
 async fn a_failing_day_of_a_live_campaign_keeps_its_log_and_journals() {
     let lab = Lab::new();
-    let flags = ["--live", "--rate", FULL_SPEED, "--seeds=1", "--faults=pass-stop", "--json"];
+    let flags = ["--live", "--rate", FULL_SPEED, "--seeds=1", "--faults=false-clear", "--json"];
     let ended = lab.start(&[&["chaos", THREE_STATIONS][..], &flags].concat()).end().await;
     let campaign: Value = serde_json::from_str(&ended.stdout).expect(&ended.stderr);
     assert_eq!((ended.status, &campaign["unsafe"]), (Some(1), &json!(1)), "{campaign}");

@@ -16,9 +16,13 @@ fn folder_with(sql: &str) -> (TempDir, PathBuf) {
     (folder, path)
 }
 
+fn owner<'a>(office: &'a str, railroad: &'a str) -> Owner<'a> {
+    Owner { office, railroad, day: None }
+}
+
 fn refusal(path: &Path, office: &str, railroad: &str) -> String {
     let before = fs::read(path).unwrap();
-    let error = SqliteJournal::open(path, office, railroad).err().expect("it is refused");
+    let error = SqliteJournal::open(path, owner(office, railroad)).err().expect("it is refused");
     assert!(matches!(error, JournalError::Invalid { .. }), "{error}");
     assert_eq!(fs::read(path).unwrap(), before, "the file is left as it was");
     error.to_string()
@@ -27,7 +31,7 @@ fn refusal(path: &Path, office: &str, railroad: &str) -> String {
 #[test]
 fn a_journal_of_format_1_is_read_and_carried_on() {
     let (_folder, path) = folder_with(FORMAT_1);
-    let mut journal = SqliteJournal::open(&path, "A", "0123456789abcdef").unwrap();
+    let mut journal = SqliteJournal::open(&path, owner("A", "0123456789abcdef")).unwrap();
     let stored = journal.stored().unwrap();
     assert_eq!((stored.now, stored.beat, stored.last_seq), (Some(Time::at(8, 0)), 7, 1));
     assert_eq!(stored.record.as_deref(), Some(r#"{"heard":3}"#));
@@ -46,13 +50,13 @@ fn a_journal_of_format_1_is_read_and_carried_on() {
 #[test]
 fn a_commit_that_leaves_out_the_record_keeps_the_last_one() {
     let (_folder, path) = folder_with("");
-    let mut journal = SqliteJournal::open(&path, "A", "line").unwrap();
+    let mut journal = SqliteJournal::open(&path, owner("A", "line")).unwrap();
     for record in [Some("1"), Some("2"), None] {
         let record = record.map(str::to_owned);
         journal.commit(&Commit { now: Time(-60), record, ..Commit::default() }).unwrap();
     }
     drop(journal);
-    let stored = SqliteJournal::open(&path, "A", "line").unwrap().stored().unwrap();
+    let stored = SqliteJournal::open(&path, owner("A", "line")).unwrap().stored().unwrap();
     assert_eq!((stored.now, stored.record.as_deref()), (Some(Time(-60)), Some("2")));
 }
 
@@ -80,8 +84,8 @@ fn a_file_that_is_no_journal_is_refused() {
 #[test]
 fn two_processes_cannot_keep_one_journal() {
     let (_folder, path) = folder_with("");
-    let _first = SqliteJournal::open(&path, "A", "line").unwrap();
-    let error = SqliteJournal::open(&path, "A", "line").err().unwrap();
+    let _first = SqliteJournal::open(&path, owner("A", "line")).unwrap();
+    let error = SqliteJournal::open(&path, owner("A", "line")).err().unwrap();
     assert!(error.to_string().contains("another process is keeping it"));
 }
 
@@ -91,7 +95,7 @@ fn a_full_or_read_only_disk_is_named_and_nothing_is_half_written() {
         [("max_page_count = 1", "the disk is full"), ("query_only = 1", "read-only")]
     {
         let (_folder, path) = folder_with(FORMAT_1);
-        let mut journal = SqliteJournal::open(&path, "A", "0123456789abcdef").unwrap();
+        let mut journal = SqliteJournal::open(&path, owner("A", "0123456789abcdef")).unwrap();
         let before = journal.stored().unwrap();
         journal.connection.execute_batch(&format!("PRAGMA {pragma};")).unwrap();
         let commit =
@@ -100,4 +104,35 @@ fn a_full_or_read_only_disk_is_named_and_nothing_is_half_written() {
         assert!(error.contains(cause) && error.contains("A.sqlite"), "{error}");
         assert_eq!(journal.stored().unwrap(), before);
     }
+}
+
+#[test]
+fn a_day_takes_only_its_own_journal() {
+    let on = |day: &str| Owner { day: day.parse().ok(), ..owner("A", "0123456789abcdef") };
+    let (_folder, path) = folder_with("");
+    drop(SqliteJournal::open(&path, on("00000000000a")).unwrap());
+    drop(SqliteJournal::open(&path, on("00000000000a")).unwrap());
+    drop(SqliteJournal::open(&path, on("no day")).unwrap());
+    let error = SqliteJournal::open(&path, on("00000000000b")).err().unwrap().to_string();
+    assert!(error.contains("another day (00000000000a), and this is day 00000000000b"), "{error}");
+
+    let (_folder, path) = folder_with(FORMAT_1);
+    let error = SqliteJournal::open(&path, on("00000000000b")).err().unwrap().to_string();
+    assert!(error.contains("another day (one with no id)"), "{error}");
+}
+
+#[test]
+fn reopening_never_begins_a_journal() {
+    let (_folder, path) = folder_with("");
+    let error = || SqliteJournal::reopen(&path, owner("A", "line")).err().unwrap().to_string();
+    assert!(error().ends_with("A.sqlite is empty") && fs::read(&path).unwrap().is_empty());
+    fs::remove_file(&path).unwrap();
+    assert!(error().ends_with("A.sqlite is missing") && !path.exists());
+}
+
+#[test]
+fn a_commit_waits_for_the_drive_itself() {
+    let (_folder, path) = folder_with(FORMAT_1);
+    let journal = SqliteJournal::open(&path, owner("A", "0123456789abcdef")).unwrap();
+    assert_eq!(["synchronous", "fullfsync"].map(|name| journal.pragma(name).unwrap()), [2, 1]);
 }

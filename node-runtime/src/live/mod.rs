@@ -20,7 +20,7 @@ mod timekeeper;
 
 use crate::directory::Directory;
 use crate::identity::Identity;
-use crate::journal::{self, JournalError, SqliteJournal};
+use crate::journal::{self, JournalError, Owner, SqliteJournal};
 use crate::{panic_report, roster};
 use actor::{ActorMessage, NodeActor};
 use follower::ClockFollower;
@@ -142,7 +142,9 @@ fn recover<M: Machine>(
 ) -> Result<Runner<M>, JournalError> {
     let Settings { railroad, call, directory, .. } = settings;
     let path = journal::path_in(&directory.folder, *call);
-    let journal = SqliteJournal::open(&path, call.as_str(), &roster::fingerprint(railroad))?;
+    let fingerprint = roster::fingerprint(railroad);
+    let owner = Owner { office: call.as_str(), railroad: &fingerprint, day: directory.day };
+    let journal = SqliteJournal::open(&path, owner)?;
     let stored = journal.stored()?;
     let record = stored.record.as_deref().map(|json| journal.parse(json)).transpose()?;
     let driver_record = stored.driver.as_deref().map(|json| journal.parse(json)).transpose()?;
