@@ -56,6 +56,11 @@ fn every_file_has_a_train_and_passes_check_without_a_warning() {
 }
 
 #[test]
+fn a_train_that_is_cut_to_fit_a_back_out_siding_does_fit() {
+    assert!(generate::railroad(2267, None).unwrap().source.contains("back-out"));
+}
+
+#[test]
 fn each_mixture_is_on_some_railroads_and_not_on_others() {
     type Test = fn(&Railroad, &Station) -> bool;
     fn changes<T: PartialEq>(railroad: &Railroad, at: &Station, key: fn(&Block) -> T) -> bool {
