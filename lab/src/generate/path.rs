@@ -50,9 +50,7 @@ impl Path {
     /// The longest train that has room to back out of each `back-out` siding on the way.
     pub fn longest_train_feet(&self, railroad: &Railroad) -> Feet {
         let backs_out = |step: &&Step| railroad[step.to].siding_switch == Some(HandSwitch::BackOut);
-        // The loader adds up the same distance from the train's origin, and so may round it otherwise.
-        let room = BACKING_ROOM_FEET + Feet(1.0);
-        let rooms = self.steps.iter().filter(backs_out).map(|step| step.feet - room);
+        let rooms = self.steps.iter().filter(backs_out).map(|step| step.feet - BACKING_ROOM_FEET);
         rooms.fold(Feet::INFINITY, Feet::min)
     }
 }

@@ -9,6 +9,9 @@ use topology::units::{Feet, Speed};
 use topology::{Railroad, StationId};
 use wire_protocol::{Direction, Seconds, Time};
 
+/// The least that a railroad file allows.
+const SHORTEST_TRAIN: Feet = Feet(30.0);
+
 /// Adds a day's traffic to `document`, which is the file of the railroad `empty`.
 pub(super) fn add(dice: &mut Dice, empty: &Railroad, document: &mut Document) {
     // Some days begin at midnight, and some run past it.
@@ -104,6 +107,7 @@ impl Traffic<'_> {
         (0..20).find_map(|_| {
             let ends = [from.or_else(|| self.terminal())?, self.terminal()?];
             Path::find(self.railroad, ends, passenger)
+                .filter(|path| path.longest_train_feet(self.railroad) >= SHORTEST_TRAIN)
         })
     }
 
@@ -112,7 +116,7 @@ impl Traffic<'_> {
         let lengths = if passenger { [80, 300, 900, 1400] } else { [60, 800, 3000, 6000] };
         let speeds = if passenger { [35, 50, 60, 90] } else { [15, 25, 35, 60] };
         let wanted = self.dice.option(Feature::UnusualTrains, 0.5, &lengths).unwrap_or(usual_feet);
-        let feet = wanted.min(path.longest_train_feet(self.railroad).0 as i32).max(30);
+        let feet = wanted.min(path.longest_train_feet(self.railroad).0 as i32);
         let mph = self.dice.option(Feature::UnusualTrains, 0.4, &speeds);
         let keys = Table::new()
             .with("engine", self.engine())

@@ -56,7 +56,7 @@ fn every_file_has_a_train_and_passes_check_without_a_warning() {
 }
 
 #[test]
-fn a_train_that_is_cut_to_fit_a_back_out_siding_does_fit() {
+fn no_train_is_sent_past_a_back_out_siding_that_has_no_room_behind_it() {
     assert!(generate::railroad(2267, None).unwrap().source.contains("back-out"));
 }
 
