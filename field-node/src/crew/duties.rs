@@ -65,11 +65,14 @@ pub struct Halt {
     takes: Interval,
     /// When it will be done, once it has stopped.
     until: Option<Moment>,
+    /// When it must be done, however late the train gets there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    deadline: Option<Moment>,
 }
 
 impl Halt {
     fn new(job: Job, at_feet: Option<Feet>, takes: Interval) -> Halt {
-        Halt { job, at_feet, takes, until: None }
+        Halt { job, at_feet, takes, until: None, deadline: None }
     }
 
     /// The stop that a work extra will make on leaving that point: its share of the day's work, as
@@ -91,8 +94,9 @@ impl Halt {
         let takes = share.min(in_hand - PACKING_UP);
         let site = Feet(path.feet(point).0.midpoint(path.feet(point + 1).0));
         let begins_block = path.legs[path.points[point].leg].from == point;
+        let deadline = Some(Moment::from(ends) - LEAST_WORK);
         (begins_block && takes >= LEAST_WORK.min(share))
-            .then(|| Halt::new(Job::Work, Some(site), takes))
+            .then(|| Halt { deadline, ..Halt::new(Job::Work, Some(site), takes) })
     }
 
     pub fn lies_ahead_of(&self, train: &TrainState) -> bool {
@@ -198,6 +202,7 @@ impl Duties {
     /// Takes the halt as far as it has got.
     pub fn advance(&mut self, world: &dyn Surroundings, actions: &mut Vec<Action>) -> Progress {
         let (train, now) = (world.own_train(), world.now());
+        self.halt.take_if(|halt| halt.until.is_none() && halt.deadline.is_some_and(|by| by <= now));
         let Some(halt) = self.halt.as_mut() else { return Progress::Waiting };
         halt.at_feet.take_if(|feet| train.motion.feet >= *feet - Feet(1.0));
         if halt.at_feet.is_some() || train.motion.speed > Speed::ZERO {
@@ -207,7 +212,8 @@ impl Duties {
         if halt.until.is_none() && job == Job::Work {
             actions.push(Action::Did(Deed::BeganWork));
         }
-        let until = *halt.until.get_or_insert(now + halt.takes);
+        let until =
+            *halt.until.get_or_insert((now + halt.takes).min(halt.deadline.unwrap_or(Moment::MAX)));
         if until > now + INSTANT {
             return Progress::Until(until);
         }

@@ -172,3 +172,18 @@ fn rule_d151_bo_and_prr_each_direction_keeps_to_its_own_track() {
         assert_eq!(["C", "B"].map(|from| day.entry("2", from).track), [2, 2]);
     }
 }
+
+#[test]
+fn rule_85_each_book_says_which_classes_an_extra_may_run_ahead_of() {
+    for (book, class, leads) in
+        [(BO, 2, false), (BO, 3, true), (READING, 3, false), (READING, 4, true), (PRR, 4, false)]
+    {
+        let regular = format!(
+            "[[train]]\nnumber = '91'\nengine = '900'\nclass = {class}\npassenger = false\n\
+             times = {{ A = '08:00', C = '08:40' }}"
+        );
+        let plan = Plan::three_stations(book, "tracks = 2").timetable_alone().with(&regular);
+        let day = plan.extra("41", "A", "C", "08:10").stall("91", "07:00-09:00").safe();
+        assert_eq!(day.entry("X41", "A").t < at("09:00"), leads, "{book}, class {class}");
+    }
+}

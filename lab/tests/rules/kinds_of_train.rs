@@ -65,6 +65,16 @@ fn form_h_each_book_a_work_extra_works_under_flag_and_clears_the_time_of_regular
 }
 
 #[test]
+fn form_h_a_work_extra_that_is_late_to_its_work_cuts_it_short_or_leaves_it_undone() {
+    let stalled = |when| with_a_work_extra(BO, "").stall("X41", when).safe();
+    let cut_short = stalled("08:02-11:35");
+    let [began, ended] =
+        [Deed::BeganWork, Deed::EndedWork].map(|deed| cut_short.did("X41", deed).unwrap());
+    assert!(began > at("11:35") && ended < began + minutes(30), "{began} to {ended}");
+    assert_eq!(stalled("08:02-12:30").did("X41", Deed::BeganWork), None);
+}
+
+#[test]
 fn form_d_h_each_book_a_work_extra_is_given_its_track() {
     for book in EACH_BOOK {
         let day = with_a_work_extra(book, "tracks = 2").safe();

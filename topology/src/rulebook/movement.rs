@@ -153,7 +153,7 @@ pub(super) const READING_1954: MovementRules = MovementRules {
         medium_speed: Some(Speed::from_mph(35.0)),
         flags_past_stop_and_proceed: true,
     },
-    extras_run_ahead_of: Some(3),
+    extras_run_ahead_of: Some(4),
 };
 
 pub(super) const PRR_1956: MovementRules = MovementRules {
@@ -171,7 +171,7 @@ pub(super) const PRR_1956: MovementRules = MovementRules {
         medium_speed: Some(Speed::from_mph(30.0)),
         flags_past_stop_and_proceed: false,
     },
-    extras_run_ahead_of: Some(3),
+    extras_run_ahead_of: None,
 };
 
 #[cfg(test)]
