@@ -3,10 +3,13 @@
 use node_runtime::journal::JournalError;
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 /// The exit status of a day that was unsafe or stuck.
 pub const UNSAFE_OR_STUCK: u8 = 1;
+/// The exit status for bad input, which includes a log that cannot be true.
+pub const BAD_INPUT: u8 = 2;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -32,10 +35,17 @@ impl Failure {
         text
     }
 
+    /// Refuses a folder whose log cannot be a true record.
+    pub fn unless_true(summary: &lab::Summary, folder: &Path) -> Result<(), Failure> {
+        let log = folder.join(lab::RunFolder::EVENTS);
+        let refusal = |event| Failure::bad_input(format_args!("{}: {event}", log.display()));
+        summary.impossible.as_ref().map(refusal).map_or(Ok(()), Err)
+    }
+
     /// Says it on standard error, if anyone is still there to read it.
     pub fn report(self) -> ExitCode {
         let (text, status) = match self {
-            Failure::BadInput(text) => (text, 2),
+            Failure::BadInput(text) => (text, BAD_INPUT),
             Failure::CouldNotRun(text) | Failure::Panic(text) => (text, 3),
         };
         let text = text.strip_prefix("error: ").unwrap_or(&text).trim_end();

@@ -1,6 +1,6 @@
 //! Standard output. `println!` panics on a closed pipe, so commands print through here.
 
-use crate::failure::{Failure, UNSAFE_OR_STUCK};
+use crate::failure::{BAD_INPUT, Failure, UNSAFE_OR_STUCK};
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::{env, process::ExitCode};
@@ -36,7 +36,8 @@ pub fn width() -> usize {
 pub fn status(summary: &lab::Summary) -> ExitCode {
     match summary.verdict {
         lab::Verdict::Safe => ExitCode::SUCCESS,
-        _ => ExitCode::from(UNSAFE_OR_STUCK),
+        lab::Verdict::Unsafe | lab::Verdict::Stuck => ExitCode::from(UNSAFE_OR_STUCK),
+        lab::Verdict::Impossible => ExitCode::from(BAD_INPUT),
     }
 }
 

@@ -24,6 +24,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         tracing::warn!("The report is partial. {reason}");
     }
     let report = Report::new(&day);
+    Failure::unless_true(&report.summary, folder.path())?;
     let tables = report.tables.iter().filter(|_| args.csv).map(|table| (table.name, &table.text));
     for (name, text) in [(RunFolder::REPORT, &report.html)].into_iter().chain(tables) {
         folder.write_text(name, text)?;

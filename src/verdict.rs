@@ -37,7 +37,9 @@ pub fn run(Args { folder, wait, json }: Args) -> Result<ExitCode, Failure> {
     let summary = lab::inspect(&railroad, &scenario, &events).with_partial(cut_short.is_some());
     if json {
         print(serde_json::to_string(&summary).map_err(Failure::could_not_run)?)?;
-    } else {
+    }
+    Failure::unless_true(&summary, &folder)?;
+    if !json {
         print(lab::verdict_text(&railroad, &scenario, &summary, output::has_colour()))?;
     }
     if summary.partial && summary.verdict != Verdict::Unsafe {
@@ -80,9 +82,7 @@ pub fn refresh(records: &mut RunFolder, wait: bool) -> Result<(), Failure> {
     };
     let scenario = Scenario::parse(&text, RunFolder::SCENARIO, &railroad);
     let scenario = scenario.map_err(Failure::could_not_run)?;
-    let events = entries.into_iter().map(|entry| entry.event);
-    // The offices were read one after another, while the day went on.
-    let mut events: Vec<_> = events.filter(|event| clock.over || event.t < clock.t).collect();
+    let mut events: Vec<_> = entries.into_iter().map(|entry| entry.event).collect();
     let summary = lab::inspect(&railroad, &scenario, &events).with_partial(!clock.over);
     records.write_text(RunFolder::SCENARIO, &text)?;
     Ok(records.finish(&railroad, &mut events, &summary)?)
@@ -96,13 +96,32 @@ async fn gather(
 ) -> Result<(String, Clock, Vec<Entry>), (Call, LinkError)> {
     let (scenario, clock) =
         read_clock(directory, wait).await.map_err(|error| (Call::FIELD, error))?;
+    let mut entries = read_journals(railroad, directory, &clock).await?;
+    // While the day goes on, an office may add to its journal after it is read, and the next one's
+    // may then hold the reply. Two readings that agree have missed nothing of that kind.
+    while !clock.over {
+        let again = read_journals(railroad, directory, &clock).await?;
+        if std::mem::replace(&mut entries, again).len() == entries.len() {
+            break;
+        }
+    }
+    entries.sort_by_key(Entry::order);
+    Ok((scenario, clock, entries))
+}
+
+/// Every office's entries, as far as the clock had got.
+async fn read_journals(
+    railroad: &Railroad,
+    directory: &Directory,
+    clock: &Clock,
+) -> Result<Vec<Entry>, (Call, LinkError)> {
     let mut entries = Vec::new();
     for call in roster::processes(railroad) {
         entries
             .extend(Client::fetch_journal(directory, call).await.map_err(|error| (call, error))?);
     }
-    entries.sort_by_key(Entry::order);
-    Ok((scenario, clock, entries))
+    entries.retain(|entry| clock.over || entry.event.t < clock.t);
+    Ok(entries)
 }
 
 async fn read_clock(directory: &Directory, wait: bool) -> Result<(String, Clock), LinkError> {

@@ -1,23 +1,35 @@
 //! The inspector's own reading of the three books. It is kept apart from the offices' on purpose:
 //! a figure misread there must not be misread here too.
 
+use topology::units::Speed;
 use topology::{Block, Governed, System};
 use wire_protocol::{Book, Seconds};
 
 /// How long a schedule stays in effect after its time (82).
 pub const SCHEDULE_LIFE: Seconds = Seconds::hours(12);
+/// How long before it is due out a train stands ready at its first station.
+pub const MADE_UP: Seconds = Seconds::minutes(10);
+/// By how much a train must clear the time of an opposing train of higher class (87, 89).
+pub const OPPOSING_MARGIN: Seconds = Seconds::minutes(5);
+/// How long a train waits for a signalman who is absent (376).
+pub const WAIT_FOR_SIGNALMAN: Seconds = Seconds::minutes(10);
+/// A signal that was on its way to Clear as word came is not held against the signalman.
+pub const REACTION_TIME: Seconds = Seconds(60);
+/// With caution, within yard limits, and into a siding.
+pub const RESTRICTED_SPEED: Speed = Speed::from_mph(15.0);
+pub const DEAD_CAB_SPEED: Speed = Speed::from_mph(40.0);
 
 /// The least minutes behind a train going the same way.
 #[derive(Clone, Copy)]
-pub struct Interval {
+pub struct Spacing {
     pub behind_freight: i32,
     pub behind_passenger: i32,
 }
 
-const FIVE_OR_TEN: Interval = Interval { behind_freight: 5, behind_passenger: 10 };
-const TEN: Interval = Interval { behind_freight: 10, behind_passenger: 10 };
-const FIVE: Interval = Interval { behind_freight: 5, behind_passenger: 5 };
-const NONE: Interval = Interval { behind_freight: 0, behind_passenger: 0 };
+const FIVE_OR_TEN: Spacing = Spacing { behind_freight: 5, behind_passenger: 10 };
+const TEN: Spacing = Spacing { behind_freight: 10, behind_passenger: 10 };
+const FIVE: Spacing = Spacing { behind_freight: 5, behind_passenger: 5 };
+const NONE: Spacing = Spacing { behind_freight: 0, behind_passenger: 0 };
 
 /// The rules of one block, under one book.
 pub struct BlockRules {
@@ -25,12 +37,12 @@ pub struct BlockRules {
     pub occupancy: &'static str,
     /// Says that the far end must agree. None: the signalman goes by his own record.
     pub agreement: Option<&'static str>,
-    pub permissive_interval: Interval,
+    pub permissive_spacing: Spacing,
     pub passenger_may_follow: bool,
     pub dead_wire: &'static str,
     /// Whether a clearance will do when the wire is dead, or only a train order.
     pub dead_wire_card: bool,
-    pub dead_wire_interval: Interval,
+    pub dead_wire_spacing: Spacing,
 }
 
 /// `one_way` says that the track is one of several, and that no opposing train is looked for on it.
@@ -38,11 +50,11 @@ pub fn block_rules(book: Book, block: &Block, one_way: bool) -> BlockRules {
     let bo = BlockRules {
         occupancy: "317",
         agreement: Some(if block.tracks > 1 { "318" } else { "317" }),
-        permissive_interval: FIVE,
+        permissive_spacing: FIVE,
         passenger_may_follow: false,
         dead_wire: "332",
         dead_wire_card: true,
-        dead_wire_interval: FIVE_OR_TEN,
+        dead_wire_spacing: FIVE_OR_TEN,
     };
     match book {
         // Controlled manual is worked by the B&O's rules under every book.
@@ -56,34 +68,44 @@ pub fn block_rules(book: Book, block: &Block, one_way: bool) -> BlockRules {
         Book::Reading1954 => BlockRules {
             occupancy: if block.tracks > 1 { "318" } else { "317" },
             agreement: (!one_way).then_some("317"),
-            permissive_interval: NONE,
+            permissive_spacing: NONE,
             passenger_may_follow: block.tracks > 1,
             dead_wire: "D-333",
             dead_wire_card: one_way,
-            dead_wire_interval: TEN,
+            dead_wire_spacing: TEN,
         },
         Book::Prr1956 => {
             let rule = if block.permissive { "317" } else { "316" };
             BlockRules {
                 occupancy: rule,
                 agreement: Some(rule),
-                permissive_interval: NONE,
+                permissive_spacing: NONE,
                 passenger_may_follow: false,
                 dead_wire: "333",
                 dead_wire_card: false,
-                dead_wire_interval: TEN,
+                dead_wire_spacing: TEN,
             }
         }
     }
 }
 
 /// The rules that do not depend on the block system.
+#[derive(Clone, Copy)]
 pub struct Rules {
     pub superiority: &'static str,
+    /// Who takes the siding: between extras or trains of one class, and between classes.
+    pub taking_siding: [&'static str; 2],
+    /// How long before a following superior train's time an inferior one must be clear (86). Where
+    /// there is a margin, the time at the station in the rear binds only for a first-class train.
+    pub following_margin: Option<Seconds>,
+    /// An extra may run ahead of a regular train of this class, or a lower one (85).
+    pub extras_run_ahead_of_class: Option<u8>,
+    /// Makes the crew answer for keeping to the line's speed.
+    pub line_speed: &'static str,
     pub extras: &'static str,
     pub extras_need_orders_on_double_track: bool,
     /// Rule 91, which the PRR lacks. By our ruling it keeps the Reading's.
-    pub unblocked_interval: Interval,
+    pub unblocked_spacing: Spacing,
     pub may_leave_early_by_signal: bool,
     /// Whether a train may pass a station whose signalman is absent (376).
     pub may_pass_absent_signalman: bool,
@@ -111,9 +133,13 @@ pub struct Rules {
 pub fn rules(book: Book) -> Rules {
     let reading = Rules {
         superiority: "S-87",
+        taking_siding: ["S-88", "S-89"],
+        following_margin: None,
+        extras_run_ahead_of_class: Some(4),
+        line_speed: "106",
         extras: "S-97",
         extras_need_orders_on_double_track: false,
-        unblocked_interval: TEN,
+        unblocked_spacing: TEN,
         may_leave_early_by_signal: false,
         may_pass_absent_signalman: false,
         meets_inside_block: false,
@@ -135,9 +161,13 @@ pub fn rules(book: Book) -> Rules {
     match book {
         Book::Bo1917 => Rules {
             superiority: "87",
+            taking_siding: ["88", "89"],
+            following_margin: Some(Seconds::minutes(5)),
+            extras_run_ahead_of_class: Some(3),
+            line_speed: "105",
             extras: "97",
             extras_need_orders_on_double_track: true,
-            unblocked_interval: FIVE_OR_TEN,
+            unblocked_spacing: FIVE_OR_TEN,
             may_leave_early_by_signal: false,
             may_pass_absent_signalman: true,
             meets_inside_block: true,
@@ -158,6 +188,7 @@ pub fn rules(book: Book) -> Rules {
         },
         Book::Reading1954 => reading,
         Book::Prr1956 => Rules {
+            extras_run_ahead_of_class: None,
             may_leave_early_by_signal: true,
             keep_right: "D-151",
             automatic_block: "501",

@@ -1,16 +1,19 @@
 //! The checks on an interlocking: routes that conflict, and switches that move (613, 615, 616).
 
-use super::trains::Entry;
-use super::{Check, Inspector, TrainAt};
-use topology::{BlockId, Plant, Port, RunId, StationId};
-use wire_protocol::event::Authority;
-use wire_protocol::sight::{Aspect, Side};
-use wire_protocol::{Call, TrainId};
+use crate::entry::Entry;
+use crate::finding::{Finding, TrainAt};
+use crate::summary::Check;
+use crate::trains::Trains;
+use topology::{BlockId, Plant, Port, Railroad, RunId, StationId};
+use wire_protocol::Time;
 
-#[derive(Default)]
-pub struct PlantState {
-    reversed: Vec<u8>,
-    movements: Vec<RouteUse>,
+/// The switches and routes of one tower.
+pub struct Interlocking<'a> {
+    tower: StationId,
+    plant: &'a Plant,
+    /// By switch.
+    reversed: Vec<bool>,
+    uses: Vec<RouteUse>,
 }
 
 /// A train's use of a route: from when its signal clears until its rear is through.
@@ -24,111 +27,87 @@ struct RouteUse {
     inside: bool,
 }
 
-impl<'a> Inspector<'a> {
-    fn plant(&self, tower: StationId) -> Option<&'a Plant> {
-        self.railroad[tower].plant.as_ref()
+impl<'a> Interlocking<'a> {
+    /// None at a station that has no plant.
+    pub fn at(tower: StationId, railroad: &'a Railroad) -> Option<Interlocking<'a>> {
+        let plant = railroad[tower].plant.as_ref()?;
+        Some(Interlocking {
+            tower,
+            plant,
+            reversed: vec![false; plant.switches.len()],
+            uses: Vec::new(),
+        })
     }
 
-    /// The way through a plant for a train on the main track next to it.
-    fn movement(&self, at: TrainAt, to: Port, inside: bool) -> Option<RouteUse> {
-        let plant = self.plant(at.station)?;
-        let (from, track, _) = self.trains[at.run.0].on_main?;
-        let route = plant.route(Port { block: from, track }, to)?;
-        Some(RouteUse { run: at.run, route, from, to, inside })
-    }
-
-    fn begin(&mut self, at: TrainAt, new: RouteUse) {
-        let Some(plant) = self.plant(at.station) else { return };
-        let movements = &mut self.stations[at.station.0].plant.movements;
-        let was_judged = movements.iter().any(|old| (old.run, old.route) == (new.run, new.route));
-        movements.retain(|old| old.run != new.run);
-        let conflicts = &plant.routes[new.route].conflicts;
-        let other = movements.iter().find(|old| conflicts.contains(&old.route)).copied();
-        movements.push(new);
-        if let Some(other) = other.filter(|_| !was_judged) {
-            let did = if new.inside { "took" } else { "was given the signal for" };
-            let has = if other.inside { "was in" } else { "had the signal for" };
-            let text =
-                format!("{did} a route while {} {has} one that conflicts", self.name(other.run));
-            self.report(Check::ConflictingRoutes, "615", at, Some(other.run), &text);
-        }
-    }
-
-    pub(super) fn see_signal(
+    /// The signal into `to` is cleared for a train, or with none goes to Stop.
+    pub fn show_signal(
         &mut self,
-        office: Call,
-        side: Side,
-        aspect: Aspect,
-        train: Option<TrainId>,
-    ) {
-        let tower = self.railroad.station_id(office).filter(|&id| self.plant(id).is_some());
-        let Some(tower) = tower else { return };
-        let Some(block) = self.block(office, side.toward) else { return };
-        let to = Port { block, track: side.track };
-        let run =
-            train.and_then(|train| self.railroad.run_id(train)).filter(|_| aspect != Aspect::Stop);
-        let movements = &mut self.stations[tower.0].plant.movements;
-        movements.retain(|old| old.inside || old.to != to || Some(old.run) == run);
-        if let Some(run) = run.filter(|&run| movements.iter().all(|old| old.run != run)) {
-            let at = TrainAt { run, station: tower };
-            self.movement(at, to, false).into_iter().for_each(|new| self.begin(at, new));
-        }
+        to: Port,
+        run: Option<RunId>,
+        now: Time,
+        trains: &Trains,
+    ) -> Option<Finding> {
+        self.uses.retain(|old| old.inside || old.to != to || Some(old.run) == run);
+        let run = run.filter(|&run| self.uses.iter().all(|old| old.run != run))?;
+        self.begin(self.route_use(run, to, false, trains)?, now, trains)
     }
 
-    pub(super) fn enter_plant(&mut self, entry: &Entry) {
+    /// A train on the main track goes into the plant.
+    pub fn enter(&mut self, entry: &Entry, trains: &Trains) -> Vec<Finding> {
         let to = Port { block: entry.block, track: entry.track };
-        let Some((plant, new)) =
-            self.plant(entry.at.station).zip(self.movement(entry.at, to, true))
-        else {
-            return;
-        };
-        // A crew under flag lines the switches by hand, and sees that the way is clear.
-        // A closed tower has no routes that conflict.
-        if entry.backing
-            || entry.authority == Authority::Flag
-            || self.stations[entry.at.station.0].closed
-        {
-            return;
-        }
-        self.begin(entry.at, new);
-        let reversed = &self.stations[entry.at.station.0].plant.reversed;
-        let mut switches = plant.routes[new.route].switches.iter();
-        if let Some(&(switch, _)) =
-            switches.find(|(switch, needed)| reversed.contains(switch) != *needed)
-        {
-            let name = &plant.switches[usize::from(switch)].name;
+        let Some(new) = self.route_use(entry.at.run, to, true, trains) else { return Vec::new() };
+        let mut switches = self.plant.routes[new.route].switches.iter();
+        let wrong =
+            switches.find(|&&(switch, needed)| self.reversed[usize::from(switch)] != needed);
+        let not_set = wrong.map(|&(switch, _)| {
+            let name = &self.plant.switches[usize::from(switch)].name;
             let text = format!("entered the plant with the {name} set against it");
-            self.report(Check::RouteNotSet, "613", entry.at, None, &text);
-        }
+            Finding::new(Check::RouteNotSet, "613", entry.at, text)
+        });
+        self.begin(new, entry.at.time, trains).into_iter().chain(not_set).collect()
     }
 
-    pub(super) fn leave_plants(&mut self, run: RunId, block: BlockId) {
-        for end in self.railroad[block].ends {
-            // It may also have backed out of the block that it was going into.
-            let is_over =
-                |old: &RouteUse| old.run == run && (old.from == block || old.to.block == block);
-            self.stations[end.0].plant.movements.retain(|old| !is_over(old));
-        }
+    /// The train is out of a block beside the plant. It may have backed out of the one ahead.
+    pub fn leave(&mut self, run: RunId, block: BlockId) {
+        self.uses.retain(|old| old.run != run || ![old.from, old.to.block].contains(&block));
     }
 
-    pub(super) fn see_switch(&mut self, office: Call, switch: u8, reversed: bool) {
-        let Some(tower) = self.railroad.station_id(office) else { return };
-        let Some(plant) = self.plant(tower) else { return };
-        let state = &mut self.stations[tower.0].plant;
-        if state.reversed.contains(&switch) == reversed {
-            return;
+    pub fn move_switch(&mut self, switch: u8, reversed: bool, now: Time) -> Option<Finding> {
+        let lies = self.reversed.get_mut(usize::from(switch))?;
+        if std::mem::replace(lies, reversed) == reversed {
+            return None;
         }
-        state.reversed.retain(|&each| each != switch);
-        state.reversed.extend(reversed.then_some(switch));
-        let uses = |movement: &&RouteUse| {
-            plant.routes[movement.route].switches.iter().any(|&(each, _)| each == switch)
+        let runs_over = |each: &&RouteUse| {
+            self.plant.routes[each.route].switches.iter().any(|&(used, _)| used == switch)
         };
-        if let Some(&RouteUse { run, inside, .. }) = state.movements.iter().find(uses) {
-            let name = &plant.switches[usize::from(switch)].name;
-            let (rule, when) =
-                if inside { ("616", "under it") } else { ("615", "after its signal was cleared") };
-            let text = format!("had the {name} moved {when}");
-            self.report(Check::SwitchMoved, rule, TrainAt { run, station: tower }, None, &text);
-        }
+        let &RouteUse { run, inside, .. } = self.uses.iter().find(runs_over)?;
+        let (rule, when) =
+            if inside { ("616", "under it") } else { ("615", "after its signal was cleared") };
+        let text =
+            format!("had the {} moved {when}", self.plant.switches[usize::from(switch)].name);
+        let at = TrainAt { run, station: self.tower, time: now };
+        Some(Finding::new(Check::SwitchMoved, rule, at, text))
+    }
+
+    /// The way through the plant for a train on the main track next to it.
+    fn route_use(&self, run: RunId, to: Port, inside: bool, trains: &Trains) -> Option<RouteUse> {
+        let behind = trains[run].on_main()?;
+        let route = self.plant.route(Port { block: behind.block, track: behind.track }, to)?;
+        Some(RouteUse { run, route, from: behind.block, to, inside })
+    }
+
+    fn begin(&mut self, new: RouteUse, now: Time, trains: &Trains) -> Option<Finding> {
+        let was_judged = self.uses.iter().any(|old| (old.run, old.route) == (new.run, new.route));
+        self.uses.retain(|old| old.run != new.run);
+        let conflicts = &self.plant.routes[new.route].conflicts;
+        let other = self.uses.iter().find(|old| conflicts.contains(&old.route)).copied();
+        self.uses.push(new);
+        let other = other.filter(|_| !was_judged)?;
+        let did = if new.inside { "took" } else { "was given the signal for" };
+        let has = if other.inside { "was in" } else { "had the signal for" };
+        let text =
+            format!("{did} a route while {} {has} one that conflicts", trains.name(other.run));
+        let at = TrainAt { run: new.run, station: self.tower, time: now };
+        Some(Finding::new(Check::ConflictingRoutes, "615", at, text).endangering(other.run))
     }
 }

@@ -1,7 +1,8 @@
-//! How findings name a train.
+//! From the names in a log to the things on the railroad, and back.
 
-use topology::Railroad;
-use wire_protocol::{Section, Train, TrainId};
+use crate::finding::TrainAt;
+use topology::{BlockId, Railroad};
+use wire_protocol::{Call, Section, Time, Train, TrainId};
 
 /// `No 2500`, or `Extra 4020`.
 pub fn train_name(railroad: &Railroad, id: TrainId) -> String {
@@ -12,4 +13,12 @@ pub fn train_name(railroad: &Railroad, id: TrainId) -> String {
         }
         _ => format!("No {id}"),
     }
+}
+
+pub fn train_at(railroad: &Railroad, train: TrainId, station: Call, time: Time) -> Option<TrainAt> {
+    Some(TrainAt { run: railroad.run_id(train)?, station: railroad.station_id(station)?, time })
+}
+
+pub fn block_named(railroad: &Railroad, one: Call, other: Call) -> Option<BlockId> {
+    railroad.block_between(railroad.station_id(one)?, railroad.station_id(other)?)
 }

@@ -30,6 +30,9 @@ pub struct Summary {
     /// Why the day is stuck. Empty for any other day.
     #[serde(flatten)]
     pub waiting: Waiting,
+    /// Why the verdict is [`Verdict::Impossible`], if it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub impossible: Option<ImpossibleEvent>,
 }
 
 impl Summary {
@@ -51,6 +54,8 @@ pub enum Verdict {
     Safe,
     Unsafe,
     Stuck,
+    /// The log cannot be a true record, so nothing can be said of the day.
+    Impossible,
 }
 
 impl fmt::Display for Verdict {
@@ -59,7 +64,24 @@ impl fmt::Display for Verdict {
             Verdict::Safe => "safe",
             Verdict::Unsafe => "unsafe",
             Verdict::Stuck => "stuck",
+            Verdict::Impossible => "impossible",
         })
+    }
+}
+
+/// The first event of a log that cannot be true.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ImpossibleEvent {
+    /// Its line in `events.jsonl`, counted from 1.
+    pub line: usize,
+    pub t: Time,
+    pub text: String,
+}
+
+impl fmt::Display for ImpossibleEvent {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ImpossibleEvent { line, t, text } = self;
+        write!(formatter, "line {line} of the log, at {t}, cannot be true: {text}")
     }
 }
 
@@ -79,8 +101,13 @@ pub struct Violation {
 
 impl fmt::Display for Violation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} {}: {} (Rule {})", self.t, self.office, self.text, self.rule)
+        write!(formatter, "{} {}: {} ({})", self.t, self.office, self.text, citation(&self.rule))
     }
+}
+
+/// `Rule 317`, or `Form J`.
+pub fn citation(rule: &str) -> String {
+    if rule.starts_with("Form") { rule.to_owned() } else { format!("Rule {rule}") }
 }
 
 /// Which of the inspector's checks made a finding. It is the same under every book.
@@ -120,6 +147,18 @@ pub enum Check {
     TooFast,
     /// An office clock was wrong after the time signal.
     ClockNotSet,
+    /// A signal was cleared that should not have been, and no train came to harm by it.
+    FalseClear,
+    /// A train was still out on the line, with no flagman, too near a superior train's time.
+    ShortMargin,
+    /// A train set out on the time of a superior train behind it.
+    AheadOfSuperior,
+    /// At a meet, the train that should have taken the siding held the main track.
+    SidingNotTaken,
+    /// A train was let go while a holding order was in force.
+    HoldIgnored,
+    /// An order that names its hours was used outside them.
+    OutsideHours,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,176 +1,234 @@
-//! Where each train is, as the field tells it.
+//! Where each train is, as the field tells it, and what is left of its schedule.
 
-use super::book::SCHEDULE_LIFE;
-use super::names::train_name;
-use super::orders::HeldOrders;
-use super::{Inspector, TrainAt};
-use std::ops::Range;
-use topology::{BlockId, Run, RunId, StationId};
-use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Authority, Happening, Movement};
-use wire_protocol::{Direction, Time, Track, TrainId};
+use crate::book::{MADE_UP, SCHEDULE_LIFE};
+use crate::entry::Entry;
+use crate::finding::TrainAt;
+use crate::names::train_name;
+use std::ops::{Index, Range};
+use topology::{BlockId, Railroad, RunId, StationId};
+use wire_protocol::event::Movement;
+use wire_protocol::{Time, Track};
 
-/// What is known of one train's trip.
+pub struct Trains<'a> {
+    railroad: &'a Railroad,
+    /// By run.
+    states: Vec<TrainState>,
+}
+
+/// What is known of one train's trip. A *point* is a station's place in the train's own path.
 #[derive(Default)]
 pub struct TrainState {
-    /// The place in its run's points of the last station that it reached.
-    pub point: usize,
-    /// Its engine has gone on from that station.
-    pub departed: bool,
-    /// The block that its leading end is in, with the track, and when it entered.
-    pub on_main: Option<(BlockId, Track, Time)>,
-    pub started: bool,
-    pub arrived: bool,
-    pub late_minutes: Option<u32>,
-    pub extra: bool,
+    /// The last point that it reached.
+    point: usize,
+    /// Its engine has gone on from that point.
+    departed: bool,
+    on_main: Option<OnMain>,
+    last_track: Option<Track>,
+    in_siding: bool,
+    started: bool,
+    arrived: Option<Time>,
+    extra: bool,
     /// The stretches of its schedule that are annulled, by their points.
-    pub annulled: Vec<Range<usize>>,
+    annulled: Vec<Range<usize>>,
+    has_had_an_order: bool,
     /// A flagman protects it in front.
-    pub flagging: bool,
+    flagging: bool,
     /// It is making for a siding, to end a standoff.
-    pub giving_way: bool,
-    /// The clearance that it holds for the next block.
-    pub card: Option<Purpose>,
-    /// When it was last given a signal or a clearance for that block.
-    pub admitted: Option<Time>,
-    pub orders: HeldOrders,
-    /// It came into its block at the end, and going forward.
-    pub entered_at_block_end: bool,
-    pub flagman_out: bool,
-    /// It is in a siding.
-    pub in_clear: bool,
-    /// When it was given a hand signal to stop, if it has not stopped since.
-    pub stopped_by_hand: Option<Time>,
-    pub helper_off: bool,
-    /// When its cab signal is out of order.
-    pub dead_cab: Range<Time>,
+    giving_way: bool,
+}
+
+/// The block that a train's leading end is in.
+#[derive(Clone, Copy)]
+pub struct OnMain {
+    pub block: BlockId,
+    pub track: Track,
+    pub entered: Time,
 }
 
 impl TrainState {
-    pub fn new(run: &Run) -> TrainState {
-        TrainState { extra: run.train.extra, ..TrainState::default() }
+    pub fn point(&self) -> usize {
+        self.point
+    }
+
+    pub fn on_main(&self) -> Option<OnMain> {
+        self.on_main
+    }
+
+    /// The track of the last block that it entered.
+    pub fn last_track(&self) -> Option<Track> {
+        self.last_track
+    }
+
+    pub fn is_in_siding(&self) -> bool {
+        self.in_siding
+    }
+
+    pub fn has_started(&self) -> bool {
+        self.started
+    }
+
+    pub fn has_arrived(&self) -> bool {
+        self.arrived.is_some()
+    }
+
+    pub fn is_extra(&self) -> bool {
+        self.extra
+    }
+
+    pub fn is_flagging(&self) -> bool {
+        self.flagging
+    }
+
+    pub fn is_giving_way(&self) -> bool {
+        self.giving_way
     }
 
     pub fn is_annulled_from(&self, point: usize) -> bool {
-        !self.extra && self.annulled.iter().any(|state| state.contains(&point))
+        !self.extra && self.annulled.iter().any(|stretch| stretch.contains(&point))
     }
 
     pub fn never_runs(&self) -> bool {
         !self.started && self.is_annulled_from(0)
     }
+
+    /// Whether its engine has gone on from that point.
+    pub fn has_left(&self, point: usize) -> bool {
+        (self.point, self.departed) >= (point, true)
+    }
 }
 
-/// An `enter` event, with its names looked up.
-pub struct Entry {
-    /// The train, and the station or the siding that it leaves.
-    pub at: TrainAt,
-    pub from_inner_siding: bool,
-    pub from: StationId,
-    pub block: BlockId,
-    pub track: Track,
-    pub heading: Direction,
-    pub authority: Authority,
-    pub caution: bool,
-    pub backing: bool,
+impl Index<RunId> for Trains<'_> {
+    type Output = TrainState;
+
+    fn index(&self, run: RunId) -> &TrainState {
+        &self.states[run.0]
+    }
 }
 
-impl Inspector<'_> {
-    pub(super) fn entry(&self, what: &Happening) -> Option<Entry> {
-        let &Happening::Enter { train, from, to, track, authority, caution, at, backing } = what
-        else {
-            return None;
-        };
-        let (block, start) = (self.block(from, to)?, self.railroad.station_id(from)?);
-        Some(Entry {
-            at: self.train_at(train, at.unwrap_or(from))?,
-            from_inner_siding: at.is_some_and(|at| at != from),
-            from: start,
-            block,
-            track,
-            heading: self.railroad[block].away_from(start),
-            authority,
-            caution,
-            backing,
-        })
+impl<'a> Trains<'a> {
+    pub fn new(railroad: &'a Railroad) -> Trains<'a> {
+        let extras = railroad.runs.iter().map(|run| run.train.extra);
+        let states = extras.map(|extra| TrainState { extra, ..TrainState::default() }).collect();
+        Trains { railroad, states }
     }
 
-    /// `No 71` or `Extra 4020`.
-    pub(super) fn name(&self, run: RunId) -> String {
+    pub fn railroad(&self) -> &'a Railroad {
+        self.railroad
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = RunId> + use<> {
+        (0..self.states.len()).map(RunId)
+    }
+
+    /// `No 71`, or `Extra 4020` for an extra and for a train that has lost its schedule.
+    pub fn name(&self, run: RunId) -> String {
         let train = self.railroad[run].train;
-        match self.trains[run.0].extra {
+        match self[run].extra {
             true => format!("Extra {}", train.engine),
             false => train_name(self.railroad, train.id),
         }
     }
 
     /// The place of a station among a train's points. It is looked for where the train is first.
-    pub(super) fn point_of(&self, run: RunId, station: StationId) -> Option<usize> {
-        let (points, here) = (&self.railroad[run].points, self.trains[run.0].point);
+    pub fn point_of(&self, run: RunId, station: StationId) -> Option<usize> {
+        let (points, here) = (&self.railroad[run].points, self[run].point);
         (here..points.len()).chain((0..here).rev()).find(|&at| points[at].station == station)
     }
 
+    /// From 1. An extra comes after every class.
+    pub fn class(&self, run: RunId) -> u8 {
+        if self[run].extra { u8::MAX } else { self.railroad[run].class }
+    }
+
+    /// Orders trains by class and then by direction, the superior least (71–73).
+    pub fn rank(&self, run: RunId) -> (u8, bool) {
+        (self.class(run), self.railroad[run].train.direction != self.railroad.superior_direction)
+    }
+
+    /// Whether one train is superior to another by the time-table. An extra never is.
+    pub fn outranks(&self, one: RunId, other: RunId) -> bool {
+        !self[one].extra && self.rank(one) < self.rank(other)
+    }
+
+    pub fn are_opposing(&self, one: RunId, other: RunId) -> bool {
+        self.railroad[one].train.direction != self.railroad[other].train.direction
+    }
+
     /// Whether a train has got to a station, or can no longer be expected there.
-    pub(super) fn has_come_to(&self, run: RunId, station: StationId) -> bool {
-        let state = &self.trains[run.0];
-        let reached = |point| state.point > point || (state.point == point && state.started);
-        // A train that begins at the station is there once it is due out, or its crew takes an order.
-        let made_up = self.railroad[run].begins <= self.now || state.orders.has_had_an_order();
-        let waits_there = |point| point == 0 && made_up;
-        self.is_out_of_the_way(run)
-            || self.point_of(run, station).is_some_and(|point| reached(point) || waits_there(point))
+    pub fn has_come_to(&self, run: RunId, station: StationId, now: Time) -> bool {
+        let state = &self[run];
+        let is_made_up =
+            state.started || state.has_had_an_order || self.railroad[run].begins - MADE_UP <= now;
+        self.is_out_of_the_way(run, now)
+            || (is_made_up && self.point_of(run, station).is_some_and(|point| point <= state.point))
     }
 
     /// Whether a train is in, or has no schedule left to go on with (82, Form K).
-    pub(super) fn is_out_of_the_way(&self, run: RunId) -> bool {
-        let state = &self.trains[run.0];
-        let point = &self.railroad[run].points[state.point];
-        let expired = self.now >= point.arrive.unwrap_or(point.earliest) + SCHEDULE_LIFE;
-        state.arrived || state.is_annulled_from(state.point) || (expired && !state.extra)
+    pub fn is_out_of_the_way(&self, run: RunId, now: Time) -> bool {
+        let state = &self[run];
+        let expired = !state.extra && now >= self.due(run) + SCHEDULE_LIFE;
+        state.has_arrived() || state.is_annulled_from(state.point) || expired
     }
 
-    pub(super) fn reach(&mut self, at: TrainAt, movement: Movement) {
-        let Some(point) = self.point_of(at.run, at.station) else { return };
-        let comes = point > self.trains[at.run.0].point;
-        if comes {
-            self.judge_speed(at, point);
-        }
-        if movement == Movement::Departed {
-            self.judge_duties(at, !comes);
-        }
-        let state = &mut self.trains[at.run.0];
-        let advancing = point > state.point || (point == state.point && !state.departed);
+    /// When a train was due at the last point that it reached.
+    fn due(&self, run: RunId) -> Time {
+        let point = &self.railroad[run].points[self[run].point];
+        point.arrive.unwrap_or(point.earliest)
+    }
+
+    /// None for an extra, and for a train that is not in.
+    pub fn minutes_late(&self, run: RunId) -> Option<u32> {
+        let arrived = self[run].arrived.filter(|_| !self.railroad[run].train.extra)?;
+        Some((arrived - self.due(run)).0.max(0) as u32 / 60)
+    }
+
+    pub fn reach(&mut self, run: RunId, point: usize, movement: Movement) {
+        let state = &mut self.states[run.0];
         (state.point, state.departed) = (point, movement == Movement::Departed);
-        state.giving_way &= movement != Movement::InClear;
-        state.in_clear |= movement == Movement::InClear;
-        // A move into a block, from a block station or a siding, is judged by its `enter`.
-        let within_block = state.on_main.is_some() && !self.railroad[at.station].ends_blocks();
-        if state.departed && advancing && within_block {
-            self.judge_departure(at, point, false);
+        if movement == Movement::InClear {
+            (state.in_siding, state.giving_way) = (true, false);
         }
     }
 
-    pub(super) fn arrive(&mut self, at: TrainAt) {
-        self.judge_hand_signal(at);
-        let (run, point) = (&self.railroad[at.run], self.point_of(at.run, at.station));
-        let state = &mut self.trains[at.run.0];
-        (state.arrived, state.point) = (true, point.unwrap_or(state.point));
-        let point = &run.points[state.point];
-        let late = (self.now - point.arrive.unwrap_or(point.earliest)).0.max(0) as u32;
-        state.late_minutes = (!run.train.extra).then_some(late / 60);
-        self.running_extras.retain(|&extra| extra != at.run);
+    pub fn enter(&mut self, entry: &Entry) {
+        let Entry { at: TrainAt { run, station, time }, block, track, .. } = *entry;
+        if let Some(point) = self.point_of(run, station) {
+            self.reach(run, point, Movement::Departed);
+        }
+        let state = &mut self.states[run.0];
+        state.on_main = Some(OnMain { block, track, entered: time });
+        (state.last_track, state.started, state.in_siding) = (Some(track), true, false);
     }
 
-    pub(super) fn set_flag(&mut self, train: TrainId, on: bool) {
-        if let Some(run) = self.railroad.run_id(train) {
-            self.trains[run.0].flagging = on;
-        }
+    pub fn leave(&mut self, run: RunId, block: BlockId) {
+        self.states[run.0].on_main.take_if(|leading| leading.block == block);
     }
 
-    /// From here on it is an extra, and the orders that named it by its number are void (220).
-    pub(super) fn lose_schedule(&mut self, run: RunId) {
-        if !std::mem::replace(&mut self.trains[run.0].extra, true) {
-            self.trains.iter_mut().for_each(|state| state.orders.void_for(run));
-            self.trains[run.0].orders.void_meets();
-        }
+    pub fn arrive(&mut self, at: TrainAt) {
+        let point = self.point_of(at.run, at.station);
+        let state = &mut self.states[at.run.0];
+        (state.arrived, state.point) = (Some(at.time), point.unwrap_or(state.point));
+    }
+
+    pub fn set_flagging(&mut self, run: RunId, on: bool) {
+        self.states[run.0].flagging = on;
+    }
+
+    pub fn give_way(&mut self, run: RunId) {
+        self.states[run.0].giving_way = true;
+    }
+
+    /// A crew that takes an order is there, however early that is.
+    pub fn note_delivery(&mut self, run: RunId) {
+        self.states[run.0].has_had_an_order = true;
+    }
+
+    pub fn annul_schedule(&mut self, run: RunId, stretch: Range<usize>) {
+        self.states[run.0].annulled.push(stretch);
+    }
+
+    /// Makes it an extra, and says whether it had a schedule until now.
+    pub fn lose_schedule(&mut self, run: RunId) -> bool {
+        !std::mem::replace(&mut self.states[run.0].extra, true)
     }
 }

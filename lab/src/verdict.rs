@@ -14,6 +14,10 @@ pub fn verdict_text(
     summary: &Summary,
     colour: bool,
 ) -> String {
+    if let Some(event) = &summary.impossible {
+        return Style::Alarm.paint(&format!("Verdict: {}; {event}.", summary.verdict), colour)
+            + "\n";
+    }
     let mut lines = Vec::new();
     for (fault, effects) in scenario.faults.iter().zip(&summary.faults) {
         let fired = match effects.fired {

@@ -64,6 +64,7 @@ pub async fn launch(
         reason = stop => Err(reason),
         Err(failure) = desks => Err(failure),
     };
+    launcher.processes.kill_own().await;
     let directory = Directory::in_folder(&folder);
     for (call, entries) in launcher.outside_events.fetch_the_rest(&directory, ending.is_ok()).await
     {

@@ -209,13 +209,24 @@ impl Processes {
         Ok(())
     }
 
-    /// Kills them all. Their journals are whole at every moment, so none needs warning.
+    /// Kills all but the outside offices, so that nobody hears more from those than their journals
+    /// hold when they are fetched.
+    pub async fn kill_own(&mut self) {
+        self.kill_where(|plan, call| !plan.is_outside(call)).await;
+    }
+
     pub async fn kill_all(&mut self) {
+        self.kill_where(|_, _| true).await;
+    }
+
+    /// Their journals are whole at every moment, so none needs warning.
+    async fn kill_where(&mut self, is_chosen: fn(&Plan, Call) -> bool) {
+        let chosen = |process: &&mut Process| is_chosen(&self.plan, process.call);
         // All are signalled before any is waited for, so that none has time to miss the others.
-        for child in self.all.iter_mut().filter_map(|process| process.child.as_mut()) {
+        for child in self.all.iter_mut().filter(chosen).filter_map(|each| each.child.as_mut()) {
             let _ = child.start_kill();
         }
-        for process in &mut self.all {
+        for process in self.all.iter_mut().filter(chosen) {
             process.kill(&self.directory).await;
         }
         if let Err(failure) = self.write_run_file() {

@@ -89,3 +89,29 @@ fn a_wrong_folder_is_refused_with_its_cause() {
     desk.write("day/setup.json", "{\"format\": 2}");
     desk.refuses("report day", "this is format 2");
 }
+
+#[test]
+fn a_log_that_cannot_be_true_is_refused_by_its_line_and_one_cut_short_is_partial() {
+    let desk = Desk::new();
+    desk.expect(0, "sim three-stations --out day -q");
+    let log = desk.read("day/events.jsonl");
+    let lines: Vec<_> = log.split_inclusive('\n').collect();
+    let first_entry = lines.iter().position(|line| line.contains(r#""kind":"enter""#)).unwrap() + 1;
+    let arrivals = lines.iter().copied().filter(|line| line.contains(r#""kind":"arrive""#));
+    for (damaged, cause) in [
+        (arrivals.collect(), "line 1 of the log".to_owned()),
+        (log.replace(r#""aspect":"clear""#, r#""aspect":"stop""#), "none at Stop".to_owned()),
+        (
+            log.replace(r#""authority":"clear""#, r#""authority":"flag""#),
+            format!("line {first_entry} of the log"),
+        ),
+    ] {
+        desk.write("day/events.jsonl", &damaged);
+        desk.refuses("verdict day", &cause);
+        desk.refuses("report day", &cause);
+        let summary: Summary = serde_json::from_str(&desk.expect(2, "verdict day --json")).unwrap();
+        assert_eq!(summary.verdict, lab::Verdict::Impossible);
+    }
+    desk.write("day/events.jsonl", &lines[..first_entry].concat());
+    assert!(desk.expect(3, "verdict day").contains("partial"));
+}

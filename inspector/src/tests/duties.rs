@@ -1,11 +1,7 @@
 use super::*;
 use wire_protocol::Direction;
-use wire_protocol::clearance::Condition;
-use wire_protocol::event::{Deed, RecordEntry};
+use wire_protocol::event::RecordEntry;
 use wire_protocol::notice::{Matter, Notice};
-use wire_protocol::sight::Side;
-
-const CLEAR: Condition = Condition::Clear;
 
 impl Day {
     /// A knows, or no longer knows, of something in the block toward B.
@@ -20,14 +16,6 @@ impl Day {
         })
     }
 
-    fn did(self, train: &str, near: &str, did: Deed) -> Day {
-        self.log(Happening::Crew { train: name(train), near: name(near), did })
-    }
-
-    fn moves(self, train: &str, station: &str, movement: Movement) -> Day {
-        self.log(Happening::Station { train: name(train), station: name(station), movement })
-    }
-
     /// B says 2, and A hands up a card.
     fn by_card(self, train: &str) -> Day {
         self.answered(train, "BA", Answer::Clear).on_card(
@@ -35,17 +23,6 @@ impl Day {
             "AB",
             Purpose::Proceed { block: CLEAR },
         )
-    }
-
-    /// The railroad with more keys in its last table.
-    fn amended(self, keys: &str) -> Day {
-        let text = format!("{}\n{keys}", self.railroad.source);
-        Day { railroad: Railroad::parse(&text, "test", None).unwrap(), ..self }
-    }
-
-    fn under(self, fault: &str) -> Day {
-        let text = format!("format = 1\n[[fault]]\nat = '07:00'\n{fault}");
-        Day { scenario: Scenario::parse(&text, "test", &self.railroad).unwrap(), ..self }
     }
 }
 
@@ -166,16 +143,6 @@ fn rule_95_a_section_needs_form_f() {
 }
 
 #[test]
-fn an_extra_stops_to_work_only_on_form_h() {
-    let works = |order| {
-        let day = Day::new(BO, UNBLOCKED, &["X10"]).amended("work_minutes = 30");
-        day.order(&["X10"], (1, order)).go("X10", "AB").did("X10", "A", Deed::BeganWork)
-    };
-    works("Eng 10 works extra 7:50 until 11:50 between A and C").is_lawful();
-    works("Eng 10 run extra A to C").breaks(Check::NoRunningOrder, "97");
-}
-
-#[test]
 fn rule_364_a_helper_is_no_train_until_it_is_cut_off() {
     let day = Day::new(PRR, "tracks = 2\nsystem = 'none'", &["71", "X20"])
         .amended("helps = '71'")
@@ -208,33 +175,146 @@ fn a_hand_signal_will_not_do_where_the_fixed_signal_governs() {
 }
 
 #[test]
-fn a_train_is_too_fast_if_it_gets_through_a_block_sooner_than_its_limits_allow() {
-    let cab = "tracks = 2\nsystem = 'automatic'\ncab_signals = true";
-    let slowed = Day::new(PRR, cab, &["71"])
-        .order(&["71"], (1, "Do not exceed 20 miles per hour between A and B"));
-    let yard = Day::with_b(READING, cab, &["71"], "yard_limit_miles = 2.0");
-    let dead = Day::new(PRR, cab, &["71"]).under("kind = 'cab-signal-failure'\ntrain = '71'");
-    let dead = dead.at(7, 50).log(Happening::Fault { fault: 0, id: None }).at(8, 0);
-    for (day, least, rule) in [(slowed, 18, "38"), (yard, 14, "93"), (dead, 9, "563")] {
-        let through = |minutes| {
-            day.clone().enter("71", "AB", Authority::Signal, false).at(8, minutes).leave("71", "AB")
-        };
-        through(least).is_lawful();
-        through(least - 1).breaks(Check::TooFast, rule);
+fn a_signal_that_was_clearing_as_word_of_trouble_came_is_not_held_against_the_signalman() {
+    let known = Day::new(BO, DOUBLE, &["1"]).notice(Matter::Obstruction, None, true);
+    known.clone().after(60).by_card("1").is_lawful();
+    known.clone().after(61).by_card("1").breaks(Check::TroubleIgnored, "325");
+    let shown = known.after(61).answered("1", "BA", Answer::Clear).shows(Aspect::Clear, "1", "AB");
+    shown.enter("1", "AB", Authority::Clear, false).breaks(Check::TroubleIgnored, "325");
+}
+
+#[test]
+fn trouble_that_ends_in_the_second_of_an_entry_is_over_but_an_overrun_is_not() {
+    let known = |matter, train| Day::new(BO, DOUBLE, &["1"]).notice(matter, train, true).at(8, 5);
+    known(Matter::Obstruction, None)
+        .by_card("1")
+        .notice(Matter::Obstruction, None, false)
+        .is_lawful();
+    let went_on = known(Matter::Overran, Some("1")).clear("1", "AB");
+    went_on.notice(Matter::Overran, Some("1"), false).breaks(Check::TroubleIgnored, "338");
+}
+
+#[test]
+fn trouble_holds_only_the_trains_that_it_endangers() {
+    let four = "tracks = 4\nsystem = 'manual'";
+    let known =
+        |matter, about| Day::new(BO, four, &["1", "71", "2"]).notice(matter, about, true).at(8, 5);
+    known(Matter::TrackCar, Some("2")).on_track(3).by_card("1").is_lawful();
+    known(Matter::YardEngine, Some("2")).on_track(3).by_card("1").is_lawful();
+    known(Matter::YardEngine, Some("2")).on_track(3).by_card("71").is_lawful();
+    known(Matter::Defect, Some("1")).clear("1", "AB").is_lawful();
+    let freight = Day::new(BO, DOUBLE, &["71", "2"]).notice(Matter::YardEngine, Some("2"), true);
+    freight.at(8, 5).by_card("71").is_lawful();
+    let carded =
+        known(Matter::Obstruction, None).hands_up("A", "1", Purpose::Proceed { block: CLEAR });
+    carded.enter("1", "AB", Authority::Flag, true).is_lawful();
+}
+
+#[test]
+fn rule_323_holds_back_the_report_only_of_the_train_that_was_seen_without_markers() {
+    let cleared = |day: Day| {
+        let side = Side { toward: name("B"), track: Track(2) };
+        let (heading, entry, time) = (Direction::Down, RecordEntry::ClearedHere, day.now);
+        day.log(Happening::Record {
+            office: name("A"),
+            side,
+            train: name("2"),
+            heading,
+            entry,
+            time,
+        })
+    };
+    let day = Day::new(BO, DOUBLE, &["1", "2"]);
+    cleared(day.clone().notice(Matter::NoMarkers, Some("1"), true)).is_lawful();
+    cleared(day.notice(Matter::Defect, Some("2"), true)).is_lawful();
+}
+
+#[test]
+fn rule_329_allows_a_train_the_time_that_it_needs_to_stop() {
+    let day = Day::new(BO, UNBLOCKED, &["1"]).at(8, 20).did("1", "B", Deed::TookStopSignal);
+    let path = &day.railroad.runs[0];
+    let needs = (path.top_speed / path.braking).whole_seconds().0 + 60;
+    day.clone().after(needs).moves("1", "B", Movement::Departed).is_lawful();
+    day.after(needs + 1).moves("1", "B", Movement::Departed).breaks(Check::StopPassed, "329");
+}
+
+#[test]
+fn form_u_excuses_a_train_for_five_minutes_after_its_time_and_only_at_its_own_register() {
+    let passes = |order, (hours, minutes), seconds| {
+        let day = Day::with_b(BO, UNBLOCKED, &["1"], "register = true").order(&["1"], (1, order));
+        day.go("1", "AB").at(hours, minutes).after(seconds).moves("1", "B", Movement::Departed)
+    };
+    let here = "Trains due at B up to 8:20 have arrived";
+    passes(here, (8, 25), 0).is_lawful();
+    passes(here, (8, 25), 1).breaks(Check::RegisterMissed, "83");
+    passes("Trains due at C up to 8:20 have arrived", (8, 12), 0)
+        .breaks(Check::RegisterMissed, "83");
+}
+
+#[test]
+fn a_section_is_asked_for_form_f_once_and_not_if_it_runs_extra() {
+    let day = Day::new(BO, UNBLOCKED, &["1"]).amended("sections = ['500']");
+    day.clone().go("1", "AB").at(8, 12).go("1", "BC").breaks(Check::NoRunningOrder, "95");
+    day.at(7, 40).order(&["1"], (1, "Eng 100 run extra A to C")).go("1", "AB").is_lawful();
+}
+
+#[test]
+fn rule_364_a_helper_is_free_once_its_train_is_in_or_annulled() {
+    let day = Day::new(PRR, "tracks = 2\nsystem = 'none'", &["71", "X20"]).amended("helps = '71'");
+    let sets_out = |day: Day| day.on_track(2).go("X20", "CB");
+    sets_out(day.clone().arrive("71", "C")).is_lawful();
+    sets_out(day.order(&["71"], (1, "No 71 due to leave A is annulled A to C"))).is_lawful();
+}
+
+#[test]
+fn rule_80_a_track_car_under_flag_needs_no_permit() {
+    let day = Day::new(READING, DOUBLE, &["X10"]).amended("track_car = true");
+    day.enter("X10", "AB", Authority::Flag, true).is_lawful();
+}
+
+impl Day {
+    /// A hands up a card that is timed five minutes fast.
+    fn fast_card(self) -> Day {
+        let (train, time, purpose) = (self.train("1"), self.now + Seconds(300), Purpose::Orders);
+        self.log(Happening::form(Clearance {
+            station: name("A"),
+            train,
+            time,
+            orders: vec![],
+            purpose,
+        }))
+    }
+
+    fn time_signal(self) -> Day {
+        let signal = Day::spoken("BA", Message::TimeSignal { time: self.now });
+        self.log(Happening::Heard(signal))
+    }
+
+    fn skewed(self, at: &str, office: &str) -> Day {
+        self.under(at, &format!("kind = 'clock-skew'\noffice = '{office}'\nseconds = 300"))
     }
 }
 
 #[test]
 fn rule_1_a_clock_is_right_after_the_time_signal() {
-    let skewed =
-        Day::new(BO, MANUAL, &["1"]).under("kind = 'clock-skew'\noffice = 'A'\nseconds = 300");
-    let fast_card = |day: Day| {
-        let (train, time) = (day.train("1"), Time::at(12, 15));
-        let card =
-            Clearance { station: name("A"), train, time, orders: vec![], purpose: Purpose::Orders };
-        day.at(12, 10).log(Happening::form(card))
-    };
-    fast_card(skewed.clone()).is_lawful();
-    let signal = Day::spoken("BA", Message::TimeSignal { time: Time::at(12, 0) });
-    fast_card(skewed.at(12, 0).log(Happening::Heard(signal))).breaks(Check::ClockNotSet, "1");
+    let skewed = Day::new(BO, MANUAL, &["1"]).skewed("07:00", "A").at(12, 0);
+    skewed.clone().fast_card().is_lawful();
+    let set = skewed.time_signal();
+    set.clone().fast_card().is_lawful();
+    set.clone().after(1).hands_up("A", "1", Purpose::Orders).is_lawful();
+    set.after(1).fast_card().breaks(Check::ClockNotSet, "1");
+}
+
+#[test]
+fn rule_1_excuses_a_clock_that_has_gone_wrong_since_it_was_set() {
+    let day = Day::new(BO, MANUAL, &["1"]);
+    let card_after_noon = |day: Day| day.at(12, 0).time_signal().at(13, 0).fast_card();
+    card_after_noon(day.clone().skewed("11:59", "A")).is_lawful();
+    card_after_noon(day.clone().skewed("11:58", "A")).breaks(Check::ClockNotSet, "1");
+    card_after_noon(day.clone().skewed("07:00", "A").skewed("12:30", "A")).is_lawful();
+    card_after_noon(day.clone().skewed("12:30", "B")).breaks(Check::ClockNotSet, "1");
+    // A signal that is heard twice sets the clock only once. The next day's sets it again.
+    let since = day.skewed("12:30", "A").at(12, 0).time_signal();
+    since.clone().at(24, 0).time_signal().after(1).fast_card().is_lawful();
+    since.at(36, 0).time_signal().after(1).fast_card().breaks(Check::ClockNotSet, "1");
 }

@@ -1,21 +1,31 @@
 //! Each check is shown to pass a lawful log, and to trip on the same log with one mistake planted.
+//!
+//! The logs are written here, and not by the simulator. Those for the rules leave out whatever does
+//! not bear on the rule, and are judged without the check of the log, which `log_check` tests.
 
 mod block;
 mod duties;
+mod false_clear;
 mod interlocking;
+mod log_check;
 mod movement;
+mod order_forms;
 mod orders;
+mod speed;
 mod summary;
+mod superiority;
+mod waits;
 
-use super::{Check, Summary, inspect};
+use crate::{Check, Summary, Violation, replay};
 use topology::Railroad;
 use topology::scenario::Scenario;
-use wire_protocol::clearance::{Clearance, Purpose};
-use wire_protocol::event::{Authority, Event, Happening, Movement, Spoken, SpokenId, Stage};
+use wire_protocol::clearance::{Clearance, Condition, Purpose};
+use wire_protocol::event::{Authority, Deed, Event, Happening, Movement, Spoken, SpokenId, Stage};
 use wire_protocol::message::{Answer, Message};
 use wire_protocol::order::{OrderNumber, OrderType};
+use wire_protocol::sight::{Aspect, Side};
 use wire_protocol::wording::parse_order;
-use wire_protocol::{Book, Call, Circuit, Time, Track, Train};
+use wire_protocol::{Book, Call, Circuit, Seconds, Time, Track, Train};
 
 const BO: Book = Book::Bo1917;
 const READING: Book = Book::Reading1954;
@@ -24,21 +34,34 @@ const PRR: Book = Book::Prr1956;
 const MANUAL: &str = "tracks = 1\nsystem = 'manual'";
 const DOUBLE: &str = "tracks = 2\nsystem = 'manual'";
 const UNBLOCKED: &str = "tracks = 1\nsystem = 'none'";
+const AUTOMATIC: &str = "tracks = 1\nsystem = 'automatic'";
+const INNER_SIDING: &str = "kind = 'siding'\nsidings = 1";
+
+const CLEAR: Condition = Condition::Clear;
+const WIRE_FAILED: Purpose = Purpose::WireFailed { preceding: None };
+const FORM_T: (u32, &str) = (1, "Block has not been reported clear. Proceed with caution.");
+
+/// At its top speed a train takes 360 s over a block and 10 s to pass a place. At the line's 40 mph a
+/// block takes 540 s. At 15 mph it takes 1,440 s, and passing a place takes 40 s.
+const EVERY_TRAIN: &str = "length_feet = 880\nspeed_mph = 60";
 
 /// Number, class, whether it carries passengers, and times. East, from A to C, is superior.
-const SCHEDULES: [(&str, u8, bool, &str); 5] = [
+const SCHEDULES: [(&str, u8, bool, &str); 8] = [
     ("1", 1, true, "A = '08:00', B = '08:12', C = '08:24'"),
     ("3", 1, true, "A = '08:02', B = '08:14', C = '08:26'"),
     ("2", 1, true, "C = '07:30', B = '07:42', A = '07:54'"),
     ("71", 2, false, "A = '08:00', B = '08:15', C = '08:30'"),
     ("73", 2, false, "A = '08:02', B = '08:17', C = '08:32'"),
+    ("72", 2, false, "C = '07:30', B = '07:45', A = '08:00'"),
+    ("91", 3, false, "A = '08:00', B = '08:15', C = '08:30'"),
+    ("93", 4, false, "A = '08:00', B = '08:15', C = '08:30'"),
 ];
 
 fn name<T: std::str::FromStr<Err: std::fmt::Debug>>(text: &str) -> T {
     text.parse().unwrap()
 }
 
-/// A log written by hand, on a line of three stations six miles apart with a siding at B.
+/// A made-up log, on a line of three stations six miles apart with a siding at B.
 #[derive(Clone)]
 struct Day {
     railroad: Railroad,
@@ -67,7 +90,7 @@ impl Day {
             if trains.contains(&number) {
                 text += &format!(
                     "[[train]]\nnumber = '{number}'\nengine = '{number}00'\nclass = {class}\n\
-                     passenger = {passenger}\ntimes = {{ {times} }}\n"
+                     passenger = {passenger}\n{EVERY_TRAIN}\ntimes = {{ {times} }}\n"
                 );
             }
         }
@@ -75,7 +98,7 @@ impl Day {
             if trains.contains(&&*format!("X{engine}")) {
                 text += &format!(
                     "[[extra]]\nengine = '{engine}'\nfrom = '{from}'\nto = '{to}'\n\
-                     ready = '07:00'\npassenger = false\n"
+                     ready = '07:00'\npassenger = false\n{EVERY_TRAIN}\n"
                 );
             }
         }
@@ -96,6 +119,30 @@ impl Day {
 
     fn at(mut self, hours: i32, minutes: i32) -> Day {
         self.now = Time::at(hours, minutes);
+        self
+    }
+
+    fn after(self, seconds: i32) -> Day {
+        Day { now: self.now + Seconds(seconds), ..self }
+    }
+
+    /// The railroad with more keys in its last table.
+    fn amended(self, keys: &str) -> Day {
+        let text = format!("{}\n{keys}", self.railroad.source);
+        Day { railroad: Railroad::parse(&text, "test", None).unwrap(), ..self }
+    }
+
+    /// The railroad with one piece of its file rewritten.
+    fn edited(self, old: &str, new: &str) -> Day {
+        assert!(self.railroad.source.contains(old), "{old}");
+        let text = self.railroad.source.replace(old, new);
+        Day { railroad: Railroad::parse(&text, "test", None).unwrap(), ..self }
+    }
+
+    /// The scenario with one more fault, which begins at that time.
+    fn under(mut self, at: &str, fault: &str) -> Day {
+        let text = format!("format = 1\n[[fault]]\nat = '{at}'\n{fault}");
+        self.scenario.faults.extend(Scenario::parse(&text, "test", &self.railroad).unwrap().faults);
         self
     }
 
@@ -129,16 +176,60 @@ impl Day {
 
     fn enter(self, train: &str, way: &str, authority: Authority, caution: bool) -> Day {
         let (train, [from, to], track) = (name(train), calls(way), self.track);
-        self.log(Happening::Enter {
-            train,
-            from,
-            to,
-            track,
-            authority,
-            caution,
-            at: None,
-            backing: false,
-        })
+        let (at, backing) = (None, false);
+        self.log(Happening::Enter { train, from, to, track, authority, caution, at, backing })
+    }
+
+    /// Makes the last entry one from the siding at B, inside the block.
+    fn out_of_b(mut self) -> Day {
+        let Happening::Enter { at, .. } = &mut self.events.last_mut().unwrap().what else {
+            panic!()
+        };
+        *at = Some(name("B"));
+        self
+    }
+
+    /// Makes the last entry one that is made backward.
+    fn backward(mut self) -> Day {
+        let last = &mut self.events.last_mut().unwrap().what;
+        let Happening::Enter { backing, .. } = last else { panic!() };
+        *backing = true;
+        self
+    }
+
+    fn moves(self, train: &str, station: &str, movement: Movement) -> Day {
+        self.log(Happening::Station { train: name(train), station: name(station), movement })
+    }
+
+    fn did(self, train: &str, near: &str, did: Deed) -> Day {
+        self.log(Happening::Crew { train: name(train), near: name(near), did })
+    }
+
+    fn backs(self, train: &str) -> Day {
+        self.log(Happening::Backs { train: name(train) })
+    }
+
+    /// A flagman goes ahead of the train, or comes in.
+    fn flag(self, train: &str, on: bool) -> Day {
+        self.log(Happening::Flag { train: name(train), front: true, on })
+    }
+
+    fn office(self, office: &str, open: bool) -> Day {
+        self.log(Happening::Office { office: name(office), open })
+    }
+
+    /// The signal at the first station of `way` is cleared for the train, or goes to Stop.
+    fn shows(self, aspect: Aspect, train: &str, way: &str) -> Day {
+        let [office, toward] = calls(way);
+        let side = Side { toward, track: self.track };
+        let train = (aspect != Aspect::Stop).then(|| name(train));
+        let (name, rule) = Default::default();
+        self.log(Happening::Signal { office, side, aspect, train, name, rule })
+    }
+
+    fn hands_up(self, station: &str, train: &str, purpose: Purpose) -> Day {
+        let (station, train, time) = (name(station), self.train(train), self.now);
+        self.log(Happening::form(Clearance { station, train, time, orders: vec![], purpose }))
     }
 
     /// The far end says 2, and the train goes on a Clear signal.
@@ -158,15 +249,8 @@ impl Day {
     }
 
     fn on_card(self, train: &str, way: &str, purpose: Purpose) -> Day {
-        let (station, time) = (calls(way)[0], self.now);
-        let clearance =
-            Clearance { station, train: self.train(train), time, orders: vec![], purpose };
-        self.log(Happening::form(clearance)).enter(
-            train,
-            way,
-            Authority::Form,
-            purpose.with_caution(),
-        )
+        let day = self.hands_up(&way[..1], train, purpose);
+        day.enter(train, way, Authority::Form, purpose.with_caution())
     }
 
     /// With no block system.
@@ -174,22 +258,31 @@ impl Day {
         self.enter(train, way, Authority::Timetable, false)
     }
 
+    /// The whole train is out of the block.
+    fn vacates(self, train: &str, way: &str) -> Day {
+        let (train, [from, to], track) = (name(train), calls(way), self.track);
+        self.log(Happening::Leave { train, from, to, track })
+    }
+
     /// The train comes to the far end, and into the clear.
     fn leave(self, train: &str, way: &str) -> Day {
-        let (train, [from, to], track) = (name(train), calls(way), self.track);
-        self.log(Happening::Station { train, station: to, movement: Movement::InClear })
-            .log(Happening::Leave { train, from, to, track })
+        self.vacates(train, way).moves(train, &way[1..], Movement::InClear)
     }
 
     fn arrive(self, train: &str, station: &str) -> Day {
         self.log(Happening::Arrive { train: name(train), station: name(station) })
     }
 
-    /// One train's copy of an order reaches a stage.
-    fn copy(self, stage: Stage, train: &str, (number, text): (u32, &str)) -> Day {
-        let order = parse_order(text, &self.railroad).unwrap();
-        let heading = (OrderNumber { day: 0, number }, OrderType::Nineteen);
-        self.log(Happening::order(heading, &order, name("A"), Some(name(train)), stage))
+    /// One train's copy of an order, at A, reaches a stage.
+    fn copy(self, stage: Stage, train: &str, order: (u32, &str)) -> Day {
+        self.copy_at("A", stage, Some(train), order)
+    }
+
+    /// With no train, the operator's own copy.
+    fn copy_at(self, office: &str, stage: Stage, train: Option<&str>, order: (u32, &str)) -> Day {
+        let heading = (OrderNumber { day: 0, number: order.0 }, OrderType::Nineteen);
+        let order = parse_order(order.1, &self.railroad).unwrap();
+        self.log(Happening::order(heading, &order, name(office), train.map(name), stage))
     }
 
     /// An order is repeated for each of the trains, and then completed and delivered.
@@ -200,7 +293,7 @@ impl Day {
     }
 
     fn summary(&self) -> Summary {
-        inspect(&self.railroad, &self.scenario, &self.events)
+        replay::judge(&self.railroad, &self.scenario, &self.events)
     }
 
     #[track_caller]
@@ -210,10 +303,18 @@ impl Day {
 
     /// Asserts that there is exactly one finding, and that it is this one.
     #[track_caller]
-    fn breaks(&self, check: Check, rule: &str) {
-        let violations = self.summary().violations;
+    fn breaks(&self, check: Check, rule: &str) -> Violation {
+        let mut violations = self.summary().violations;
         let found: Vec<_> = violations.iter().map(|found| (found.check, &*found.rule)).collect();
         assert_eq!(found, [(check, rule)], "{violations:#?}");
+        violations.remove(0)
+    }
+}
+
+impl Violation {
+    #[track_caller]
+    fn says(&self, text: &str) {
+        assert_eq!(self.text, text);
     }
 }
 

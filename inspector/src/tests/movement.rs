@@ -17,9 +17,8 @@ fn rule_87_is_kept_once_the_superior_train_is_met_or_under_flag() {
     let late = no_2_at_b(BO).at(8, 30);
     late.clone().go("1", "AB").at(8, 42).leave("1", "AB").go("2", "BA").is_lawful();
     late.clone().enter("2", "BA", Authority::Flag, true).is_lawful();
-    let flag = |on| Happening::Flag { train: name("2"), front: true, on };
-    late.clone().log(flag(true)).go("2", "BA").is_lawful();
-    late.log(flag(true)).at(8, 31).log(flag(false)).go("2", "BA").breaks(Check::Superiority, "87");
+    late.clone().flag("2", true).go("2", "BA").is_lawful();
+    late.flag("2", true).at(8, 31).flag("2", false).go("2", "BA").breaks(Check::Superiority, "87");
 }
 
 #[test]
@@ -83,8 +82,11 @@ fn rule_92_a_train_does_not_leave_early() {
 fn rule_97_an_extra_goes_no_farther_than_its_running_order() {
     let day = Day::new(READING, UNBLOCKED, &["X10"]);
     day.clone().go("X10", "AB").breaks(Check::NoRunningOrder, "S-97");
-    let at_b =
-        day.order(&["X10"], (1, "Eng 10 run extra A to B")).go("X10", "AB").leave("X10", "AB");
+    let at_b = day
+        .order(&["X10"], (1, "Eng 10 run extra A to B"))
+        .go("X10", "AB")
+        .at(8, 15)
+        .leave("X10", "AB");
     at_b.clone().order(&["X10"], (2, "Eng 10 run extra B to C")).go("X10", "BC").is_lawful();
     at_b.go("X10", "BC").breaks(Check::NoRunningOrder, "S-97");
 }
@@ -111,4 +113,85 @@ fn rule_d_151_a_train_runs_against_the_current_only_by_order_or_signal() {
     day.order(&["1"], order).clear("1", "AB").is_lawful();
     let by_signal = Day::new(BO, "tracks = 2\nsystem = 'automatic'\nauthority = '261'", &["1"]);
     by_signal.on_track(2).enter("1", "AB", Authority::Signal, false).is_lawful();
+}
+
+#[test]
+fn rule_92_lets_a_train_be_early_only_under_prr_signals_or_as_an_extra() {
+    let by_signal = "tracks = 2\nsystem = 'automatic'\nauthority = '251'";
+    let early = |book, section| {
+        Day::new(book, section, &["1"]).at(7, 59).enter("1", "AB", Authority::Signal, false)
+    };
+    early(PRR, by_signal).is_lawful();
+    early(PRR, AUTOMATIC).breaks(Check::LeftEarly, "92");
+    early(READING, by_signal).breaks(Check::LeftEarly, "92");
+    let extra =
+        Day::new(BO, UNBLOCKED, &["1"]).at(7, 59).order(&["1"], (1, "Eng 100 run extra A to C"));
+    extra.go("1", "AB").is_lawful();
+}
+
+#[test]
+fn a_departure_is_judged_once() {
+    let left =
+        Day::new(BO, UNBLOCKED, &["1"]).go("1", "AB").at(8, 11).moves("1", "B", Movement::Departed);
+    left.go("1", "BC").breaks(Check::LeftEarly, "92");
+    let day = Day::with_b(BO, UNBLOCKED, &["1"], INNER_SIDING).go("1", "AC").at(8, 11);
+    let stopped = day.clone().moves("1", "B", Movement::Stopped);
+    stopped.is_lawful();
+    let left = stopped.moves("1", "B", Movement::Departed);
+    left.moves("1", "B", Movement::Departed).breaks(Check::LeftEarly, "92");
+    let in_siding = day.vacates("1", "AC").moves("1", "B", Movement::InClear);
+    in_siding
+        .moves("1", "B", Movement::Departed)
+        .go("1", "AC")
+        .out_of_b()
+        .breaks(Check::LeftEarly, "92");
+}
+
+#[test]
+fn rule_97_needs_no_order_under_signals_under_flag_or_to_end_a_standoff() {
+    let by_signal = Day::new(BO, &format!("{AUTOMATIC}\nauthority = '261'"), &["X10"]);
+    by_signal.enter("X10", "AB", Authority::Signal, false).is_lawful();
+    let day = Day::new(BO, UNBLOCKED, &["X10", "1", "2"]);
+    day.clone().flag("X10", true).at(7, 0).go("X10", "AB").is_lawful();
+    day.clone().enter("X10", "AB", Authority::Flag, true).is_lawful();
+    let (trains, from, to) = ([name("X10"), name("2")], name("A"), name("B"));
+    let gives_way = day.log(Happening::Standoff { trains, from, to, feet: 900 });
+    gives_way.clone().moves("X10", "B", Movement::Stopped).go("X10", "BC").is_lawful();
+    let in_clear = gives_way.arrive("1", "C").arrive("2", "A").moves("X10", "B", Movement::InClear);
+    in_clear.go("X10", "BC").breaks(Check::NoRunningOrder, "97");
+}
+
+#[test]
+fn rule_97_a_train_gives_up_its_running_order_by_backing_and_its_schedule_by_form_k() {
+    let extra = Day::new(BO, UNBLOCKED, &["X10"]).order(&["X10"], (1, "Eng 10 run extra A to C"));
+    extra.backs("X10").go("X10", "AB").breaks(Check::NoRunningOrder, "97");
+    let day = Day::new(BO, UNBLOCKED, &["1"])
+        .order(&["1"], (1, "No 1 due to leave B is annulled B to C"));
+    day.go("1", "AB").at(8, 12).go("1", "BC").breaks(Check::NoRunningOrder, "97");
+}
+
+#[test]
+fn a_running_order_is_only_for_the_engine_that_it_names() {
+    for order in ["Eng 20 run extra A to C", "Eng 20 works extra 7:50 until 11:50 between A and C"]
+    {
+        let day = Day::new(BO, UNBLOCKED, &["X10", "X20"]).order(&["X10"], (1, order));
+        day.go("X10", "AB").breaks(Check::NoRunningOrder, "97");
+        Day::new(BO, UNBLOCKED, &["1", "X20"]).order(&["1"], (1, order)).go("1", "AB").is_lawful();
+    }
+    let day = Day::new(BO, UNBLOCKED, &["1"]).amended("sections = ['500']");
+    let second = day.order(&["1"], (1, "Eng 500 run as Second 1 A to C"));
+    second.go("1", "AB").breaks(Check::NoRunningOrder, "95");
+}
+
+#[test]
+fn form_d_r_is_good_only_for_its_train_its_track_and_its_stretch() {
+    let day =
+        |order| Day::new(BO, "tracks = 4\nsystem = 'none'", &["1", "3"]).order(&["1"], (1, order));
+    for other in [
+        "No 3 has right over opposing trains on No 2 track A to B",
+        "No 1 has right over opposing trains on No 4 track A to B",
+        "No 1 has right over opposing trains on No 2 track B to C",
+    ] {
+        day(other).on_track(2).go("1", "AB").breaks(Check::AgainstCurrent, "D-151");
+    }
 }

@@ -67,7 +67,43 @@ fn the_summary_is_written_as_in_the_sample() {
     let day = day.enter("71", "AB", Authority::None, false);
     let effects = [Effect::Pause { office: name("A") }, Effect::Crash { office: name("B") }];
     let faults = effects.map(|effect| Fault { at: Time::at(8, 0), until: None, effect }).into();
-    let summary = inspect(&day.railroad, &Scenario { faults, ..Default::default() }, &day.events);
+    let summary =
+        replay::judge(&day.railroad, &Scenario { faults, ..Default::default() }, &day.events);
     assert_eq!(serde_json::to_string(&summary).unwrap(), SAMPLE.trim_end());
     assert_eq!(serde_json::from_str::<Summary>(SAMPLE).unwrap(), summary);
+}
+
+#[test]
+fn a_collision_names_both_trains_and_cites_flagging_if_they_went_the_same_way() {
+    let (trains, from, to, feet) = ([name("3"), name("1")], name("A"), name("B"), 900);
+    let day =
+        Day::new(BO, MANUAL, &["1", "3"]).log(Happening::Collision { trains, from, to, feet });
+    day.breaks(Check::Collision, "99").says("No 3 and No 1 collided, 900 feet from A toward B");
+}
+
+#[test]
+fn a_train_that_has_run_is_not_counted_as_annulled_and_an_extra_is_never_late() {
+    let annulled = (1, "No 1 due to leave A is annulled A to C");
+    let summary = Day::new(BO, UNBLOCKED, &["1"]).go("1", "AB").order(&["1"], annulled).summary();
+    assert_eq!((summary.not_in, summary.annulled), (vec![name("1")], vec![]));
+    let summary = Day::new(BO, UNBLOCKED, &["X10"]).at(9, 0).arrive("X10", "C").summary();
+    assert_eq!((summary.trains, summary.arrived, summary.late_minutes.len()), (1, 1, 0));
+}
+
+#[test]
+fn trains_and_verdicts_are_named_in_plain_words() {
+    let day =
+        Day::new(BO, UNBLOCKED, &["X10", "1"]).edited("class = 1", "class = 1\nsections = ['500']");
+    let names = ["X10", "1-2", "9"].map(|id| crate::train_name(&day.railroad, name(id)));
+    assert_eq!(names, ["Extra 10", "No 1 (section 2)", "No 9"]);
+    let verdicts = [Verdict::Safe, Verdict::Unsafe, Verdict::Stuck, Verdict::Impossible];
+    assert_eq!(
+        verdicts.map(|verdict| verdict.to_string()),
+        ["safe", "unsafe", "stuck", "impossible"]
+    );
+}
+
+#[test]
+fn a_form_is_cited_as_a_form() {
+    assert_eq!(["S-87", "Form J"].map(crate::citation), ["Rule S-87", "Form J"]);
 }

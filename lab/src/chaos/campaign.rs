@@ -66,6 +66,7 @@ impl Tally {
             Verdict::Safe => self.safe += 1,
             Verdict::Unsafe => self.r#unsafe += 1,
             Verdict::Stuck => self.stuck += 1,
+            Verdict::Impossible => self.broke += 1,
         }
         for fault in &summary.faults {
             *self.fired.entry(fault.kind.clone()).or_default() += fault.fired;

@@ -96,7 +96,11 @@ impl Outcome {
                 let text = text.or(panic.downcast_ref::<&str>().copied());
                 Outcome::Broke(format!("panic: {}", text.unwrap_or("no message")))
             },
-            Outcome::Judged,
+            // The simulator wrote the log, so it or the inspector has a bug.
+            |summary| match summary.impossible {
+                Some(event) => Outcome::Broke(event.to_string()),
+                None => Outcome::Judged(summary),
+            },
         )
     }
 

@@ -119,7 +119,7 @@ fn page(day: &Day, summary: &Summary, sections: &[Section]) -> Markup {
 fn stamp(summary: &Summary) -> String {
     match (summary.partial, summary.verdict) {
         (false, verdict) => verdict.to_string(),
-        (true, Verdict::Unsafe) => "unsafe, partial".into(),
+        (true, _) if !summary.violations.is_empty() => "unsafe, partial".into(),
         (true, _) => "partial".into(),
     }
 }
@@ -132,10 +132,10 @@ fn cover(day: &Day, summary: &Summary) -> Markup {
         .zip(day.events.last())
         .map_or("none".into(), |(first, last)| format!("{} to {}", first.t, dated(last.t)));
     let worked = day.seed.map_or("live".into(), |seed| format!("simulated, seed {seed}"));
-    let ink = if summary.partial && summary.verdict != Verdict::Unsafe {
-        Verdict::Stuck
-    } else {
-        summary.verdict
+    let ink = match summary.verdict {
+        _ if !summary.violations.is_empty() => Verdict::Unsafe,
+        Verdict::Safe if !summary.partial => Verdict::Safe,
+        _ => Verdict::Stuck,
     };
     html! {
         header.cover {

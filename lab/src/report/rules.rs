@@ -1,6 +1,7 @@
 //! The appendix: each rule that the report cites, in our own words.
 
 use crate::{Day, Violation};
+use inspector::citation;
 use maud::{Markup, html};
 use rulebook::Rule;
 use wire_protocol::Book;
@@ -11,8 +12,8 @@ use wire_protocol::event::Happening;
 pub fn link(day: &Day, number: &str) -> Markup {
     html! {
         @if rulebook::cited(number, day.railroad.book.name).is_some() {
-            a href={ "#" (anchor(number)) } { "Rule " (number) }
-        } @else { "Rule " (number) }
+            a href={ "#" (anchor(number)) } { (citation(number)) }
+        } @else { (citation(number)) }
     }
 }
 
@@ -42,7 +43,7 @@ pub fn appendix(day: &Day, findings: &[&Violation]) -> Markup {
 fn explanation(number: &str, rule: &Rule, book: Book) -> Markup {
     html! {
         article.explained id=(anchor(number)) {
-            h3 { "Rule " (number) ". " (rule.title) }
+            h3 { (citation(number)) ". " (rule.title) }
             p { (rule.text) }
             table {
                 @for version in rule.books_from(Some(book)) {

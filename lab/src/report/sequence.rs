@@ -70,7 +70,12 @@ impl<'a> Wires<'a> {
         let place = rows.partition_point(|row| row.time <= finding.t);
         rows.insert(
             place,
-            Row::note(finding.t, lane, class, format!("{} (Rule {})", finding.text, finding.rule)),
+            Row::note(
+                finding.t,
+                lane,
+                class,
+                format!("{} ({})", finding.text, inspector::citation(&finding.rule)),
+            ),
         );
         self.diagram(&offices, &rows, place.saturating_sub(MOST_ROWS - 8))
     }

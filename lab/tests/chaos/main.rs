@@ -1,6 +1,7 @@
 //! Generated days, generated faults, campaigns and shrinking.
 
 mod coverage;
+mod damaged_logs;
 mod generated;
 mod shrinking;
 

@@ -12,6 +12,7 @@ mod crews;
 mod day;
 mod dispatching;
 mod failures;
+mod false_alarms;
 mod flagging;
 mod kinds_of_train;
 mod on_the_ground;

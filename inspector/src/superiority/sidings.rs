@@ -1,0 +1,127 @@
+//! Which train takes the siding at a meet: the inferior one, unless an order says otherwise (88, 89).
+
+use crate::book::Rules;
+use crate::finding::{Finding, TrainAt};
+use crate::orders::{HeldOrders, Orders, Term};
+use crate::summary::Check;
+use crate::trains::Trains;
+use topology::{Governed, Railroad, RunId, StationId};
+use wire_protocol::event::Movement;
+use wire_protocol::{Seconds, Time};
+
+/// How long a crew has to see that a siding is free, and to begin pulling into it.
+const TIME_TO_BEGIN: Seconds = Seconds::minutes(2);
+
+pub struct Sidings<'a> {
+    railroad: &'a Railroad,
+    /// By station.
+    stations: Vec<Station>,
+    /// By run: where it is counted as standing, or as in the siding.
+    places: Vec<Option<StationId>>,
+}
+
+#[derive(Clone, Default)]
+struct Station {
+    /// The trains that have stopped on the main track, and when. Any may be pulling into a siding.
+    standing: Vec<(RunId, Time)>,
+    /// The log does not say when a train's rear is out of a siding, so it is counted here until it
+    /// has reached another station.
+    inside: Vec<RunId>,
+    last_vacated: Option<Time>,
+}
+
+impl<'a> Sidings<'a> {
+    pub fn new(railroad: &'a Railroad) -> Sidings<'a> {
+        let stations = vec![Station::default(); railroad.stations.len()];
+        Sidings { railroad, stations, places: vec![None; railroad.runs.len()] }
+    }
+
+    pub fn reach(&mut self, at: TrainAt, movement: Movement) {
+        if self.places[at.run.0] != Some(at.station) {
+            self.forget(at.run, at.time);
+        }
+        self.excuse(at.run);
+        let station = &mut self.stations[at.station.0];
+        match movement {
+            Movement::Stopped => station.standing.push((at.run, at.time)),
+            Movement::InClear if !station.inside.contains(&at.run) => station.inside.push(at.run),
+            Movement::InClear | Movement::Departed => {}
+        }
+        self.places[at.run.0] = Some(at.station);
+    }
+
+    /// The train is gone from where it was.
+    pub fn forget(&mut self, run: RunId, now: Time) {
+        self.excuse(run);
+        if let Some(station) = self.places[run.0].take().map(|was| &mut self.stations[was.0])
+            && station.inside.contains(&run)
+        {
+            station.inside.retain(|&each| each != run);
+            station.last_vacated = Some(now);
+        }
+    }
+
+    /// The train no longer stands where it could pull into a siding: it has gone, or cannot move.
+    pub fn excuse(&mut self, run: RunId) {
+        if let Some(station) = self.places[run.0] {
+            self.stations[station.0].standing.retain(|&(each, _)| each != run);
+        }
+    }
+
+    /// Whether the train has been in a siding there.
+    pub fn holds(&self, at: TrainAt) -> bool {
+        self.stations[at.station.0].inside.contains(&at.run)
+    }
+
+    /// A train is now in the siding. Judges any that it has met there, on the main track.
+    pub fn judge_meet(
+        &self,
+        at: TrainAt,
+        orders: &Orders,
+        trains: &Trains,
+        rules: &Rules,
+    ) -> Option<Finding> {
+        let station = &self.stations[at.station.0];
+        let &(_, came) = station.standing.iter().find(|&&(run, _)| run == at.run)?;
+        let had_time = |since: Time| since + TIME_TO_BEGIN < came;
+        let &(holder, _) = station
+            .standing
+            .iter()
+            .find(|&&(run, since)| trains.are_opposing(run, at.run) && had_time(since))?;
+        let taken = station.inside.len() + station.standing.len() - 2;
+        let was_free = taken < usize::from(self.railroad[at.station].sidings)
+            && station.last_vacated.is_none_or(had_time);
+        let block = &self.railroad[trains[holder].on_main()?.block];
+        if !was_free || block.tracks > 1 || block.governed != Governed::Timetable {
+            return None;
+        }
+        let by_order = named_to_take_siding(&orders[holder], [holder, at.run], at.station);
+        let rule = match by_order {
+            Some(named) => (named == holder).then_some("220")?,
+            None if trains.rank(holder) <= trains.rank(at.run) => return None,
+            None => rules.taking_siding[usize::from(trains.class(holder) != trains.class(at.run))],
+        };
+        let text = format!("held the main track, and left the siding to {}", trains.name(at.run));
+        let finding =
+            Finding::new(Check::SidingNotTaken, rule, TrainAt { run: holder, ..at }, text);
+        Some(finding.endangering(at.run))
+    }
+}
+
+/// The one of two trains that an order puts in the siding. Form C puts the one that it gives right.
+fn named_to_take_siding(
+    orders: &HeldOrders,
+    pair: [RunId; 2],
+    station: StationId,
+) -> Option<RunId> {
+    let named = orders.terms().filter_map(|term| match *term {
+        Term::TakeSiding { train, at } if at == station && pair.contains(&train) => Some(train),
+        Term::RightOver { train, other, .. }
+            if [train, other].iter().all(|run| pair.contains(run)) =>
+        {
+            Some(train)
+        }
+        _ => None,
+    });
+    named.last()
+}
