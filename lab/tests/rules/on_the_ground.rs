@@ -27,3 +27,8 @@ fn rule_325_a_backing_train_is_held_short_of_an_obstructed_block() {
     );
     assert!(backs_in >= at("18:04"));
 }
+
+#[test]
+fn a_crew_shown_permissive_short_of_a_dead_wire_does_not_change_its_mind_for_ever() {
+    safe("permissive-before-dead-wire", 261);
+}

@@ -14,8 +14,11 @@ const CAUTION_BELIEVED_FOR: Interval = Interval::minutes(5.0);
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct News {
     rooms: Vec<SidingReport>,
-    /// It was told, at that time, that it will run with caution from that point on.
-    caution_from: Option<(usize, Moment)>,
+    /// The latest word that it will run with caution.
+    caution_from: Option<CautionReport>,
+    /// Word of the same from other points, which the latest does not contradict.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    other_cautions: Vec<CautionReport>,
     told_take_siding: bool,
 }
 
@@ -29,6 +32,16 @@ struct SidingReport {
 }
 
 stored_as_tuple!(SidingReport { point: usize, room: Room, told: Moment });
+
+/// A crew was told, at that time, that it will run with caution from that point on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "(usize, Moment)", into = "(usize, Moment)")]
+struct CautionReport {
+    point: usize,
+    told: Moment,
+}
+
+stored_as_tuple!(CautionReport { point: usize, told: Moment });
 
 impl News {
     pub fn room_at(&self, point: usize) -> Option<&Room> {
@@ -67,12 +80,15 @@ impl News {
         });
     }
 
-    pub fn caution_from(&self) -> Option<usize> {
-        self.caution_from.map(|(point, _)| point)
+    /// The points from which it expects to run with caution.
+    pub fn caution_from(&self) -> impl Iterator<Item = usize> {
+        self.caution_from.iter().chain(&self.other_cautions).map(|each| each.point)
     }
 
     pub fn expect_caution(&mut self, from: Option<usize>, now: Moment) {
-        self.caution_from = from.map(|point| (point, now));
+        let Some(point) = from else { return };
+        self.other_cautions.extend(self.caution_from.replace(CautionReport { point, told: now }));
+        self.other_cautions.retain(|each| each.point != point);
     }
 
     pub fn is_told_to_take_siding(&self) -> bool {
@@ -103,15 +119,26 @@ impl News {
     }
 
     pub fn forget_stale_caution(&mut self, here: usize, is_calling: bool, now: Moment) {
-        self.caution_from.take_if(|&mut (from, told)| {
-            from < here || (now - told > CAUTION_BELIEVED_FOR && !is_calling)
-        });
+        let is_stale = |each: &CautionReport| {
+            each.point < here || (now - each.told > CAUTION_BELIEVED_FOR && !is_calling)
+        };
+        self.caution_from.take_if(|each| is_stale(each));
+        self.other_cautions.retain(|each| !is_stale(each));
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn word_of_caution_farther_on_does_not_undo_word_of_caution_here() {
+        let mut news = News::default();
+        [1, 2, 2].into_iter().for_each(|point| news.expect_caution(Some(point), Moment(0.0)));
+        assert_eq!(Vec::from_iter(news.caution_from()), [2, 1]);
+        news.forget_stale_caution(2, false, Moment(1.0));
+        assert_eq!(Vec::from_iter(news.caution_from()), [2]);
+    }
 
     #[test]
     fn word_that_a_siding_is_full_goes_stale_and_room_that_is_held_does_not() {

@@ -231,7 +231,7 @@ fn expected_speed(
     let (train, path) = (rights.train(), rights.train().path());
     let (leg, line) = (path.points[point].leg, speeds.mean_from(point));
     let siding_between = |from: usize| (from + 1..=point).any(|each| path.has_siding(each));
-    let told = news.caution_from().is_some_and(|from| {
+    let told = news.caution_from().any(|from| {
         from <= point && (path.points[from].leg == leg || !siding_between(from.max(here)))
     });
     let holds = train.spans.last().is_some_and(|span| span.leg == leg && span.caution);
