@@ -136,8 +136,7 @@ impl Routes for Railroad {
 
     #[inline]
     fn usual_track(&self, run: RunId, point: usize) -> Track {
-        let train = self[run].train;
-        self.block_from(run, point).usual_track(train.direction, train.passenger)
+        self[run].usual_track(self.block_from(run, point))
     }
 
     #[inline]

@@ -136,7 +136,7 @@ impl Layout {
         let came_by = from.and_then(|side| self.track_at(side));
         let keeps_track = self.station().plant.is_none()
             && came_by.is_some_and(|track| self.block(track).tracks == block.tracks);
-        let usual = block.usual_track(train.direction, train.passenger);
+        let usual = self.run(train.id)?.usual_track(block);
         let track = from.filter(|_| keeps_track).map_or(usual, |side| side.track);
         let toward = self.railroad[block.other_end(self.id)].call;
         Some(self.side_reached(from, Side { toward, track }))

@@ -229,8 +229,8 @@ impl Block {
         self.ends[usize::from(end == self.ends[0])]
     }
 
-    /// The track that a train keeps to unless told otherwise. With a second track each way, trains
-    /// that carry no passengers take that one.
+    /// The track for a kind of train. With a second track each way, trains that carry no passengers
+    /// take that one. A regular train may state its own, so for one train ask [`Run::usual_track`].
     #[inline]
     pub fn usual_track(&self, direction: Direction, passenger: bool) -> Track {
         let first = if self.tracks == 1 || direction == Direction::Up { 1 } else { 2 };

@@ -1,11 +1,11 @@
 //! One train's trip: its path, its schedule if it has one, and how it performs.
 
 use crate::units::{Acceleration, Feet, Speed};
-use crate::{BlockId, StationId};
+use crate::{Block, BlockId, StationId};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::sync::Arc;
-use wire_protocol::{Engine, Seconds, Time, Train};
+use wire_protocol::{Engine, Seconds, Time, Track, Train};
 
 /// A place in [`crate::Railroad::runs`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -24,6 +24,8 @@ pub struct Run {
     pub top_speed: Speed,
     pub acceleration: Acceleration,
     pub braking: Acceleration,
+    /// The track that it keeps to where the line has that many.
+    pub track: Track,
     /// Every station on its path, of whatever kind, in order.
     pub points: Vec<Point>,
     /// Every block on its path, in order. Trains with the same path share one list.
@@ -68,7 +70,36 @@ pub struct Leg {
     pub to: usize,
 }
 
+/// How a train performs unless its file says otherwise.
+pub(crate) struct Performance {
+    pub length: Feet,
+    pub top_speed: Speed,
+    pub acceleration: Acceleration,
+    pub braking: Acceleration,
+}
+
+impl Performance {
+    pub fn usual(passenger: bool) -> Performance {
+        let (feet, mph, acceleration, braking) =
+            if passenger { (500.0, 80.0, 2.0, 2.5) } else { (1500.0, 45.0, 0.6, 1.4) };
+        Performance {
+            length: Feet(feet),
+            top_speed: Speed::from_mph(mph),
+            acceleration: Acceleration(acceleration),
+            braking: Acceleration(braking),
+        }
+    }
+}
+
 impl Run {
+    /// The track that it takes through a block unless told otherwise: its own, or else the highest
+    /// that the block has for its direction.
+    #[inline]
+    pub fn usual_track(&self, block: &Block) -> Track {
+        let highest = block.tracks - (block.tracks + self.track.0) % 2;
+        Track(self.track.0.min(highest).max(1))
+    }
+
     /// The place of a station in [`Run::points`].
     #[inline]
     pub fn point_of(&self, station: StationId) -> Option<usize> {

@@ -73,10 +73,7 @@ impl<'a> TrackUse<'a> {
             _ => None,
         };
         let told = self.diversions.track(run, point);
-        ordered
-            .or(told)
-            .or(kept)
-            .unwrap_or(block.usual_track(line.train.direction, line.train.passenger))
+        ordered.or(told).or(kept).unwrap_or(self.railroad[run].usual_track(block))
     }
 
     /// A train that stands in the way of an order being completed.

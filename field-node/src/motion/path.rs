@@ -77,7 +77,7 @@ impl Path {
     }
 
     pub fn usual_track(&self, leg: usize) -> Track {
-        self.block(leg).usual_track(self.train.direction, self.train.passenger)
+        self.railroad[self.run].usual_track(self.block(leg))
     }
 
     /// One track of a leg, as it is named from the station at one of its ends.

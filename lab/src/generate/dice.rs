@@ -57,6 +57,8 @@ pub(super) enum Feature {
     SparseTimes,
     /// Schedules allow time for standing at stations.
     StationStops,
+    /// Where there is a second track each way, some passenger trains take it and some freights do not.
+    StatedTracks,
 }
 
 pub(super) struct Dice {

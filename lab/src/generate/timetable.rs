@@ -27,6 +27,8 @@ const REGISTER_SECONDS: f64 = 120.0;
 pub(super) struct Request {
     pub path: Path,
     pub passenger: bool,
+    /// Whether it keeps to the track that passenger trains usually take.
+    pub on_passenger_track: bool,
     pub length_feet: Feet,
     pub top_speed: Speed,
     pub not_before: Time,
@@ -216,7 +218,7 @@ impl<'a> Timetable<'a> {
             } else {
                 steps[steps.len() - 1].to
             },
-            track: self.railroad[block].usual_track(direction, request.passenger),
+            track: self.railroad[block].usual_track(direction, request.on_passenger_track),
             direction,
             during: leaves - early..leaves + through + crossing.rear,
         }

@@ -167,9 +167,29 @@ impl Traffic<'_> {
         });
         let calls = calls.collect();
         let (not_before, padding) = (self.time(), self.dice.pick(&[1.0, 1.0, 1.1, 1.3]));
-        let request =
-            Request { path, passenger, length_feet, top_speed, not_before, padding, calls };
-        Some((class, keys.with("passenger", passenger).with_some("sections", sections), request))
+        let track = self.other_track(&path, passenger);
+        let on_passenger_track = passenger == track.is_none();
+        let request = Request {
+            path,
+            passenger,
+            on_passenger_track,
+            length_feet,
+            top_speed,
+            not_before,
+            padding,
+            calls,
+        };
+        let keys = keys.with("passenger", passenger).with_some("sections", sections);
+        Some((class, keys.with_some("track", track), request))
+    }
+
+    /// The track of the other kind of train, if this one is to take it.
+    fn other_track(&mut self, path: &Path, passenger: bool) -> Option<i32> {
+        let is_wide = path.steps.iter().any(|step| self.railroad[step.block].tracks >= 4);
+        Path::find(self.railroad, [path.origin(), path.destination()], !passenger)?;
+        let track = 1 + i32::from(path.direction == Direction::Down) + 2 * i32::from(passenger);
+        let is_unusual = is_wide && self.dice.has(Feature::UnusualTrains);
+        (is_unusual && self.dice.uses(Feature::StatedTracks, 0.4)).then_some(track)
     }
 
     fn extra(&mut self) -> Option<Table> {

@@ -125,6 +125,7 @@ pub(super) struct TrainTable {
     /// The engines of the sections that follow the first.
     #[serde(default)]
     pub sections: Vec<Word>,
+    pub track: Option<Spanned<i64>>,
     pub coupled: Option<Word>,
     pub length_feet: Option<Spanned<f64>>,
     pub speed_mph: Option<Spanned<f64>>,

@@ -3,16 +3,12 @@
 use super::file::{ExtraTable, RailroadFile, TrainTable, Word};
 use super::network::Network;
 use super::source::{Loaded, Source};
-use crate::units::{Acceleration, Feet, Moment, Speed};
+use crate::run::Performance;
+use crate::units::{Feet, Moment, Speed};
 use crate::{BlockId, Leg, Point, Port, Railroad, Run, RunId, StationId};
 use std::collections::BTreeMap;
 use toml::Spanned;
-use wire_protocol::{Direction, Seconds, Time, Train, TrainId};
-
-/// Length in feet, top speed in miles an hour, then acceleration and braking in feet a second, each
-/// second.
-const PASSENGER: (f64, f64, f64, f64) = (500.0, 80.0, 2.0, 2.5);
-const FREIGHT: (f64, f64, f64, f64) = (1500.0, 45.0, 0.6, 1.4);
+use wire_protocol::{Direction, Seconds, Time, Track, Train, TrainId};
 
 const PAST_MIDNIGHT: &str = "check the times; past midnight they go on, as \"24:10\"";
 
@@ -119,8 +115,13 @@ impl Loader<'_> {
             extra: false,
             section: None,
         };
-        let mut run =
-            self.run(train, ends, &table.number, [&table.length_feet, &table.speed_mph])?;
+        let mut run = self.run(
+            train,
+            ends,
+            &table.number,
+            [&table.length_feet, &table.speed_mph],
+            &table.track,
+        )?;
         run.class = source.count(&table.class, "class", 1, 9)?;
         let mut timed = Vec::new();
         for &(station, arrive, leave, word) in &stops {
@@ -210,7 +211,8 @@ impl Loader<'_> {
             extra: true,
             section: None,
         };
-        let run = self.run(train, ends, &table.to, [&table.length_feet, &table.speed_mph])?;
+        let run =
+            self.run(train, ends, &table.to, [&table.length_feet, &table.speed_mph], &None)?;
         Ok(Run { begins: source.time(&table.ready)?, ..run })
     }
 
@@ -221,10 +223,11 @@ impl Loader<'_> {
         ends: [StationId; 2],
         at: &Word,
         [length, speed]: [&Option<Spanned<f64>>; 2],
+        track: &Option<Spanned<i64>>,
     ) -> Loaded<Run> {
-        let railroad = self.railroad;
+        let (railroad, id) = (self.railroad, train.id);
         let no_path = |why: String, hint: &str| {
-            self.source.error(at, format!("train {} has no path: {why}", train.id), hint)
+            self.source.error(at, format!("train {id} has no path: {why}"), hint)
         };
         let way = railroad.way(ends[0], ends[1]);
         let offices: Vec<StationId> =
@@ -237,11 +240,31 @@ impl Loader<'_> {
             no_path("it ends where it begins".into(), "give it two different stations")
         })?;
         let direction = railroad[*first].away_from(ends[0]);
+        train.direction = direction;
+        let usual = Performance::usual(train.passenger);
+        let length = self.source.optional_figure(length, "length_feet", 30.0, 20_000.0)?;
+        let speed = self.source.optional_figure(speed, "speed_mph", 1.0, 250.0)?;
+        let mut run = Run {
+            train,
+            class: u8::MAX,
+            begins: Time::default(),
+            length_feet: length.map_or(usual.length, Feet),
+            top_speed: speed.map_or(usual.top_speed, Speed::from_mph),
+            acceleration: usual.acceleration,
+            braking: usual.braking,
+            track: self.track(track, train)?,
+            points: Vec::new(),
+            legs: Default::default(),
+            yard_limits: Vec::new(),
+            section_ahead: None,
+            coupled: None,
+            helper: None,
+            helps: None,
+            work: None,
+            track_car: false,
+        };
         for (pair, &office) in blocks.windows(2).zip(&offices[1..]) {
-            let port = |block: BlockId| Port {
-                block,
-                track: railroad[block].usual_track(direction, train.passenger),
-            };
+            let port = |block: BlockId| Port { block, track: run.usual_track(&railroad[block]) };
             let (call, plant) = (railroad[office].call, railroad[office].plant.as_ref());
             if railroad[pair[1]].away_from(office) != direction {
                 return Err(no_path(
@@ -256,30 +279,22 @@ impl Loader<'_> {
                 ));
             }
         }
-        train.direction = direction;
-        let usual = if train.passenger { PASSENGER } else { FREIGHT };
-        let length = self.source.optional_figure(length, "length_feet", 30.0, 20_000.0)?;
-        let speed = self.source.optional_figure(speed, "speed_mph", 1.0, 250.0)?;
-        let mut run = Run {
-            train,
-            class: u8::MAX,
-            begins: Time::default(),
-            length_feet: Feet(length.unwrap_or(usual.0)),
-            top_speed: Speed::from_mph(speed.unwrap_or(usual.1)),
-            acceleration: Acceleration(usual.2),
-            braking: Acceleration(usual.3),
-            points: Vec::new(),
-            legs: Default::default(),
-            yard_limits: Vec::new(),
-            section_ahead: None,
-            coupled: None,
-            helper: None,
-            helps: None,
-            work: None,
-            track_car: false,
-        };
         self.lay_path(&mut run, ends[0], &blocks);
         Ok(run)
+    }
+
+    /// Odd tracks run up and even ones down. Freights take the second of each, unless they state one.
+    fn track(&self, stated: &Option<Spanned<i64>>, train: Train) -> Loaded<Track> {
+        let first = if train.direction == Direction::Up { 1 } else { 2 };
+        let Some(stated) = stated else {
+            return Ok(Track(if train.passenger { first } else { first + 2 }));
+        };
+        let track: u8 = self.source.count(stated, "track", 1, 8)?;
+        if track % 2 != first % 2 {
+            let cause = format!("track {track} runs the other way from train {}", train.id);
+            return Err(self.source.error(stated, cause, "odd tracks run in the first direction"));
+        }
+        Ok(Track(track))
     }
 
     fn lay_path(&self, run: &mut Run, start: StationId, blocks: &[BlockId]) {

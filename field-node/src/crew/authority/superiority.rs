@@ -94,8 +94,7 @@ impl Threat {
             let margin = if same_class { Seconds(0) } else { OPPOSING_MARGIN };
             return Some((rights.time_of(self.run, far) - margin, margin));
         }
-        let its_track = path.block(leg).usual_track(other.train.direction, other.train.passenger);
-        if path.usual_track(leg) != its_track {
+        if path.usual_track(leg) != other.usual_track(path.block(leg)) {
             return None;
         }
         let margin = railroad.book.following_margin;

@@ -131,7 +131,7 @@ impl Trip<'_> {
         };
         let train = self.train();
         let calling = matches!(phase, Phase::AtSignal | Phase::InClear { calling: true });
-        let usual = self.railroad[self.block(here)].usual_track(train.direction, train.passenger);
+        let usual = self.railroad[self.run].usual_track(&self.railroad[self.block(here)]);
         let track = came_by.map_or(usual, |grant| grant.track);
         let seen = Seen {
             train,
