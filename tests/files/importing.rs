@@ -34,8 +34,56 @@ fn a_spreadsheet_runs_safely_under_each_book() {
 #[test]
 fn a_jmri_layout_runs_safely() {
     let desk = Desk::new();
-    let said = desk.run_on("import jmri", &[&format!("{SAMPLES}/jmri.csv")]).succeeded();
-    assert_eq!(desk.trains_run_safely(&said.out), 3);
+    for file in ["jmri.csv", "jmri.xml"] {
+        let said = desk.run_on("import jmri", &[&format!("{SAMPLES}/{file}")]).succeeded();
+        assert_eq!(desk.trains_run_safely(&said.out), 3);
+    }
+}
+
+/// Local trains each way every ten minutes, and an express that passes one of them.
+#[test]
+fn a_busy_line_is_given_what_it_needs_and_keeps_time() {
+    let mut sheet = String::from("train,station,time,miles\n");
+    let locals = (0..12).map(|index| (index + 1, 5 * index, index % 2 == 1, 8));
+    for (number, leaves, is_down, minutes) in locals.chain([(101, 26, false, 3)]) {
+        let mut stations: Vec<_> = "Ashby Birch Carver Dover Elm".split(' ').zip(0..).collect();
+        if is_down {
+            stations.reverse();
+        }
+        for (gone, (name, place)) in (0..).zip(stations) {
+            let minute = 480 + leaves + minutes * gone;
+            sheet += &format!("{number},{name},{}:{:02},{}\n", minute / 60, minute % 60, 2 * place);
+        }
+    }
+    let desk = Desk::new();
+    desk.write("t.csv", &sheet);
+    for flags in ["", " --tracks 4"] {
+        desk.write("day.toml", &desk.run(&format!("import csv t.csv{flags}")).succeeded().out);
+        assert!(desk.run("check day.toml").succeeded().out.ends_with("\nok\n"));
+        assert_eq!(on_time(&desk), (13, 13), "{}", desk.read("day.toml"));
+    }
+}
+
+/// How many trains of `day.toml` end within five minutes of time, and how many there are.
+#[track_caller]
+fn on_time(desk: &Desk) -> (usize, usize) {
+    let summary = desk.run("sim day.toml --json").succeeded().json();
+    let late = summary["late_minutes"].as_object().unwrap();
+    (late.values().filter(|minutes| minutes.as_u64() <= Some(5)).count(), late.len())
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn whole_networks_keep_time_with_nothing_chosen() {
+    for (feed, date, trains) in
+        [("caltrain-2017", "2017-07-26", 92), ("septa-rail-2023", "2023-02-15", 592)]
+    {
+        let (desk, words) = (Desk::new(), format!("import gtfs --route all --date {date}"));
+        let said = desk.run_on(&words, &[&format!("{SHARED}/gtfs/{feed}")]).succeeded();
+        desk.write("day.toml", &said.out);
+        let (on_time, all) = on_time(&desk);
+        assert!(all == trains && on_time * 100 >= all * 95, "{feed}: {on_time} of {all}");
+    }
 }
 
 fn real_trains(feed: &str, routes: &str, date: &str) -> u64 {

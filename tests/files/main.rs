@@ -1,6 +1,7 @@
 //! `check`, `new`, `schema`, `import` and `rule`, as a user runs them.
 
 mod checking;
+mod import_cases;
 mod importing;
 mod rules;
 

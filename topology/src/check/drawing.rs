@@ -21,15 +21,15 @@ const STYLE: &str = "text{font:11px sans-serif;fill:#222}.title{font:bold 16px s
     .conflict{fill:#d0021b;fill-opacity:.2;stroke:#d0021b;stroke-width:2}";
 
 /// One station of a line, with the stretch that leads on to the next.
-struct Stretch<'a> {
-    ends: [StationId; 2],
-    miles: f64,
-    block: &'a Block,
+pub(crate) struct Stretch<'a> {
+    pub ends: [StationId; 2],
+    pub miles: f64,
+    pub block: &'a Block,
 }
 
 impl Railroad {
     /// The main line, then each branch, from its lowest milepost.
-    fn stretches(&self) -> Vec<(&str, Vec<Stretch<'_>>)> {
+    pub(crate) fn stretches(&self) -> Vec<(&str, Vec<Stretch<'_>>)> {
         let mut lines: Vec<(&str, Vec<Stretch>)> = Vec::new();
         for block in &self.blocks {
             // A junction belongs to the earlier line, so a block belongs to that of its later end.
@@ -140,7 +140,7 @@ impl Railroad {
             "<svg xmlns='http://www.w3.org/2000/svg' width='{width:.0}' height='{bottom:.0}' viewBox='0 0 {width:.0} {bottom:.0}'>\n\
              <title>{name}</title><style>{STYLE}</style><rect width='100%' height='100%' fill='#fff'/>\n\
              <text class='title' x='16' y='26'>{name}</text><text x='16' y='44'>Blue runs {up}, and brown {down}; \
-             extras are dashed. Red circles are schedules that conflict, and red squares impossible running times.</text>\n{}\n</svg>\n",
+             extras are dashed. Red circles are schedules that conflict, and red squares times that cannot be kept.</text>\n{}\n</svg>\n",
             chart.parts.join("\n")
         )
     }
@@ -246,7 +246,7 @@ impl Chart<'_> {
         let (x, y) = (self.across(warning.time.0.into()), from + (to - from) * warning.place.share);
         let title = format!("<title>{}</title>", escaped(&warning.text));
         self.parts.push(match warning.kind {
-            WarningKind::RunningTime => format!(
+            WarningKind::RunningTime | WarningKind::Speed | WarningKind::Late => format!(
                 "<rect class='conflict' x='{:.1}' y='{:.1}' width='12' height='12'>{title}</rect>",
                 x - 6.0,
                 y - 6.0

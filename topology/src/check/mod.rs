@@ -1,13 +1,22 @@
 //! What is lawful in a railroad or a scenario, and yet probably a mistake.
 
 mod drawing;
+mod encounters;
 mod faults;
+mod forecast;
+mod passages;
 mod schedules;
 
 use crate::{RunId, StationId};
 use wire_protocol::Time;
 
-pub use schedules::Passage;
+pub(crate) use forecast::{DWELL_SECONDS, Outlook, WIRE_SECONDS};
+pub use passages::Passage;
+
+/// No train averages more than this from one station to the next, but on a line built for it.
+pub(crate) const ABSURD_MPH: f64 = 125.0;
+/// A train this late has not kept its schedule.
+pub(crate) const LATE_SECONDS: f64 = 5.5 * 60.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Warning {
@@ -29,6 +38,10 @@ pub enum WarningKind {
     Overtaking,
     /// A schedule asks for more than the speed limit.
     RunningTime,
+    /// A schedule is too fast or too slow to be believed, whatever the limit.
+    Speed,
+    /// A train will lose time behind another, at a meet, or in starting and stopping.
+    Late,
 }
 
 impl WarningKind {
@@ -37,6 +50,8 @@ impl WarningKind {
             WarningKind::Crossing => "crossing",
             WarningKind::Overtaking => "overtaking",
             WarningKind::RunningTime => "running-time",
+            WarningKind::Speed => "speed",
+            WarningKind::Late => "late",
         }
     }
 }

@@ -1,15 +1,19 @@
 //! A railroad as an importer first has it, and the steps that make it one that can run.
 
-use super::{Imported, Options, check_size, naming, sidings};
-use crate::LoadError;
+use super::position::Position;
+use super::tree::Tree;
+use super::{Imported, Options, check_size, legs, naming, works};
 use crate::load::{Loaded, suggest};
-use crate::text::clock;
-use wire_protocol::Time;
+use crate::{LoadError, Railroad};
+use wire_protocol::{Seconds, Time};
 
 /// Mileposts are written to two places, and no two stations may share one.
-const LEAST_MILES: f64 = 0.01;
+pub(super) const LEAST_MILES: f64 = 0.01;
+/// Where a distance must follow from a running time: the speed, and the least that it may come to.
+pub(super) const ASSUMED_MPH: f64 = 35.0;
+pub(super) const LEAST_ASSUMED_MILES: f64 = 0.2;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Draft {
     pub origin: String,
     pub name: String,
@@ -20,7 +24,12 @@ pub(super) struct Draft {
     pub stations: Vec<Station>,
     /// The main line comes first, and a branch after the line that it joins.
     pub lines: Vec<Line>,
+    /// The lines may form no loop. So a second route to a station ends at a twin of that station,
+    /// and these are each twin and its original.
+    pub twins: Vec<[usize; 2]>,
     pub schedules: Vec<Schedule>,
+    /// None for a plain railroad: one whose trains keep time on what the source and the user give it.
+    pub plan: Option<works::Plan>,
     pub assumed: Vec<String>,
     pub left_out: Vec<String>,
 }
@@ -32,10 +41,12 @@ pub(super) struct Station {
     pub call: String,
     pub sidings: u8,
     pub double_track: bool,
+    pub position: Option<Position>,
     /// What is assumed about it.
     pub remark: Option<String>,
 }
 
+#[derive(Clone)]
 pub(super) struct Line {
     /// The station, at one of its ends, that it shares with an earlier line.
     pub junction: Option<usize>,
@@ -64,40 +75,11 @@ pub(super) struct Stop {
     pub leave: Time,
 }
 
-/// The lines as a tree, hung from the first station of the main line.
-pub(super) struct Tree(Vec<Option<Hung>>);
-
-#[derive(Clone, Copy)]
-struct Hung {
-    parent: usize,
-    depth: usize,
-    /// How far it is from its parent. Negative if toward lower mileposts.
-    miles: f64,
-}
-
-impl Tree {
-    /// Each step from one station to another: where it leads, and its miles, negative going down.
-    fn steps(&self, mut from: usize, mut to: usize) -> Option<Vec<(usize, f64)>> {
-        let (mut first, mut last) = (Vec::new(), Vec::new());
-        while from != to {
-            let (one, other) = (self.0[from]?, self.0[to]?);
-            if one.depth >= other.depth {
-                first.push((one.parent, -one.miles));
-                from = one.parent;
-            } else {
-                last.push((to, other.miles));
-                to = other.parent;
-            }
+impl Schedule {
+    pub fn delay(&mut self, by: Seconds) {
+        for stop in &mut self.stops {
+            (stop.arrive, stop.leave) = (stop.arrive + by, stop.leave + by);
         }
-        first.extend(last.into_iter().rev());
-        Some(first)
-    }
-
-    /// Negative going down. None if a train would have to reverse, or there is no way.
-    pub fn miles(&self, from: usize, to: usize) -> Option<f64> {
-        let steps = self.steps(from, to)?;
-        let up = steps.first()?.1 > 0.0;
-        steps.iter().map(|step| ((step.1 > 0.0) == up).then_some(step.1)).sum()
     }
 }
 
@@ -109,22 +91,46 @@ impl Draft {
             self.keep_between(ends)?;
         }
         let tree = self.tree();
-        for (station, _) in self.stations.iter().zip(&tree.0).filter(|each| each.1.is_none()) {
-            if options.between.is_none() {
+        for (index, station) in self.stations.iter().enumerate() {
+            if !tree.has(index) && options.between.is_none() {
                 self.left_out
                     .push(format!("station {}: it is not joined to the rest", station.name));
             }
         }
         for schedule in std::mem::take(&mut self.schedules) {
-            match self.one_way_runs(&tree, &schedule) {
+            match legs::split(&self, &tree, &schedule) {
                 Ok(runs) => self.schedules.extend(runs),
                 Err(why) => self.left_out.push(format!("{}: {why}", schedule.origin)),
             }
         }
         self.schedules.sort_by_key(|schedule| schedule.stops[0].leave);
         naming::number_trains(&mut self, &tree);
-        let railroad = sidings::place(&mut self, options)?;
+        let mut railroad = works::build(&mut self, options)?;
+        if self.note_absurd_speeds(&railroad) {
+            railroad = works::load(&self, options)?;
+        }
         Ok(Imported { railroad, left_out: self.left_out, assumed: self.assumed })
+    }
+
+    /// Says whether there are any.
+    fn note_absurd_speeds(&mut self, railroad: &Railroad) -> bool {
+        let mut warnings = railroad.absurd_speeds();
+        let Some(first) = warnings.next() else { return false };
+        let others = match warnings.count() {
+            0 => String::new(),
+            more => format!("; `blockwire check` has {more} more like it"),
+        };
+        self.assumed.push(format!(
+            "the times and distances are right, in spite of an {}{others}",
+            first.text
+        ));
+        true
+    }
+
+    /// Between two neighbouring stations, by what the user or the source says.
+    pub fn plain_tracks(&self, ends: [usize; 2], options: &Options) -> u8 {
+        let double = ends.iter().all(|&end| self.stations[end].double_track);
+        options.tracks.unwrap_or(1 + u8::from(double))
     }
 
     fn round_mileposts(&mut self) {
@@ -145,20 +151,7 @@ impl Draft {
     }
 
     pub fn tree(&self) -> Tree {
-        let mut tree = vec![None; self.stations.len()];
-        for line in &self.lines {
-            let mut stations = line.stations.clone();
-            if line.junction.is_some_and(|junction| junction != stations[0].0) {
-                stations.reverse();
-            }
-            let root = stations[0].0;
-            let top = *tree[root].get_or_insert(Hung { parent: root, depth: 0, miles: 0.0 });
-            for (depth, pair) in (top.depth + 1..).zip(stations.windows(2)) {
-                tree[pair[1].0] =
-                    Some(Hung { parent: pair[0].0, depth, miles: pair[1].1 - pair[0].1 });
-            }
-        }
-        Tree(tree)
+        Tree::new(self.stations.len(), &self.lines)
     }
 
     /// The station of that name, or the only one whose name holds it.
@@ -210,34 +203,5 @@ impl Draft {
         }
         self.schedules.iter_mut().for_each(|each| each.stops.retain(|stop| kept[stop.station]));
         Ok(())
-    }
-
-    /// A train keeps one direction, so a schedule that turns back becomes a train for each leg.
-    fn one_way_runs(&self, tree: &Tree, schedule: &Schedule) -> Result<Vec<Schedule>, String> {
-        match &schedule.stops[..] {
-            [] | [_] => return Err("it has times at fewer than two stations of the line".into()),
-            [.., last] if last.arrive > clock::LATEST => return Err("it runs past 71:59".into()),
-            _ => {}
-        }
-        let mut runs: Vec<(bool, Schedule)> = Vec::new();
-        for pair in schedule.stops.windows(2) {
-            let [from, to] = [0, 1].map(|end| &self.stations[pair[end].station].name);
-            let miles = tree.miles(pair[0].station, pair[1].station);
-            let up = miles
-                .ok_or_else(|| format!("the line has no direct way from {from} to {to}"))?
-                > 0.0;
-            match runs.last_mut() {
-                Some((was_up, run)) if *was_up == up => run.stops.push(pair[1]),
-                before => {
-                    let mut run = Schedule { stops: pair.to_vec(), ..schedule.clone() };
-                    if before.is_some() {
-                        run.remarks
-                            .push(format!("it turns back at {from}, and goes on as a new train"));
-                    }
-                    runs.push((up, run));
-                }
-            }
-        }
-        Ok(runs.into_iter().map(|run| run.1).collect())
     }
 }

@@ -9,16 +9,22 @@ mod grid;
 pub mod gtfs;
 mod jmri;
 mod layout;
+mod legs;
+mod lines;
 mod naming;
-mod sidings;
+mod position;
+mod sections;
+mod speeds;
+mod tree;
+mod works;
 mod write;
 
-pub use grid::csv;
-pub use jmri::jmri;
+pub use grid::{Day, SheetChoice, spreadsheet};
+pub use jmri::{JmriChoice, jmri};
+pub use works::Trial;
 
 use crate::load::Loaded;
-use crate::{LoadError, Railroad, text};
-use std::path::Path;
+use crate::{LoadError, Railroad};
 use wire_protocol::Book;
 
 const MOST_STATIONS: usize = 2_000;
@@ -34,6 +40,8 @@ pub struct Options {
     pub system: Option<String>,
     /// Keep only the line between the stations of these names.
     pub between: Option<[String; 2]>,
+    /// Without one, a railroad is judged by a rough forecast of its day.
+    pub trial: Option<Trial>,
 }
 
 #[derive(Debug)]
@@ -44,16 +52,6 @@ pub struct Imported {
     pub left_out: Vec<String>,
     /// What had to be decided about this input. The file's comments say so too.
     pub assumed: Vec<String>,
-}
-
-fn read(path: &Path) -> Loaded<(String, String)> {
-    let origin = path.display().to_string();
-    match text::read(path) {
-        Ok(text) => Ok((text, origin)),
-        Err(cause) => {
-            Err(LoadError::new(&origin, format!("cannot read it: {cause}"), "give a CSV file"))
-        }
-    }
 }
 
 fn check_size(origin: &str, stations: usize, trains: usize) -> Loaded<()> {

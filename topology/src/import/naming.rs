@@ -1,13 +1,15 @@
 //! Office calls and train numbers, made up from the names that the source has.
 
-use super::draft::{Draft, Station, Tree};
+use super::draft::{Draft, Schedule, Station};
+use super::tree::Tree;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) const DISPATCHER: &str = "DS";
 /// Words of the wire and of train orders, which a call must not be mistaken for.
 const RESERVED: &[&str] = &[DISPATCHER, "OS", "SD", "NO", "OK", "AT", "TO", "OF", "ON", "AM", "PM"];
-/// Leaves room in a train's number for a suffix.
+/// These leave room in a train's number for a suffix.
 const LONGEST_NUMBER: usize = 10;
+const LONGEST_NAME: usize = 12;
 
 /// What is the same in two spellings of one name.
 pub(super) fn key(name: &str) -> String {
@@ -46,6 +48,14 @@ fn bare_number(name: &str) -> Option<String> {
     (1..=LONGEST_NUMBER).contains(&number.len()).then(|| number.to_ascii_uppercase())
 }
 
+/// A name with no number in it, such as `AMX`, that a railroad file can have as it is.
+fn lettered(name: &str) -> Option<String> {
+    let is_part = |each: char| each.is_ascii_alphabetic() || each == '-';
+    let fits = name.len() <= LONGEST_NAME && name.chars().all(is_part);
+    let has_letters = name.starts_with(|each: char| each.is_ascii_alphabetic());
+    (fits && has_letters && !with_prefix(name).is_empty()).then(|| name.to_ascii_uppercase())
+}
+
 /// A train's name in one word, without a word that only means "train".
 fn with_prefix(name: &str) -> String {
     key(name).trim_start_matches("TRAIN").trim_start_matches("NO").into()
@@ -59,9 +69,17 @@ pub(super) fn number_trains(draft: &mut Draft, tree: &Tree) {
             names_by_number.entry(number).or_default().insert(with_prefix(name));
         }
     }
+    let mut origins_by_name: BTreeMap<String, BTreeSet<&str>> = BTreeMap::new();
+    for Schedule { number, origin, .. } in &draft.schedules {
+        origins_by_name.entry(key(number)).or_default().insert(origin);
+    }
     // A prefix stays where it is all that tells two trains apart.
     let wanted = |name: &str| {
-        let (number, whole) = (bare_number(name)?, with_prefix(name));
+        let Some(number) = bare_number(name) else {
+            // A word that several trains have, such as `Local`, is the name of none.
+            return lettered(name).filter(|_| origins_by_name[&key(name)].len() == 1);
+        };
+        let whole = with_prefix(name);
         let ambiguous = names_by_number[&number].len() > 1 && whole.len() <= LONGEST_NUMBER;
         Some(if ambiguous { whole } else { number })
     };

@@ -1,18 +1,18 @@
 //! The railroad file, laid out as a person would write it, with a comment on all that is assumed.
 
 use super::Options;
-use super::draft::{Draft, Line, Schedule, Tree};
+use super::draft::{Draft, Line, Schedule};
 use super::naming::{DISPATCHER, key};
+use super::sections::{self, Section};
+use super::speeds::{self, USUAL_MPH};
+use super::tree::Tree;
+use crate::run::Performance;
 use crate::text::clock;
+use crate::units::Speed;
 use std::collections::BTreeSet;
 use wire_protocol::Book;
 
 const COMMENT_WIDTH: usize = 98;
-const USUAL_MPH: f64 = 50.0;
-const FASTEST_MPH: f64 = 200.0;
-/// What the loader gives a train that states no speed.
-const PASSENGER_MPH: f64 = 80.0;
-const FREIGHT_MPH: f64 = 45.0;
 const ASSUMED: &str = "  # assumed";
 
 struct Writer<'a> {
@@ -25,14 +25,12 @@ struct Writer<'a> {
 pub(super) fn file(draft: &Draft, options: &Options) -> String {
     let mut writer = Writer { draft, options, tree: draft.tree(), lines: Vec::new() };
     writer.head();
-    let fastest = draft.schedules.iter().map(|schedule| writer.needed_mph(schedule));
-    let speed_mph = fastest.fold(USUAL_MPH, f64::max);
     let mut names = BTreeSet::new();
-    for line in &draft.lines {
-        writer.line(line, &mut names);
-        writer.sections(line, speed_mph);
+    for (line, sections) in draft.lines.iter().zip(sections::of(draft, &writer.tree, options)) {
+        writer.line(line, &sections, &mut names);
+        sections.iter().for_each(|section| writer.section(line, section));
     }
-    draft.schedules.iter().for_each(|schedule| writer.train(schedule));
+    draft.schedules.iter().enumerate().for_each(|(index, schedule)| writer.train(index, schedule));
     writer.lines.join("\n") + "\n"
 }
 
@@ -76,7 +74,10 @@ impl Writer<'_> {
         draft.assumed.iter().for_each(|text| self.comment(&format!("Assumed: {text}.")));
         let [up, down] = draft.directions.unwrap_or(["east", "west"]);
         let superior = if ["east", "south"].contains(&up) { up } else { down };
-        let book = options.book.unwrap_or(Book::Bo1917);
+        let book = options
+            .book
+            .or(draft.plan.as_ref().and_then(|plan| plan.book()))
+            .unwrap_or(Book::Bo1917);
         let at = self.call(draft.lines[0].stations[0].0).to_owned();
         self.lines.extend([
             "\nformat = 1".into(),
@@ -91,14 +92,7 @@ impl Writer<'_> {
         ]);
     }
 
-    /// Between a line's station and the next.
-    fn tracks(&self, line: &Line, gap: usize) -> u8 {
-        let ends = &line.stations[gap..=gap + 1];
-        let double = ends.iter().all(|end| self.draft.stations[end.0].double_track);
-        self.options.tracks.unwrap_or(1 + u8::from(double))
-    }
-
-    fn line(&mut self, line: &Line, names: &mut BTreeSet<String>) {
+    fn line(&mut self, line: &Line, sections: &[Section], names: &mut BTreeSet<String>) {
         let (stations, last) = (&self.draft.stations, line.stations.len() - 1);
         let name = line.junction.map(|junction| {
             let at_start = line.stations[0].0 == junction;
@@ -130,51 +124,51 @@ impl Writer<'_> {
             self.lines.push(format!("milepost = {milepost:.2}"));
             if self.draft.lines.iter().any(|line| line.junction == Some(index)) {
                 self.lines.push(format!("kind = \"tower\"{ASSUMED}: a branch joins here"));
-            } else if (1..last).contains(&place)
-                && self.tracks(line, place - 1) != self.tracks(line, place)
+            } else if let Some(pair) = sections.windows(2).find(|pair| pair[1].gaps.start == place)
+                && pair[0].tracks != pair[1].tracks
             {
-                self.lines.push(format!("kind = \"tower\"{ASSUMED}: double track ends here"));
+                let ending = if pair[0].tracks.max(pair[1].tracks) == 2 {
+                    "double track ends"
+                } else {
+                    "some tracks end"
+                };
+                self.lines.push(format!("kind = \"tower\"{ASSUMED}: {ending} here"));
             }
             if station.sidings > 0 {
                 self.lines.push(format!("sidings = {}", station.sidings));
+            } else if self.draft.plan.as_ref().is_some_and(|plan| plan.has_siding(index)) {
+                self.lines.push(format!("sidings = 1{ASSUMED}: schedules meet here"));
             }
         }
     }
 
-    fn sections(&mut self, line: &Line, speed_mph: f64) {
-        let gaps: Vec<(usize, u8)> =
-            (0..line.stations.len() - 1).map(|gap| (gap, self.tracks(line, gap))).collect();
-        let system = self.options.system.as_deref();
-        let reason = if speed_mph > USUAL_MPH { ": enough for the fastest schedule" } else { "" };
-        for section in gaps.chunk_by(|one, other| one.1 == other.1) {
-            let (first, tracks) = section[0];
-            let [from, to] =
-                [first, first + section.len()].map(|at| self.call(line.stations[at].0));
-            self.lines.extend([
-                format!("\n[[section]]\nfrom = \"{from}\"\nto = \"{to}\""),
-                format!("tracks = {tracks}{}", assumed_unless(self.options.tracks.is_some())),
-                format!(
-                    "system = {}{}",
-                    quoted(system.unwrap_or("manual")),
-                    assumed_unless(system.is_some())
-                ),
-                format!("speed_mph = {speed_mph}{ASSUMED}{reason}"),
-            ]);
+    fn section(&mut self, line: &Line, section: &Section) {
+        let (options, &Section { tracks, speed_mph, .. }) = (self.options, section);
+        let [from, to] =
+            [section.gaps.start, section.gaps.end].map(|at| self.call(line.stations[at].0));
+        let system = if section.automatic { "automatic" } else { "manual" };
+        let system = quoted(options.system.as_deref().unwrap_or(system));
+        self.lines.extend([
+            format!("\n[[section]]\nfrom = \"{from}\"\nto = \"{to}\""),
+            format!("tracks = {tracks}{}", assumed_unless(options.tracks.is_some())),
+            format!("system = {system}{}", assumed_unless(options.system.is_some())),
+        ]);
+        if section.by_signal {
+            self.lines.push(format!("authority = \"251\"{ASSUMED}: trains run by signal"));
         }
+        if section.absolute {
+            let reason = "waiting for a freight is quicker than following it with caution";
+            self.lines.push(format!("permissive = false{ASSUMED}: {reason}"));
+        }
+        if let Some(miles) = section.signal_spacing_miles {
+            let reason = "as close as lets a train stop between two";
+            self.lines.push(format!("signal_spacing_miles = {miles}{ASSUMED}: {reason}"));
+        }
+        let reason = if speed_mph > USUAL_MPH { ": enough for the fastest schedule" } else { "" };
+        self.lines.push(format!("speed_mph = {speed_mph}{ASSUMED}{reason}"));
     }
 
-    /// A speed at which the schedule can be kept, with something over for starting and stopping.
-    /// Half a minute is added to each run, since times are rounded.
-    fn needed_mph(&self, schedule: &Schedule) -> f64 {
-        let speeds = schedule.stops.windows(2).filter_map(|pair| {
-            let miles = self.tree.miles(pair[0].station, pair[1].station)?.abs();
-            let seconds = (pair[1].arrive - pair[0].leave).0;
-            Some(miles * 3600.0 / f64::from(if seconds < 60 { 60 } else { seconds + 30 }))
-        });
-        ((speeds.fold(0.0, f64::max) * 1.2 / 5.0).ceil() * 5.0).min(FASTEST_MPH)
-    }
-
-    fn train(&mut self, schedule: &Schedule) {
+    fn train(&mut self, index: usize, schedule: &Schedule) {
         self.lines.push("\n[[train]]".into());
         schedule.remarks.iter().for_each(|text| self.comment(&format!("Assumed: {text}.")));
         let last = schedule.stops.len() - 1;
@@ -194,8 +188,17 @@ impl Writer<'_> {
             format!("class = {}", schedule.class.unwrap_or(1 + u8::from(schedule.freight))),
             format!("passenger = {}", !schedule.freight),
         ]);
-        let speed_mph = self.needed_mph(schedule);
-        if speed_mph > if schedule.freight { FREIGHT_MPH } else { PASSENGER_MPH } {
+        if let Some(lane) = self.draft.plan.as_ref().map(|plan| plan.lane(index))
+            && lane != u8::from(schedule.freight)
+        {
+            let is_down =
+                self.tree.miles(schedule.stops[0].station, schedule.stops[1].station) < Some(0.0);
+            let track = 2 * lane + 1 + u8::from(is_down);
+            self.lines.push(format!("track = {track}{ASSUMED}: to keep out of another's way"));
+        }
+        let needs = speeds::needed_mph(self.draft, &self.tree, schedule);
+        let speed_mph = needs.fold(0.0, f64::max);
+        if Speed::from_mph(speed_mph) > Performance::usual(!schedule.freight).top_speed {
             self.lines.push(format!("speed_mph = {speed_mph}{ASSUMED}: enough for its schedule"));
         }
         self.lines.push(format!("times = {{ {times} }}"));

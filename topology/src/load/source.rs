@@ -45,6 +45,14 @@ impl LoadError {
         self.0.line = Some((number, shown.take(200).collect()));
         self
     }
+
+    /// The cause and its row in one line, for an import that goes on without that part.
+    pub(crate) fn as_reason(&self) -> String {
+        match &self.0.line {
+            Some((number, _)) => format!("{} (row {number})", self.0.cause),
+            None => self.0.cause.clone(),
+        }
+    }
 }
 
 impl fmt::Display for LoadError {

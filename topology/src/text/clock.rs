@@ -7,6 +7,7 @@ pub(crate) const LAST_HOUR: i32 = 71;
 /// Extras, faults and orders may come for a fortnight.
 pub(crate) const LAST_HOUR_OF_A_RUN: i32 = 14 * 24 - 1;
 pub(crate) const LATEST: Time = Time((LAST_HOUR + 1) * 3600 - 1);
+pub(crate) const PAST_LATEST: &str = "it runs past 71:59, where a time-table ends";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Reading {

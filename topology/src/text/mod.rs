@@ -9,12 +9,16 @@ use std::io::Read;
 use std::path::Path;
 
 /// The most that is read of a railroad, a scenario or a spreadsheet.
-const MOST_BYTES: u64 = 64 << 20;
+pub(crate) const MOST_BYTES: u64 = 64 << 20;
 
 pub(crate) const OTHER_CODE_PAGE: &str = "it is in a code page other than Windows-1252";
 
 /// The text of a file, or why it has none.
 pub(crate) fn read(path: &Path) -> Result<String, String> {
+    text_of(&read_bytes(path)?, path)
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
@@ -22,8 +26,12 @@ pub(crate) fn read(path: &Path) -> Result<String, String> {
     if bytes.len() as u64 > MOST_BYTES {
         return Err(format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20));
     }
-    let text = decode(&bytes)?;
-    if wide_encoding(&bytes).is_none() && std::str::from_utf8(&bytes).is_err() {
+    Ok(bytes)
+}
+
+pub(crate) fn text_of(bytes: &[u8], path: &Path) -> Result<String, String> {
+    let text = decode(bytes)?;
+    if wide_encoding(bytes).is_none() && std::str::from_utf8(bytes).is_err() {
         warn_of_windows_1252(&path.display().to_string());
     }
     Ok(text)
@@ -71,7 +79,9 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
         None => narrow(bytes).into_owned(),
     };
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err("it is a workbook or an archive, not text; save a sheet as CSV".into());
+        return Err(
+            "it is a workbook or an archive, not text; `import csv` reads .xlsx and .ods".into()
+        );
     }
     if text.contains('\0') {
         return Err("it is not text in UTF-8, UTF-16 or Windows-1252".into());

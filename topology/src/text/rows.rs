@@ -18,11 +18,35 @@ const SAMPLE_BYTES: u64 = 16 << 10;
 pub(crate) struct Row {
     /// The line on which it begins, from 1.
     pub line: usize,
+    /// Why its cells cannot be trusted, if they cannot.
+    pub flaw: Option<Flaw>,
+    /// Whether a quoted cell has quotes inside it that are not doubled. They are kept as written.
+    pub has_stray_quotes: bool,
     bytes: Vec<u8>,
     ends: Vec<usize>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Flaw {
+    pub cause: &'static str,
+    hint: &'static str,
+}
+
+const OPEN_QUOTE: Flaw =
+    Flaw { cause: "a quote is opened and never closed", hint: "close or remove it" };
+const UNKNOWN_ENCODING: Flaw = Flaw { cause: OTHER_CODE_PAGE, hint: "save it as UTF-8" };
+
 impl Row {
+    /// A row that comes from something other than delimited text.
+    pub fn from_cells(line: usize, cells: impl IntoIterator<Item = impl AsRef<str>>) -> Row {
+        let mut row = Row { line, ..Row::default() };
+        for cell in cells {
+            row.bytes.extend(cell.as_ref().as_bytes());
+            row.ends.push(row.bytes.len());
+        }
+        row
+    }
+
     pub fn width(&self) -> usize {
         self.ends.len()
     }
@@ -65,6 +89,8 @@ pub(crate) struct Rows<'a> {
     pub origin: String,
     pub delimiter: u8,
     input: Box<dyn BufRead + 'a>,
+    /// The lines that an unclosed quote ran over, which are read again before `input`.
+    unread: Cursor<Vec<u8>>,
     bytes_left: u64,
     most_bytes: u64,
     line: usize,
@@ -79,6 +105,19 @@ enum Within {
     Quoted,
     /// A quote inside quotes: their end, or the first of a pair.
     Closing,
+    /// Spaces after what seemed to be the closing quote.
+    Closed,
+    /// The rest of a quoted cell in which a quote turned out to be part of the text.
+    StrayQuotes,
+}
+
+/// Where a quoted cell first ran over the end of a line, and all that has been read since.
+struct Overrun {
+    row_bytes: usize,
+    row_cells: usize,
+    next_line: usize,
+    after_return: bool,
+    since: Vec<u8>,
 }
 
 impl<'a> Rows<'a> {
@@ -99,6 +138,7 @@ impl<'a> Rows<'a> {
             origin: origin.into(),
             delimiter: delimiter(&sample),
             input: Box::new(input),
+            unread: Cursor::default(),
             bytes_left: most_bytes,
             most_bytes,
             line: 1,
@@ -112,6 +152,9 @@ impl<'a> Rows<'a> {
         let mut rows = Rows::new(text.as_bytes(), origin, u64::MAX)?;
         let (mut all, mut row) = (Vec::new(), Row::default());
         while rows.next(&mut row)? {
+            if let Some(Flaw { cause, hint }) = row.flaw {
+                return Err(row.error(origin, cause, hint));
+            }
             all.push(row.clone());
         }
         Ok((all, rows.delimiter))
@@ -123,13 +166,14 @@ impl<'a> Rows<'a> {
             let more = self.next_of_any_kind(row)?;
             if std::str::from_utf8(&row.bytes).is_err() {
                 if (0..row.width()).any(|column| is_other_code_page(row.bytes_of(column))) {
-                    return Err(row.error(&self.origin, OTHER_CODE_PAGE, "save it as UTF-8"));
+                    row.flaw = Some(UNKNOWN_ENCODING);
                 } else if !std::mem::replace(&mut self.has_warned, true) {
                     warn_of_windows_1252(&self.origin);
                 }
             }
             let names_delimiter = row.line == 1 && row.bytes.starts_with(b"sep=");
-            if !names_delimiter && row.cells().any(|cell| !cell.is_empty()) {
+            let is_filled = row.flaw.is_some() || row.cells().any(|cell| !cell.is_empty());
+            if is_filled && !names_delimiter {
                 return Ok(true);
             } else if !more {
                 return Ok(false);
@@ -137,43 +181,86 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// Says whether more may follow.
     fn next_of_any_kind(&mut self, row: &mut Row) -> Loaded<bool> {
         row.bytes.clear();
         row.ends.clear();
-        row.line = self.line;
-        let (mut within, mut ended) = (Within::Start, false);
+        (row.line, row.flaw, row.has_stray_quotes) = (self.line, None, false);
+        let (mut within, mut ended, mut overrun) = (Within::Start, false, None::<Overrun>);
         while !ended && row.bytes.len() + row.ends.len() <= MOST_ROW_BYTES {
-            let buffer = self.input.fill_buf().map_err(|error| unreadable(&self.origin, &error))?;
+            let again = self.unread.position() < self.unread.get_ref().len() as u64;
+            let source: &mut dyn BufRead = if again { &mut self.unread } else { &mut self.input };
+            let buffer = source.fill_buf().map_err(|error| unreadable(&self.origin, &error))?;
             let mut used = 0;
             while let (false, Some(&byte)) = (ended, buffer.get(used)) {
                 used += 1;
+                if let Some(overrun) = &mut overrun {
+                    overrun.since.push(byte);
+                }
                 if std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n' {
                     continue;
                 }
                 let line_end = byte == b'\n' || byte == b'\r';
                 self.line += usize::from(line_end);
                 ended = line_end && within != Within::Quoted;
+                if line_end && !ended && overrun.is_none() {
+                    overrun = Some(Overrun {
+                        row_bytes: row.bytes.len(),
+                        row_cells: row.ends.len(),
+                        next_line: self.line,
+                        after_return: self.after_return,
+                        since: Vec::new(),
+                    });
+                }
                 if !ended {
                     within = take(row, within, byte, self.delimiter);
+                }
+                if overrun.is_some() {
+                    // The quote that seemed to close the cell opens one in a later row.
+                    ended |= within == Within::StrayQuotes;
+                    overrun.take_if(|_| within == Within::Start);
                 }
             }
             if used == 0 {
                 break;
             }
-            self.input.consume(used);
-            self.bytes_left = self.bytes_left.checked_sub(used as u64).ok_or_else(|| {
-                let cause = format!("it is larger than the limit of {} bytes", self.most_bytes);
-                LoadError::new(&self.origin, cause, "cut it down to the routes that you need")
-            })?;
+            source.consume(used);
+            if !again {
+                self.count_bytes(used)?;
+            }
         }
+        match overrun.filter(|_| matches!(within, Within::Quoted | Within::StrayQuotes)) {
+            Some(overrun) => {
+                self.rewind(row, overrun);
+                return Ok(true);
+            }
+            None => end_cell(row, within),
+        }
+        if row.bytes.len() + row.ends.len() > MOST_ROW_BYTES {
+            let cause = "this row is longer than the limit of 1 MiB";
+            return Err(row.error(&self.origin, cause, "is it CSV?"));
+        }
+        row.flaw = (within == Within::Quoted).then_some(OPEN_QUOTE);
+        Ok(ended)
+    }
+
+    fn count_bytes(&mut self, used: usize) -> Loaded<()> {
+        self.bytes_left = self.bytes_left.checked_sub(used as u64).ok_or_else(|| {
+            let cause = format!("it is larger than the limit of {} bytes", self.most_bytes);
+            LoadError::new(&self.origin, cause, "cut it down to the routes that you need")
+        })?;
+        Ok(())
+    }
+
+    /// Ends a row with an unclosed quote at the end of its own line, so that it spoils no other.
+    fn rewind(&mut self, row: &mut Row, mut overrun: Overrun) {
+        row.bytes.truncate(overrun.row_bytes);
+        row.ends.truncate(overrun.row_cells);
         row.ends.push(row.bytes.len());
-        if within == Within::Quoted {
-            Err(row.error(&self.origin, "a quote is opened and never closed", "close or remove it"))
-        } else if row.bytes.len() + row.ends.len() > MOST_ROW_BYTES {
-            Err(row.error(&self.origin, "this row is longer than the limit of 1 MiB", "is it CSV?"))
-        } else {
-            Ok(ended)
-        }
+        row.flaw = Some(OPEN_QUOTE);
+        overrun.since.extend(&self.unread.get_ref()[self.unread.position() as usize..]);
+        self.unread = Cursor::new(overrun.since);
+        (self.line, self.after_return) = (overrun.next_line, overrun.after_return);
     }
 }
 
@@ -182,15 +269,33 @@ fn take(row: &mut Row, within: Within, byte: u8, delimiter: u8) -> Within {
         (Within::Quoted, b'"') => return Within::Closing,
         (Within::Quoted, _) | (Within::Closing, b'"') => Within::Quoted,
         _ if byte == delimiter => {
-            row.ends.push(row.bytes.len());
+            end_cell(row, within);
             return Within::Start;
         }
         (Within::Start, b' ' | b'\t') => return Within::Start,
         (Within::Start, b'"') => return Within::Quoted,
+        (Within::Closing | Within::Closed, b' ' | b'\t' | 0x1a) => return Within::Closed,
+        (Within::Closing | Within::Closed, _) => {
+            row.bytes.extend(if within == Within::Closed { &b"\" "[..] } else { b"\"" });
+            Within::StrayQuotes
+        }
+        (Within::StrayQuotes, _) => Within::StrayQuotes,
         _ => Within::Plain,
     };
     row.bytes.push(byte);
     next
+}
+
+fn end_cell(row: &mut Row, within: Within) {
+    if within == Within::StrayQuotes {
+        row.has_stray_quotes = true;
+        row.bytes.truncate(row.bytes.trim_ascii_end().len());
+        // With no quote to close the cell, the one that opened it was text too.
+        if row.bytes.pop_if(|last| *last == b'"').is_none() {
+            row.bytes.insert(row.ends.last().copied().unwrap_or(0), b'"');
+        }
+    }
+    row.ends.push(row.bytes.len());
 }
 
 /// The start of a stream, and the whole of it again.
@@ -230,7 +335,8 @@ mod tests {
         let mut rows = Rows::new(bytes, "f", most_bytes).unwrap();
         let (mut all, mut row) = (Vec::new(), Row::default());
         while rows.next(&mut row).map_err(|error| error.to_string())? {
-            all.push(format!("{}:{}", row.line, row.cells().collect::<Vec<_>>().join("/")));
+            let cells = row.cells().collect::<Vec<_>>().join("/");
+            all.push(format!("{}:{}", row.line, row.flaw.map_or(&*cells, |flaw| flaw.cause)));
         }
         Ok(all)
     }
@@ -247,8 +353,21 @@ mod tests {
     }
 
     #[test]
-    fn an_open_quote_an_endless_row_and_an_oversized_file_are_refused() {
-        assert!(read(b"a,b\nc,\"d\ne,f\n", 99).unwrap_err().starts_with("f:2: a quote"));
+    fn quotes_that_are_not_doubled_are_kept_as_text() {
+        let text = b"\"Birch \"Old Mill\"\",\"Old\" Mill,\"12\" Gauge\" ,x";
+        assert_eq!(read(text, 99).unwrap(), ["1:Birch \"Old Mill\"/\"Old\" Mill/12\" Gauge/x"]);
+    }
+
+    #[test]
+    fn an_open_quote_spoils_only_its_own_row() {
+        let open = format!("2:{}", OPEN_QUOTE.cause);
+        for text in ["a,b\nc,\"d\ne,f\ng,h\n", "a,b\r\nc,\"d\r\ne,\"f\"\r\ng,h"] {
+            assert_eq!(read(text.as_bytes(), 99).unwrap(), ["1:a/b", &open, "3:e/f", "4:g/h"]);
+        }
+    }
+
+    #[test]
+    fn an_endless_row_and_an_oversized_file_are_refused() {
         assert!(read(&vec![b','; 2 << 20], u64::MAX).unwrap_err().contains("1 MiB"));
         assert!(read(&b"a,b\n".repeat(30), 99).unwrap_err().contains("limit of 99 bytes"));
     }

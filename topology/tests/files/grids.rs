@@ -1,21 +1,35 @@
 //! `import csv`.
 
 use crate::*;
-use blockwire_topology::import::{Options, csv};
+use blockwire_topology::import::{Options, SheetChoice, spreadsheet};
 
 const CLEAN: &str = "station,milepost,1,2\nAshby,0.0,08:05,20:40\nCafé Hill,6.5,08:20,20:20\nCarver,12.0,08:35,20:05\n";
 
-fn import_with(bytes: impl AsRef<[u8]>, options: &Options) -> Result<Imported, LoadError> {
+fn import_part(
+    bytes: &[u8],
+    choice: &SheetChoice,
+    options: &Options,
+) -> Result<Imported, LoadError> {
     let file = tempfile::Builder::new().suffix("t.csv").tempfile().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    csv(file.path(), options)
+    spreadsheet(file.path(), choice, options)
 }
 
-fn import(bytes: impl AsRef<[u8]>) -> Result<Imported, LoadError> {
+pub fn import_with(bytes: impl AsRef<[u8]>, options: &Options) -> Result<Imported, LoadError> {
+    import_part(bytes.as_ref(), &SheetChoice::default(), options)
+}
+
+pub fn import_day(text: &str, day: &str) -> Result<Imported, LoadError> {
+    let choice = SheetChoice { sheet: None, day: Some(day.parse().unwrap()) };
+    import_part(text.as_bytes(), &choice, &Options::default())
+}
+
+pub fn import(bytes: impl AsRef<[u8]>) -> Result<Imported, LoadError> {
     import_with(bytes, &Options::default())
 }
 
-fn trains(text: &str) -> Vec<String> {
+#[track_caller]
+pub fn trains(text: &str) -> Vec<String> {
     schedules(&good(import(text)).railroad)
 }
 
@@ -80,7 +94,7 @@ fn a_second_grid_may_stand_below_or_beside_and_count_from_its_own_end() {
     }
     let imported = good(import(below));
     assert_eq!(imported.railroad.directions, ["south", "north"]);
-    assert_left_out(&imported, &["Southward", "Northward"]);
+    assert_left_out(&imported, &[]);
 }
 
 #[test]
@@ -122,7 +136,7 @@ fn a_time_out_of_step_is_refused_at_its_row() {
         (["5:50P", "5:59A", "6:10P"], 3, "5:59A at Birch"),
         (["5:50A", "5:59P", "6:10P"], 2, "5:50A at Ashby"),
         (["5:50P", "5:59P", "6:10A"], 4, "6:10A at Carver"),
-        (["12:40", "12:55", "1:05"], 4, "1:05 at Carver"),
+        (["13:40", "13:55", "2:05"], 4, "2:05 at Carver"),
         (["8:00", "8:20", "8:10"], 4, "8:10 at Carver"),
         (["8:00", "8:2O", "8:40"], 3, "\"8:2O\""),
         (["0.333", "0.347", "0.361"], 2, "\"0.333\""),
@@ -136,13 +150,12 @@ fn a_time_out_of_step_is_refused_at_its_row() {
 #[test]
 fn wrong_stations_and_mileposts_are_refused_at_their_rows() {
     let cases = [
-        ("6.5", "six", 3, "not a milepost"),
-        ("6.5", "-1", 3, "not a milepost"),
-        ("6.5", "", 3, "has no milepost"),
+        ("12.0", "twelve", 4, "not a milepost"),
+        ("0.0", "-1", 2, "not a milepost"),
+        ("12.0", "", 4, "has no milepost"),
         ("6.5", "\"1,234\"", 3, "thousands or decimals"),
         ("12.0", "6.5", 4, "not beyond Café Hill"),
         ("Carver", "Ashby", 4, "listed twice"),
-        ("Café Hill", "", 3, "no station"),
         ("station,milepost,1,2\n", "", 1, "no header"),
         ("20:05\n", "20:05\nstation,4\nCarver,9:00\nCafé Hil,9:10\n", 7, "may or may not be"),
     ];
@@ -214,7 +227,7 @@ fn a_row_of_a_m_and_p_m_counts_at_the_head_in_the_middle_and_at_the_foot() {
 }
 
 #[test]
-fn a_direction_may_head_the_stations_and_a_second_row_of_heading_is_listed() {
+fn a_direction_may_head_the_stations_above_a_second_row_of_heading() {
     let text =
         "Southbound,1\n,Daily\nAshby,8:00\nBirch,8:15\nNorthbound,2\nBirch,9:00\nAshby,9:15\n";
     let imported = good(import(text));
@@ -223,5 +236,5 @@ fn a_direction_may_head_the_stations_and_a_second_row_of_heading_is_listed() {
         ["1: Ashby 08:00, Birch 08:15", "2: Birch 09:00, Ashby 09:15"]
     );
     assert_eq!(imported.railroad.directions, ["south", "north"]);
-    assert_left_out(&imported, &["Daily"]);
+    assert_left_out(&imported, &[]);
 }

@@ -6,14 +6,14 @@ use std::io::Write;
 use std::path::Path;
 
 const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/samples/feed");
-const WEDNESDAY: &str = "2024-07-03";
-const LOCAL: &str = "101: Ashby 08:00, Birch 08:06-08:07, Dover 08:20, Elm 08:27";
+pub const WEDNESDAY: &str = "2024-07-03";
+pub const LOCAL: &str = "101: Ashby 08:00, Birch 08:06-08:07, Dover 08:20, Elm 08:27";
 
 /// A copy of the sample.
-struct Feed(tempfile::TempDir);
+pub struct Feed(tempfile::TempDir);
 
 impl Feed {
-    fn new() -> Feed {
+    pub fn new() -> Feed {
         let feed = Feed(tempfile::tempdir().unwrap());
         for (name, text) in files() {
             feed.write(&name, text);
@@ -21,42 +21,42 @@ impl Feed {
         feed
     }
 
-    fn write(&self, file: &str, bytes: impl AsRef<[u8]>) -> &Feed {
+    pub fn write(&self, file: &str, bytes: impl AsRef<[u8]>) -> &Feed {
         std::fs::write(self.0.path().join(file), bytes).unwrap();
         self
     }
 
-    fn read(&self, file: &str) -> String {
+    pub fn read(&self, file: &str) -> String {
         std::fs::read_to_string(self.0.path().join(file)).unwrap()
     }
 
-    fn change(&self, file: &str, from: &str, to: &str) -> &Feed {
+    pub fn change(&self, file: &str, from: &str, to: &str) -> &Feed {
         self.write(file, changed(&self.read(file), from, to))
     }
 
-    fn add(&self, file: &str, rows: &str) -> &Feed {
+    pub fn add(&self, file: &str, rows: &str) -> &Feed {
         self.write(file, self.read(file) + rows + "\n")
     }
 
-    fn remove(&self, file: &str) -> &Feed {
+    pub fn remove(&self, file: &str) -> &Feed {
         std::fs::remove_file(self.0.path().join(file)).unwrap();
         self
     }
 
     /// Adds a trip of the Valley Line that leaves at noon and calls every ten minutes.
-    fn trip(&self, name: &str, stops: &[&str]) -> &Feed {
+    pub fn trip(&self, name: &str, stops: &[&str]) -> &Feed {
         for (index, stop) in stops.iter().enumerate() {
             self.add("stop_times.txt", &format!("{name},12:{index}0:00,,{stop},{index},"));
         }
         self.add("trips.txt", &format!("V,week,{name},{name},"))
     }
 
-    fn import(&self, route: &str) -> Result<Imported, LoadError> {
+    pub fn import(&self, route: &str) -> Result<Imported, LoadError> {
         import(self.0.path(), route, WEDNESDAY, None)
     }
 }
 
-fn files() -> Vec<(String, String)> {
+pub fn files() -> Vec<(String, String)> {
     let files = std::fs::read_dir(SAMPLE).unwrap().map(Result::unwrap);
     files
         .map(|file| {
@@ -65,7 +65,7 @@ fn files() -> Vec<(String, String)> {
         .collect()
 }
 
-fn import(
+pub fn import(
     path: &Path,
     route: &str,
     date: &str,
@@ -177,10 +177,9 @@ fn frequencies_give_a_train_for_each_start_before_the_end() {
             "4: Mill 06:30, Café Hill 06:40, Ashby 06:55"
         ]
     );
-    assert_refused(
-        feed.change("frequencies.txt", "1800", "0").import("M"),
-        "frequencies.txt:2",
-        &["headway_secs"],
+    assert_left_out(
+        &good(feed.change("frequencies.txt", "1800", "0").import("all")),
+        &["B (bus)", "headway_secs", "trip mill"],
     );
     assert_refused(
         feed.change("frequencies.txt", "7:00:00,0", "70:00:00,1").import("M"),
@@ -255,48 +254,16 @@ fn a_zip_and_any_way_of_saving_give_the_same_file() {
 }
 
 #[test]
-fn a_wrong_row_is_named_with_its_file() {
-    for (file, from, to, line, cause) in [
-        ("stop_times.txt", "8:06:00,", "8:6:00,", 3, "arrival_time cannot be \"8:6:00\""),
-        (
-            "stop_times.txt",
-            "8:20:00,8:20:00",
-            "8:01:00,8:01:00",
-            4,
-            "backwards in time, from 08:07 to 08:01",
-        ),
-        ("stop_times.txt", "24:10:00,24:10:00", "00:10:00,00:10:00", 11, "24:10:00"),
-        ("stop_times.txt", "d,20", "q,20", 4, "no stop \"q\""),
-        ("stop_times.txt", "e,21", "e,20", 6, "stop_sequence twice"),
-        ("stop_times.txt", "stop_sequence", "order", 1, "no column stop_sequence"),
-        ("stops.txt", "40.15", "140.15", 8, "stop_lat cannot be"),
-        ("stops.txt", "40.15,-75.00", ",", 8, "Dover has no position"),
-        ("stops.txt", "Dover", "\"Dover", 8, "never closed"),
-        ("trips.txt", "Train 101", "Train, 101", 2, "more values"),
-        ("trips.txt", "express", "local", 3, "two trips"),
-        ("calendar.txt", "20240101", "01/02/2024", 2, "year first"),
-        ("calendar_dates.txt", ",2\n", ",3\n", 2, "exception_type"),
-    ] {
-        assert_refused(
-            Feed::new().change(file, from, to).import("V"),
-            &format!("{file}:{line}"),
-            &[cause],
-        );
-    }
-    assert_refused(Feed::new().remove("stops.txt").import("V"), "", &["no stops.txt"]);
-}
-
-#[test]
-fn the_offer_lists_routes_and_dates() {
-    let offer = gtfs::offer(Path::new(SAMPLE), &[], gtfs::parse_date(WEDNESDAY)).unwrap();
-    let offer = offer.split_whitespace().collect::<Vec<_>>().join(" ");
+fn the_listing_has_routes_and_dates() {
+    let listing = gtfs::listing(Path::new(SAMPLE), &[], gtfs::parse_date(WEDNESDAY)).unwrap();
+    let listing = listing.split_whitespace().collect::<Vec<_>>().join(" ");
     for text in [
         "V rail 3 Valley Line",
         "B bus 1 Town Bus",
         "2024-01-01 to 2024-12-31",
         "1 of them, such as 2024-07-04",
     ] {
-        assert!(offer.contains(text), "{offer}");
+        assert!(listing.contains(text), "{listing}");
     }
 }
 

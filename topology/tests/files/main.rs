@@ -2,19 +2,25 @@
 
 mod bad_railroads;
 mod consists;
+mod feed_faults;
 mod fittings;
 mod grids;
 mod gtfs;
 mod jmri;
 mod loading;
+mod networks;
 mod plants;
 mod samples;
 mod scenarios;
 mod schemas;
+mod sheets;
 mod warnings;
+mod workbooks;
+mod works;
 
 use blockwire_topology::import::Imported;
 use blockwire_topology::{LoadError, Railroad, Run};
+use std::io::Write;
 
 const EVERY_KEY: &str = include_str!("samples/railroad-1.toml");
 const EVERY_FAULT: &str = include_str!("samples/scenario-1.toml");
@@ -95,6 +101,17 @@ fn sample_refuses(cases: &[(&str, &str, &str, &[&str])]) {
         let [(line, _)] = lines.collect::<Vec<_>>()[..] else { panic!("{blamed} is not one line") };
         assert_refused(parse(&text), &format!("r.toml:{line}"), words);
     }
+}
+
+/// A zip archive of some files, each with its path.
+fn zipped(files: &[(String, impl AsRef<[u8]>)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (path, bytes) in files {
+        let quick = zip::write::SimpleFileOptions::default().compression_level(Some(1));
+        archive.start_file(path, quick).unwrap();
+        archive.write_all(bytes.as_ref()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
 }
 
 /// `Ashby 0, Birch 6`, with a `+` for each siding.

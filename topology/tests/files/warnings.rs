@@ -55,12 +55,15 @@ fn a_siding_inside_a_manual_block_serves_only_under_the_b_and_o() {
 }
 
 #[test]
-fn overtaking_needs_a_siding() {
+fn overtaking_needs_a_siding_and_a_lower_class() {
     let (express, waits) =
         ("A = '08:05', B = '08:15', C = '08:25'", ("08:15\", C = \"08:27", "08:20\", C = \"08:32"));
     assert!(said(&with(express, &[waits])).contains("No 2 overtakes that of No 1 at Birch"));
-    assert_eq!(said(&with(express, &[waits, SIDING])), "");
-    assert_eq!(said(&with("A = '08:05', C = '08:28'", &[])), "");
+    assert!(said(&with(express, &[waits, SIDING])).contains("overtakes"));
+    assert!(
+        !said(&with(express, &[waits, SIDING, ("class = 1", "class = 2")])).contains("overtakes")
+    );
+    assert!(!said(&with("A = '08:05', C = '08:28'", &[])).contains("overtakes"));
 }
 
 #[test]
@@ -109,4 +112,54 @@ fn both_drawings_mark_the_conflict_and_names_stay_text() {
         (1, 2)
     );
     assert!(chart.contains("&lt;b&gt;&amp;") && !chart.contains("<b>"));
+}
+
+#[test]
+fn four_tracks_help_only_a_train_that_is_given_one_of_its_own() {
+    let (express, four) = ("A = '08:02', C = '08:21'", ("tracks = 1", "tracks = 4"));
+    assert!(said(&with(express, &[four])).contains("No 2 overtakes that of No 1"));
+    assert_eq!(said(&with(express, &[four, ("class = 1", "class = 1\ntrack = 3")])), "");
+    let against = changed(THREE_STATIONS, "class = 1", "class = 1\ntrack = 2");
+    assert_refused(parse(&against), "r.toml:31", &["runs the other way"]);
+}
+
+#[test]
+fn a_train_that_follows_too_closely_will_be_late() {
+    let close = "A = '08:03', B = '08:17', C = '08:30'";
+    let railroad = with(close, &[]);
+    let [warning] = &railroad.warnings()[..] else { panic!("{}", said(&railroad)) };
+    assert_eq!(warning.kind, WarningKind::Late);
+    assert!(warning.text.contains("No 2 will be about") && warning.text.contains("follows No 1"));
+    assert_eq!(said(&with(close, &[("\"manual\"", "'automatic'")])), "");
+    assert_eq!(said(&with("A = '08:16', B = '08:28', C = '08:40'", &[])), "");
+}
+
+#[test]
+fn an_inferior_train_that_cannot_clear_in_time_will_be_late() {
+    let (tight, reading) = ("C = '08:03', B = '08:15', A = '08:27'", ("bo-1917", "reading-1954"));
+    let second_class = ("= 7\nclass = 1", "= 7\nclass = 2");
+    let waits = "it waits at Carver (C) for No 1, unless an order helps it";
+    assert!(said(&with(tight, &[SIDING, reading, second_class])).contains(waits));
+    // One of the same class need not clear by five minutes.
+    assert_eq!(said(&with(tight, &[SIDING, reading])), "");
+    // On the B&O the dispatcher fixes every meet of two passenger trains by order.
+    assert_eq!(said(&with(tight, &[SIDING, second_class])), "");
+}
+
+#[test]
+fn an_absurd_speed_is_warned_of_whatever_the_limit() {
+    let fast = [("speed_mph = 40", "speed_mph = 250"), ("= 7", "= 7\nspeed_mph = 250")];
+    for (times, words) in [
+        ("C = '10:00', A = '10:04'", "which is 180 mph"),
+        ("C = '10:00', A = '34:20'", "takes 24.3 hours"),
+        ("C = '10:00', B = '10:10-22:11', A = '22:20'", "stands for 12.0 hours"),
+    ] {
+        let warnings = with(times, &fast).warnings();
+        assert!(
+            warnings
+                .iter()
+                .any(|each| each.kind == WarningKind::Speed && each.text.contains(words))
+        );
+    }
+    assert_eq!(said(&with("C = '10:00', A = '10:08'", &fast)), "");
 }

@@ -1,13 +1,11 @@
 //! From the stations that each grid lists to one line with mileposts.
 
-use super::Entry;
+use super::stations::Entry;
 use crate::LoadError;
-use crate::import::draft::{Draft, Line};
+use crate::import::draft::{ASSUMED_MPH, Draft, LEAST_ASSUMED_MILES, LEAST_MILES, Line};
 use crate::load::Loaded;
+use crate::units::FEET_PER_MILE;
 
-/// With no mileposts, the quickest train between two stations is taken to go at this speed.
-const ASSUMED_MPH: f64 = 35.0;
-const LEAST_ASSUMED_MILES: f64 = 0.3;
 /// Two grids may differ by this much on a milepost, through rounding.
 const TOLERANCE_MILES: f64 = 0.11;
 
@@ -26,14 +24,19 @@ pub(super) fn lay(grids: &[Vec<Entry>], draft: &mut Draft) -> Loaded<()> {
             "list them down the side",
         ));
     }
-    let entry = |station: usize| {
-        grids.iter().flatten().find(|entry| entry.station == station).map(|entry| entry.rows[0])
-    };
+    let entry = |station: usize| grids.iter().flatten().find(|entry| entry.station == station);
+    if !draft.schedules.is_empty() {
+        let unread = grids.iter().flatten().filter_map(|entry| entry.milepost.as_ref().err());
+        draft.left_out.extend(unread.map(LoadError::as_reason));
+        fill_gaps(&order, &mut mileposts, draft);
+    }
     let wrong = |station: usize, cause: &str, hint: &str| {
         let cause = format!("{} {cause}", draft.stations[station].name);
-        entry(station).map_or(LoadError::new(&draft.origin, &cause, hint), |row| {
-            row.error(&draft.origin, &cause, hint)
-        })
+        match entry(station) {
+            Some(Entry { milepost: Err(error), .. }) => error.clone(),
+            Some(entry) => entry.error(cause, hint),
+            None => LoadError::new(&draft.origin, cause, hint),
+        }
     };
     if mileposts.iter().all(Option::is_none) && !draft.schedules.is_empty() {
         let stations = by_running_times(&order, draft);
@@ -64,11 +67,33 @@ pub(super) fn lay(grids: &[Vec<Entry>], draft: &mut Draft) -> Loaded<()> {
         );
         return Err(wrong(pair[1].0, &cause, "mileposts must rise or fall all the way"));
     }
+    let miles = stations[stations.len() - 1].1 - stations[0].1;
+    if miles < LEAST_MILES * (stations.len() - 1) as f64 {
+        let cause = format!("the whole line is only {:.0} feet long", miles * FEET_PER_MILE);
+        let hint = "for a model, give the miles that it stands for, or remove the column and they will follow from the times";
+        return Err(LoadError::new(&draft.origin, cause, hint));
+    }
     draft.assumed.extend(
         sorted.then(|| "the stations lie in the order of their mileposts, not of the rows".into()),
     );
     draft.lines.push(Line { junction: None, stations });
     Ok(())
+}
+
+/// Places each station that has no milepost between two that have, by the running times.
+fn fill_gaps(order: &[usize], mileposts: &mut [Option<f64>], draft: &mut Draft) {
+    let known =
+        order.iter().enumerate().filter_map(|(at, &station)| Some((at, mileposts[station]?)));
+    let (known, timed): (Vec<_>, _) = (known.collect(), by_running_times(order, draft));
+    for pair in known.windows(2) {
+        let ((first, from), (last, to)) = (pair[0], pair[1]);
+        for &(station, gone) in &timed[first + 1..last] {
+            let share = (gone - timed[first].1) / (timed[last].1 - timed[first].1);
+            mileposts[station] = Some(from + (to - from) * share);
+            let name = &draft.stations[station].name;
+            draft.assumed.push(format!("{name} has no milepost, and is placed by running time"));
+        }
+    }
 }
 
 /// Puts each new station next to the one that it follows in its own grid.
@@ -82,10 +107,9 @@ fn merge_order(entries: &[Entry], order: &mut Vec<usize>, draft: &Draft) -> Load
         [only] => (only == 0) == place(order, entries[0]).is_some(),
         [] if order.is_empty() || entries.is_empty() => false,
         [] => {
-            return Err(entries[0].rows[0].error(
-                &draft.origin,
+            return Err(entries[0].error(
                 "this grid shares no station with those before it",
-                "import each line from its own file",
+                "import each line from its own file, or choose one --sheet",
             ));
         }
     };
@@ -101,11 +125,7 @@ fn merge_order(entries: &[Entry], order: &mut Vec<usize>, draft: &Draft) -> Load
                     "{} is in another order here than in the grid before",
                     draft.stations[entry.station].name
                 );
-                return Err(entry.rows[0].error(
-                    &draft.origin,
-                    cause,
-                    "list the stations in the order of the line",
-                ));
+                return Err(entry.error(cause, "list the stations in the order of the line"));
             }
             None => {
                 order.insert(next, entry.station);
@@ -118,22 +138,24 @@ fn merge_order(entries: &[Entry], order: &mut Vec<usize>, draft: &Draft) -> Load
 
 /// A later grid may count its miles from the other end.
 fn merge_mileposts(entries: &[Entry], mileposts: &mut [Option<f64>], draft: &Draft) -> Loaded<()> {
-    let shared: Vec<(f64, f64)> =
-        entries.iter().filter_map(|entry| entry.milepost.zip(mileposts[entry.station])).collect();
+    let shared: Vec<(f64, f64)> = entries
+        .iter()
+        .filter_map(|entry| entry.known_milepost().zip(mileposts[entry.station]))
+        .collect();
     let (own_zero, zero, sign) = match shared[..] {
         [first, .., last] => (first.0, first.1, ((last.0 - first.0) * (last.1 - first.1)).signum()),
         [only] => (only.0, only.1, 1.0),
         [] => (0.0, 0.0, 1.0),
     };
     for entry in entries {
-        let Some(own) = entry.milepost else { continue };
+        let Some(own) = entry.known_milepost() else { continue };
         let milepost = zero + sign * (own - own_zero);
         if (*mileposts[entry.station].get_or_insert(milepost) - milepost).abs() > TOLERANCE_MILES {
             let cause = format!(
                 "the milepost of {} does not agree with the grid before",
                 draft.stations[entry.station].name
             );
-            return Err(entry.rows[0].error(&draft.origin, cause, "correct one of them"));
+            return Err(entry.error(cause, "correct one of them"));
         }
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! On which days each service runs.
 
-use super::feed::Feed;
+use super::feed::{Feed, MOST_NAMED_ROWS, Record};
 use crate::LoadError;
 use crate::load::Loaded;
 use crate::text::rows;
@@ -28,6 +28,38 @@ struct Service {
     /// From Monday, with the first and last dates.
     weekly: Vec<([bool; 7], Date, Date)>,
     exceptions: BTreeMap<Date, bool>,
+    /// Its rows that are left out. They matter only if a chosen route has this service.
+    bad_rows: Vec<String>,
+}
+
+impl Service {
+    fn add_week(&mut self, record: &Record<10>) -> Result<(), String> {
+        record.check_intact()?;
+        let mut days = [false; 7];
+        for (day, runs) in days.iter_mut().enumerate() {
+            *runs = record.read(day, "0 or 1", |text| one_of(text, 1.0, 0.0))?;
+        }
+        let first = record.read(7, A_DATE, parse_date)?;
+        self.weekly.push((days, first, record.read(8, A_DATE, parse_date)?));
+        Ok(())
+    }
+
+    fn add_exception(&mut self, record: &Record<3>) -> Result<(), String> {
+        record.check_intact()?;
+        let expected = "1 to add the date, or 2 to remove it";
+        let added = record.read(2, expected, |text| one_of(text, 1.0, 2.0))?;
+        let date = record.read(1, A_DATE, parse_date)?;
+        match *self.exceptions.entry(date).or_insert(added) == added {
+            true => Ok(()),
+            false => Err(format!("{date} is both added and removed, and the earlier row is taken")),
+        }
+    }
+
+    fn note(&mut self, file: &str, line: usize, added: Result<(), String>) {
+        if let (Err(reason), true) = (added, self.bad_rows.len() < MOST_NAMED_ROWS) {
+            self.bad_rows.push(format!("row {line} of {file}: {reason}"));
+        }
+    }
 }
 
 pub(super) struct Calendar(BTreeMap<String, Service>);
@@ -35,50 +67,40 @@ pub(super) struct Calendar(BTreeMap<String, Service>);
 impl Calendar {
     pub fn read(feed: &mut Feed) -> Loaded<Calendar> {
         let mut services: BTreeMap<String, Service> = BTreeMap::new();
-        if feed.has("calendar.txt") {
+        if feed.files.has("calendar.txt") {
             #[rustfmt::skip]
             let columns = [
                 "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday",
                 "start_date", "end_date", "service_id",
             ];
             feed.each("calendar.txt", columns, |record| {
-                let mut days = [false; 7];
-                for (day, runs) in days.iter_mut().enumerate() {
-                    *runs = record.read(day, "0 or 1", |text| one_of(text, 1.0, 0.0))?;
-                }
-                let (first, last) =
-                    (record.read(7, A_DATE, parse_date)?, record.read(8, A_DATE, parse_date)?);
-                services
-                    .entry(record.cells[9].to_string())
-                    .or_default()
-                    .weekly
-                    .push((days, first, last));
+                let service = services.entry(record.cells[9].to_string()).or_default();
+                let added = service.add_week(record);
+                service.note("calendar.txt", record.row.line, added);
                 Ok(())
             })?;
         }
-        if feed.has("calendar_dates.txt") {
+        if feed.files.has("calendar_dates.txt") {
             feed.each("calendar_dates.txt", ["service_id", "date", "exception_type"], |record| {
-                let added = record.read(2, "1 to add the date, or 2 to remove it", |text| {
-                    one_of(text, 1.0, 2.0)
-                })?;
                 let service = services.entry(record.cells[0].to_string()).or_default();
-                match service.exceptions.insert(record.read(1, A_DATE, parse_date)?, added) {
-                    Some(before) if before != added => {
-                        Err(record.error("this date is both added and removed", "keep one row"))
-                    }
-                    _ => Ok(()),
-                }
+                let added = service.add_exception(record);
+                service.note("calendar_dates.txt", record.row.line, added);
+                Ok(())
             })?;
         }
         if services.is_empty() {
             let hint = "a feed needs calendar.txt, calendar_dates.txt or both";
             return Err(LoadError::new(
-                &feed.origin,
+                feed.files.origin(),
                 "nothing says on which days the trains run",
                 hint,
             ));
         }
         Ok(Calendar(services))
+    }
+
+    pub fn bad_rows(&self, service: &str) -> &[String] {
+        self.0.get(service).map_or(&[], |service| &service.bad_rows)
     }
 
     /// None if there is no such service.

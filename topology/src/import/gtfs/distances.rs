@@ -3,7 +3,7 @@
 use super::feed::Feed;
 use super::stops;
 use super::trips::Trip;
-use crate::import::layout::Position;
+use crate::import::position::Position;
 use crate::load::Loaded;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -38,7 +38,7 @@ impl<'a> Distances<'a> {
     pub fn read(feed: &mut Feed, trips: &[Trip], positions: &'a [Position]) -> Loaded<Self> {
         let mut distances = Distances { positions, measured: BTreeMap::new(), method: None };
         distances.take_travelled(trips);
-        if distances.measured.is_empty() && feed.has("shapes.txt") {
+        if distances.measured.is_empty() && feed.files.has("shapes.txt") {
             distances.measure_shapes(feed, trips)?;
         }
         Ok(distances)
@@ -57,7 +57,7 @@ impl<'a> Distances<'a> {
     }
 
     /// Keeps a length that track between those two stations could have.
-    fn offer(&mut self, ends: [usize; 2], miles: f64) {
+    fn keep_if_likely(&mut self, ends: [usize; 2], miles: f64) {
         let straight = self.straight(ends);
         if (0.8 * straight..=4.0 * straight).contains(&miles) {
             self.measured.entry(ends).or_insert(miles);
@@ -78,7 +78,7 @@ impl<'a> Distances<'a> {
         let misfit = |unit: &(&str, f64)| (median * unit.1 / WINDING).ln().abs();
         let best = UNITS.into_iter().min_by(|one, other| misfit(one).total_cmp(&misfit(other)));
         if let Some((name, miles)) = best.filter(|unit| misfit(unit) < 0.5) {
-            steps.into_iter().for_each(|(ends, length)| self.offer(ends, length * miles));
+            steps.into_iter().for_each(|(ends, length)| self.keep_if_likely(ends, length * miles));
             self.method = Some(format!("from shape_dist_traveled, taken to be in {name}"));
         }
     }
@@ -99,10 +99,9 @@ impl<'a> Distances<'a> {
                     count += 1;
                 }
                 if count > MOST_POINTS {
-                    return Err(record.error(
-                        format!("the shapes have more points than the limit of {MOST_POINTS}"),
-                        "choose fewer routes",
-                    ));
+                    let cause =
+                        format!("the shapes have more points than the limit of {MOST_POINTS}");
+                    return Err(record.past_limit(cause));
                 }
                 Ok(())
             },
@@ -116,7 +115,7 @@ impl<'a> Distances<'a> {
                         *found.entry(end).or_insert_with(|| along(&points, self.positions[end]))
                     })
                 {
-                    self.offer(ends, (one - other).abs());
+                    self.keep_if_likely(ends, (one - other).abs());
                 }
             }
         }

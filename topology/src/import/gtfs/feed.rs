@@ -1,14 +1,10 @@
-//! The files of a feed, in a folder or a zip archive, read a row at a time.
+//! The files of a feed, read a row at a time. A bad row is left out alone, and named.
 
+use super::files::Files;
 use crate::LoadError;
 use crate::load::Loaded;
 use crate::text::rows::{self, Row, Rows};
 use std::borrow::Cow;
-use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{BufReader, Read};
-use std::path::{Path, PathBuf};
-use zip::ZipArchive;
 
 /// For each file, unpacked. It is counted as it is read, whatever an archive says of itself.
 const MOST_FILE_BYTES: u64 = 16 << 30;
@@ -16,14 +12,35 @@ const MOST_FILE_BYTES: u64 = 16 << 30;
 const MOST_KEPT_ROWS: usize = 20_000_000;
 /// How many rows of title may stand above a header.
 const MOST_TITLE_ROWS: usize = 10;
-const HINT: &str = "give a GTFS feed: a folder or a zip that holds routes.txt, trips.txt, stops.txt and stop_times.txt";
+/// How many of a file's bad rows are named one by one. The rest are counted.
+pub(super) const MOST_NAMED_ROWS: usize = 20;
+/// A railroad can be made without these, so one with a bad header is only left out.
+const OPTIONAL_FILES: [&str; 2] = ["agency.txt", "shapes.txt"];
 
 pub(super) struct Feed {
-    pub origin: String,
-    archive: Option<ZipArchive<BufReader<File>>>,
-    /// Each file's path, by its name in small letters.
-    files: BTreeMap<String, PathBuf>,
+    pub files: Files,
     pub left_out: Vec<String>,
+    pub assumed: Vec<String>,
+}
+
+/// Why a row is not taken.
+pub(super) enum Rejection {
+    /// The reason for leaving out this row alone.
+    Row(String),
+    /// A limit is passed, and the import ends.
+    Feed(LoadError),
+}
+
+impl From<String> for Rejection {
+    fn from(reason: String) -> Rejection {
+        Rejection::Row(reason)
+    }
+}
+
+impl From<LoadError> for Rejection {
+    fn from(error: LoadError) -> Rejection {
+        Rejection::Feed(error)
+    }
 }
 
 /// A row of a file, with its columns in the order in which they were asked for.
@@ -31,36 +48,48 @@ pub(super) struct Record<'a, const N: usize> {
     pub cells: [Cow<'a, str>; N],
     pub row: &'a Row,
     columns: &'a [&'a str; N],
+    header_width: usize,
     origin: &'a str,
 }
 
 impl<const N: usize> Record<'_, N> {
-    pub fn error(&self, cause: impl Into<String>, hint: impl Into<String>) -> LoadError {
-        self.row.error(self.origin, cause, hint)
+    pub fn past_limit(&self, cause: String) -> Rejection {
+        self.row.error(self.origin, cause, "choose fewer routes").into()
     }
 
-    /// Reads a cell, or says that it is not what `hint` describes.
+    /// Whether its cells lie under their headings. Only the rows that are wanted are asked.
+    pub fn check_intact(&self) -> Result<(), String> {
+        if let Some(flaw) = self.row.flaw {
+            return Err(flaw.cause.into());
+        }
+        let mut beyond = self.header_width..self.row.width();
+        match beyond.any(|column| !self.row.cell(column).is_empty()) {
+            true => Err("it has more values than the header has names".into()),
+            false => Ok(()),
+        }
+    }
+
+    /// Reads a cell, or says that it is not what `expected` describes.
     pub fn read<T>(
         &self,
         column: usize,
-        hint: &str,
+        expected: &str,
         read: impl Fn(&str) -> Option<T>,
-    ) -> Loaded<T> {
+    ) -> Result<T, String> {
         let (name, cell) = (self.columns[column].trim_end_matches('?'), &self.cells[column]);
-        read(cell)
-            .ok_or_else(|| self.error(format!("{name} cannot be {cell:?}"), format!("give {hint}")))
+        read(cell).ok_or_else(|| format!("{name} cannot be {cell:?}; it must be {expected}"))
     }
 
     pub fn optional<T>(
         &self,
         column: usize,
-        hint: &str,
+        expected: &str,
         read: impl Fn(&str) -> Option<T>,
-    ) -> Loaded<Option<T>> {
-        (!self.cells[column].is_empty()).then(|| self.read(column, hint, read)).transpose()
+    ) -> Result<Option<T>, String> {
+        (!self.cells[column].is_empty()).then(|| self.read(column, expected, read)).transpose()
     }
 
-    pub fn whole(&self, column: usize) -> Loaded<u32> {
+    pub fn whole(&self, column: usize) -> Result<u32, String> {
         self.read(column, "a whole number", |text| {
             let whole =
                 |number: &f64| number.fract() == 0.0 && (0.0..=u32::MAX.into()).contains(number);
@@ -70,70 +99,8 @@ impl<const N: usize> Record<'_, N> {
 }
 
 impl Feed {
-    pub fn open(path: &Path) -> Loaded<Feed> {
-        let origin = path.display().to_string();
-        let unreadable = |error: &dyn std::fmt::Display| {
-            LoadError::new(&origin, format!("cannot read this feed: {error}"), HINT)
-        };
-        let (archive, paths): (_, Vec<PathBuf>) = if path.is_dir() {
-            let within = |folder: &Path| {
-                Ok(folder.read_dir()?.flatten().map(|entry| entry.path()).collect())
-            };
-            let own: Vec<PathBuf> =
-                within(path).map_err(|error: std::io::Error| unreadable(&error))?;
-            let deeper: Vec<PathBuf> =
-                own.iter().flat_map(|folder| within(folder).unwrap_or_default()).collect();
-            (None, [own, deeper].concat())
-        } else {
-            let file = File::open(path).map_err(|error| unreadable(&error))?;
-            let archive =
-                ZipArchive::new(BufReader::new(file)).map_err(|error| unreadable(&error))?;
-            let names = archive.file_names().flatten().map(|name| PathBuf::from(&*name)).collect();
-            (Some(archive), names)
-        };
-        let name = |path: &Path| {
-            path.file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .to_lowercase()
-                .replace(".csv", ".txt")
-        };
-        // People zip the folder as often as its files.
-        let mut folders: Vec<&Path> = paths
-            .iter()
-            .filter(|path| name(path) == "stop_times.txt")
-            .filter_map(|path| path.parent())
-            .collect();
-        folders.sort_by_key(|folder| (folder.components().count(), *folder));
-        folders.dedup();
-        let folder = match folders[..] {
-            [] => return Err(LoadError::new(&origin, "there is no stop_times.txt", HINT)),
-            [one, other, ..] if one.components().count() == other.components().count() => {
-                let cause =
-                    format!("there are several feeds: {}, {}", one.display(), other.display());
-                return Err(LoadError::new(&origin, cause, "give one of them"));
-            }
-            [first, ..] => first,
-        };
-        let mut own: Vec<&PathBuf> =
-            paths.iter().filter(|path| path.parent() == Some(folder)).collect();
-        // A .txt sorts after a .csv of the same name, and so replaces it.
-        own.sort();
-        let files = own.into_iter().map(|path| (name(path), path.clone())).collect();
-        Ok(Feed { origin, archive, files, left_out: Vec::new() })
-    }
-
-    pub fn has(&self, file: &str) -> bool {
-        self.files.contains_key(file)
-    }
-
-    /// How errors name a file.
-    pub fn origin_of(&self, file: &str) -> String {
-        let path = self.files.get(file).map_or(Path::new(file), PathBuf::as_path);
-        match self.archive {
-            Some(_) => format!("{}/{}", self.origin, path.display()),
-            None => path.display().to_string(),
-        }
+    pub fn new(files: Files) -> Feed {
+        Feed { files, left_out: Vec::new(), assumed: Vec::new() }
     }
 
     /// Visits each row. A column whose name ends in `?` may be absent, and then reads as empty.
@@ -141,54 +108,49 @@ impl Feed {
         &mut self,
         file: &str,
         columns: [&str; N],
-        mut visit: impl FnMut(&Record<N>) -> Loaded<()>,
+        mut visit: impl FnMut(&Record<N>) -> Result<(), Rejection>,
     ) -> Loaded<()> {
-        let origin = self.origin_of(file);
-        let path = self
-            .files
-            .get(file)
-            .ok_or_else(|| LoadError::new(&self.origin, format!("there is no {file}"), HINT))?;
-        let unreadable = |error: &dyn std::fmt::Display| {
-            LoadError::new(
-                &origin,
-                format!("cannot read it: {error}"),
-                "unpack the feed, and give its folder",
-            )
+        let origin = self.files.origin_of(file);
+        let mut rows = Rows::new(self.files.read(file)?, &origin, MOST_FILE_BYTES)?;
+        let mut row = Row::default();
+        let places = match header(&mut rows, &mut row, &columns, &mut self.left_out) {
+            Err(error) if OPTIONAL_FILES.contains(&file) => {
+                self.left_out.push(format!("{file}: {}", error.as_reason()));
+                None
+            }
+            places => places?,
         };
-        let input: Box<dyn Read> = match &mut self.archive {
-            Some(archive) => Box::new(
-                archive.by_name(&path.to_string_lossy()).map_err(|error| unreadable(&error))?,
-            ),
-            None => Box::new(File::open(path).map_err(|error| unreadable(&error))?),
-        };
-        let (mut rows, mut row) = (Rows::new(input, &origin, MOST_FILE_BYTES)?, Row::default());
-        let Some(places) = header(&mut rows, &mut row, &columns, &mut self.left_out)? else {
-            return Ok(());
-        };
-        let (heading, mut count) = (row.clone(), 0);
+        let Some(places) = places else { return Ok(()) };
+        let (heading, mut count, mut rejected) = (row.clone(), 0, 0);
         while rows.next(&mut row)? {
             count += 1;
             if count > MOST_KEPT_ROWS && !["stop_times.txt", "shapes.txt"].contains(&file) {
                 let cause = format!("there are more rows than the limit of {MOST_KEPT_ROWS}");
                 return Err(row.error(&origin, cause, "cut the feed down"));
             }
-            if (heading.width()..row.width()).any(|column| !row.cell(column).is_empty()) {
-                let hint = "put quotes round a value that has a comma in it";
-                return Err(row.error(
-                    &origin,
-                    "this row has more values than the header has names",
-                    hint,
-                ));
-            }
             // Files that were joined together repeat their header.
-            if !row.cells().eq(heading.cells()) {
-                visit(&Record {
-                    cells: places.map(|place| row.cell(place)),
-                    row: &row,
-                    columns: &columns,
-                    origin: &origin,
-                })?;
+            if row.cells().eq(heading.cells()) {
+                continue;
             }
+            match visit(&Record {
+                cells: places.map(|place| row.cell(place)),
+                row: &row,
+                columns: &columns,
+                header_width: heading.width(),
+                origin: &origin,
+            }) {
+                Ok(()) => {}
+                Err(Rejection::Feed(error)) => return Err(error),
+                Err(Rejection::Row(reason)) => {
+                    rejected += 1;
+                    if rejected <= MOST_NAMED_ROWS {
+                        self.left_out.push(format!("row {} of {file}: {reason}", row.line));
+                    }
+                }
+            }
+        }
+        if rejected > MOST_NAMED_ROWS {
+            self.left_out.push(format!("{} more bad rows of {file}", rejected - MOST_NAMED_ROWS));
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! The routes of a feed: choosing among them, and listing what is on offer.
+//! The routes of a feed: choosing among them, and listing the routes and dates.
 
 use super::calendar::Calendar;
 use super::feed::Feed;
@@ -10,12 +10,24 @@ use time::Date;
 /// How many days of a calendar are summed up, and how many patterns of service shown.
 const MOST_DAYS: usize = 3660;
 const MOST_PATTERNS: usize = 12;
+pub(super) const RAIL: &str = "rail";
 
 pub(super) struct Route {
     pub id: String,
     /// The long one first.
     names: [String; 2],
-    kind: u32,
+    /// Its `route_type`, or why that cannot be read.
+    kind: Result<u32, String>,
+}
+
+/// What runs on a route of that type, by the reference's types and the extended ones.
+pub(super) fn mode(route_type: u32) -> &'static str {
+    match route_type {
+        0..=2 | 5 | 7 | 12 | 100..=199 | 300..=699 | 900..=999 | 1400 => RAIL,
+        3 | 11 | 200..=299 | 700..=899 => "bus",
+        4 | 1000..=1099 | 1200 => "ferry",
+        _ => "other",
+    }
 }
 
 impl Route {
@@ -23,18 +35,12 @@ impl Route {
         self.names.iter().find(|name| !name.is_empty()).unwrap_or(&self.id)
     }
 
-    /// By the reference's route types, and the extended ones.
-    fn is_rail(&self) -> bool {
-        matches!(self.kind, 0..=2 | 5 | 7 | 12 | 100..=199 | 300..=699 | 900..=999 | 1400)
+    pub fn is_rail(&self) -> bool {
+        self.mode() == RAIL
     }
 
     fn mode(&self) -> &'static str {
-        match self.kind {
-            _ if self.is_rail() => "rail",
-            3 | 11 | 200..=299 | 700..=899 => "bus",
-            4 | 1000..=1099 | 1200 => "ferry",
-            _ => "other",
-        }
+        self.kind.as_ref().map_or("?", |&kind| mode(kind))
     }
 }
 
@@ -45,13 +51,16 @@ pub(super) fn read(feed: &mut Feed) -> Loaded<Vec<Route>> {
         ["route_id", "route_long_name?", "route_short_name?", "route_type"],
         |record| {
             let [id, long, short, _] = record.cells.clone().map(String::from);
-            routes.push(Route { id, names: [long, short], kind: record.whole(3)? });
+            let kind = record.check_intact().and_then(|()| record.whole(3));
+            let kind =
+                kind.map_err(|why| format!("in row {} of routes.txt, {why}", record.row.line));
+            routes.push(Route { id, names: [long, short], kind });
             Ok(())
         },
     )?;
     match routes.is_empty() {
         true => Err(LoadError::new(
-            &feed.origin_of("routes.txt"),
+            &feed.files.origin_of("routes.txt"),
             "there are no routes",
             "is the file cut short?",
         )),
@@ -80,21 +89,27 @@ pub(super) fn choose<'a>(
             .ok_or_else(|| {
                 let hint = suggest(wanted, routes.iter().map(|route| route.id.as_str()));
                 LoadError::new(
-                    &feed.origin_of("routes.txt"),
+                    &feed.files.origin_of("routes.txt"),
                     format!("there is no route {wanted:?}"),
                     hint,
                 )
             })?;
         chosen.extend(routes.iter().filter(test).map(|route| (route.id.as_str(), route)));
     }
-    let (rail, others): (Vec<&Route>, Vec<&Route>) =
-        chosen.into_values().partition(|route| route.is_rail());
-    let others: Vec<String> =
-        others.iter().map(|route| format!("{} ({})", route.id, route.mode())).collect();
+    // A route of unknown type is taken only by someone who names it.
+    let takes_all = wanted.iter().any(|wanted| wanted.trim().eq_ignore_ascii_case("all"));
+    let is_taken = |route: &&Route| route.is_rail() || (route.kind.is_err() && !takes_all);
+    let (rail, others): (Vec<&Route>, Vec<&Route>) = chosen.into_values().partition(is_taken);
+    let describe = |route: &&Route| {
+        format!("{} ({})", route.id, route.kind.as_ref().err().map_or(route.mode(), String::as_str))
+    };
+    let others: Vec<String> = others.iter().map(describe).collect();
+    let doubtful = rail.iter().filter(|route| !route.is_rail());
+    feed.assumed.extend(doubtful.map(|route| format!("route {} is rail", describe(route))));
     if rail.is_empty() {
         let cause = format!("no rail route is chosen, only: {}", others.join(", "));
         return Err(LoadError::new(
-            &feed.origin_of("routes.txt"),
+            &feed.files.origin_of("routes.txt"),
             cause,
             "leave out --route to see what is on offer",
         ));
@@ -106,7 +121,7 @@ pub(super) fn choose<'a>(
 }
 
 /// The rail routes, or those chosen, with their trips on the date if there is one; then the dates.
-pub(super) fn offer(feed: &mut Feed, wanted: &[String], date: Option<Date>) -> Loaded<String> {
+pub(super) fn listing(feed: &mut Feed, wanted: &[String], date: Option<Date>) -> Loaded<String> {
     let (routes, calendar) = (read(feed)?, Calendar::read(feed)?);
     let shown: Vec<&Route> =
         if wanted.is_empty() { routes.iter().collect() } else { choose(&routes, wanted, feed)? };

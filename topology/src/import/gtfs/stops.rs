@@ -1,10 +1,10 @@
 //! From stops, which are often single platforms, to stations.
 
 use super::feed::{Feed, Record};
+use super::placing;
 use super::trips::Trips;
-use crate::LoadError;
 use crate::import::draft::Station;
-use crate::import::layout::Position;
+use crate::import::position::Position;
 use crate::import::{check_size, naming};
 use crate::load::Loaded;
 use crate::text::rows;
@@ -21,16 +21,16 @@ struct Stop {
     name: String,
     position: Option<Position>,
     parent: String,
-    line: usize,
 }
 
 pub(super) fn position<const N: usize>(
     record: &Record<N>,
     latitude: usize,
-) -> Loaded<Option<Position>> {
+) -> Result<Option<Position>, String> {
+    record.check_intact()?;
     let degrees = |column, most: f64| {
-        let hint = format!("degrees, from -{most} to {most}");
-        record.optional(column, &hint, |text| {
+        let expected = format!("degrees, from -{most} to {most}");
+        record.optional(column, &expected, |text| {
             rows::number(text).filter(|degrees| degrees.abs() <= most)
         })
     };
@@ -41,40 +41,38 @@ pub(super) fn position<const N: usize>(
         .map(|(latitude, longitude)| Position { latitude, longitude }))
 }
 
+/// A stop whose row is bad still has its calls, and is placed by their times.
 fn read_some(feed: &mut Feed, wanted: impl Fn(&str) -> bool) -> Loaded<BTreeMap<String, Stop>> {
-    let mut stops = BTreeMap::new();
-    feed.each(
-        "stops.txt",
-        ["stop_id", "stop_name", "stop_lat", "stop_lon", "parent_station?"],
-        |record| {
-            let [id, name, _, _, parent] = &record.cells;
-            if !wanted(id) {
-                return Ok(());
-            }
-            let name = if name.is_empty() { id } else { name }.to_string();
-            let stop = Stop {
-                name,
-                position: position(record, 2)?,
-                parent: parent.to_string(),
-                line: record.row.line,
-            };
-            match stops.insert(id.to_string(), stop) {
-                Some(_) => {
-                    Err(record.error(format!("two stops have the id {id}"), "give each its own"))
-                }
-                None => Ok(()),
-            }
-        },
-    )?;
+    let (mut stops, mut notes) = (BTreeMap::new(), Vec::new());
+    let columns = ["stop_id", "stop_name", "stop_lat?", "stop_lon?", "parent_station?"];
+    feed.each("stops.txt", columns, |record| {
+        let [id, name, _, _, parent] = &record.cells;
+        if !wanted(id) {
+            return Ok(());
+        }
+        if stops.contains_key(&**id) {
+            return Err(format!("two stops have the id {id}").into());
+        }
+        let name = if name.is_empty() || record.row.flaw.is_some() { id } else { name };
+        if record.row.has_stray_quotes && name.contains('"') {
+            notes.push(format!("the quotes in {name} are part of its name"));
+        }
+        let position = position(record, 2);
+        let stop = Stop {
+            name: name.to_string(),
+            position: position.clone().ok().flatten(),
+            parent: parent.to_string(),
+        };
+        stops.insert(id.to_string(), stop);
+        position.map_err(|why| format!("the position of {name}: {why}"))?;
+        Ok(())
+    })?;
+    feed.assumed.extend(notes);
     Ok(stops)
 }
 
-/// Gives the stations with their positions, and points each call of each trip at its station.
-pub(super) fn read(
-    feed: &mut Feed,
-    trips: &mut Trips,
-    assumed: &mut Vec<String>,
-) -> Loaded<(Vec<Station>, Vec<Position>)> {
+/// Gives the stations, each with its position, and points each call of each trip at its station.
+pub(super) fn read(feed: &mut Feed, trips: &mut Trips) -> Loaded<Vec<Station>> {
     let stops = read_some(feed, |id| trips.stop_ids.contains_key(id))?;
     let wanted: BTreeSet<&str> =
         stops.values().map(|stop| stop.parent.as_str()).filter(|id| !id.is_empty()).collect();
@@ -83,51 +81,53 @@ pub(super) fn read(
     } else {
         read_some(feed, |id| wanted.contains(id))?
     };
-    let (mut stations, mut positions) = (Vec::<Station>::new(), Vec::<Position>::new());
-    let (mut keys, mut station_of) = (Vec::new(), vec![0; trips.stop_ids.len()]);
-    for (id, &(place, line)) in &trips.stop_ids {
-        let stop = stops.get(id).ok_or_else(|| {
-            let error = LoadError::new(
-                &feed.origin_of("stop_times.txt"),
-                format!("there is no stop {id:?}"),
-                "add it to stops.txt",
-            );
-            error.at_line(line, &format!("stop_id {id}"))
-        })?;
-        let whole = parents.get(&stop.parent).unwrap_or(stop);
-        let position = whole.position.or(stop.position).ok_or_else(|| {
-            let cause = format!("{} has no position", stop.name);
-            LoadError::new(&feed.origin_of("stops.txt"), cause, "give its stop_lat and stop_lon")
-                .at_line(stop.line, &format!("stop_id {id}"))
-        })?;
-        let name = without_platform(&whole.name);
-        let key = naming::key(name);
-        let is_it = |&at: &usize| {
-            positions[at].miles_to(position)
-                < if keys[at] == key { NAMESAKE_MILES } else { SAME_PLACE_MILES }
+    let mut is_called = vec![false; trips.stop_ids.len()];
+    trips.trips.iter().flat_map(|trip| &trip.calls).for_each(|call| is_called[call.stop] = true);
+    let (mut stations, mut keys) = (Vec::<Station>::new(), Vec::new());
+    let mut station_of = vec![None; trips.stop_ids.len()];
+    for (id, &(place, line)) in trips.stop_ids.iter().filter(|stop| is_called[stop.1.0]) {
+        let Some(stop) = stops.get(id) else {
+            feed.left_out.push(format!(
+                "the calls at {id:?}, as in row {line} of stop_times.txt: there is no such stop"
+            ));
+            continue;
         };
-        station_of[place] = (0..stations.len()).find(is_it).unwrap_or(stations.len());
-        match stations.get(station_of[place]) {
-            Some(station) if keys[station_of[place]] != key => {
-                assumed.push(format!("{name} is {}, being at the same place", station.name));
+        let whole = parents.get(&stop.parent).unwrap_or(stop);
+        let (name, position) = (without_platform(&whole.name), whole.position.or(stop.position));
+        let key = naming::key(name);
+        let is_it = |&at: &usize| match (stations[at].position.zip(position), keys[at] == key) {
+            (Some((one, other)), true) => one.miles_to(other) < NAMESAKE_MILES,
+            (Some((one, other)), false) => one.miles_to(other) < SAME_PLACE_MILES,
+            (None, is_namesake) => is_namesake,
+        };
+        let at = (0..stations.len()).find(is_it).unwrap_or(stations.len());
+        station_of[place] = Some(at);
+        match stations.get_mut(at) {
+            Some(station) if keys[at] != key => {
+                feed.assumed.push(format!("{name} is {}, being at the same place", station.name));
             }
-            Some(_) => {}
+            Some(station) => station.position = station.position.or(position),
             None => {
                 // Orders name a station, so no two may share a name.
                 let name = if keys.contains(&key) { format!("{name} {id}") } else { name.into() };
-                stations.push(Station { name, ..Station::default() });
-                positions.push(position);
+                stations.push(Station { name, position, ..Station::default() });
                 keys.push(key);
             }
         }
-        check_size(&feed.origin, stations.len(), 0)?;
+        check_size(feed.files.origin(), stations.len(), 0)?;
     }
-    trips
-        .trips
-        .iter_mut()
-        .flat_map(|trip| &mut trip.calls)
-        .for_each(|call| call.stop = station_of[call.stop]);
-    Ok((stations, positions))
+    for trip in &mut trips.trips {
+        trip.calls.retain_mut(|call| station_of[call.stop].map(|at| call.stop = at).is_some());
+    }
+    feed.assumed.extend(placing::by_running_times(&mut stations, &trips.trips));
+    for station in stations.iter().filter(|station| station.position.is_none()) {
+        let why = "neither a position nor the trains' times say where it is";
+        feed.left_out.push(format!("the calls at {}: {why}", station.name));
+    }
+    for trip in &mut trips.trips {
+        trip.calls.retain(|call| stations[call.stop].position.is_some());
+    }
+    Ok(stations)
 }
 
 /// `Ashby (Northbound)` and `Ashby - Platform 2` are both `Ashby`.

@@ -1,18 +1,20 @@
 //! The trips of the chosen routes on the chosen date, with their calls.
 
 use super::calendar::Calendar;
+use super::calls::{self, Call};
 use super::feed::{Feed, Record};
-use super::routes::Route;
-use crate::LoadError;
+use super::routes::{self, Route};
 use crate::import::check_size;
 use crate::load::Loaded;
 use crate::text::{clock, rows};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use time::Date;
-use wire_protocol::{Seconds, Time};
+use wire_protocol::Time;
 
-const A_TIME: &str = "a time as 08:05:00, up to 71:59:59";
+const A_TIME: &str = "a time as 08:05:00";
+/// GTFS sets no limit. A trip that is too long for a time-table is read, and then left out.
+const LAST_HOUR: i32 = 999;
 const MOST_CALLS: usize = 5_000_000;
 
 #[derive(Default)]
@@ -22,18 +24,7 @@ pub(super) struct Trip {
     pub shape: String,
     pub calls: Vec<Call>,
     /// When it starts, if it runs by frequency. Its calls then give only the running times.
-    pub starts: Vec<Time>,
-}
-
-pub(super) struct Call {
-    /// Its place among the stop ids, and later among the stations.
-    pub stop: usize,
-    sequence: u32,
-    /// Arriving and leaving.
-    pub times: Option<(Time, Time)>,
-    /// In the feed's own unit.
-    pub travelled: Option<f64>,
-    pub line: usize,
+    pub starts: Option<Vec<Time>>,
 }
 
 #[derive(Default)]
@@ -52,12 +43,12 @@ fn hash(id: &str) -> u64 {
 
 /// The rows of a file that name something which the feed does not have. They may be ours, misspelt.
 #[derive(Default)]
-struct Strays {
+struct UnknownIds {
     count: usize,
     first: Option<String>,
 }
 
-impl Strays {
+impl UnknownIds {
     fn note<const N: usize>(&mut self, record: &Record<N>) {
         self.count += 1;
         self.first
@@ -72,9 +63,9 @@ impl Strays {
     }
 }
 
-fn time<const N: usize>(record: &Record<N>, column: usize) -> Loaded<Option<Time>> {
+fn time<const N: usize>(record: &Record<N>, column: usize) -> Result<Option<Time>, String> {
     record.optional(column, A_TIME, |text| {
-        clock::read(text).filter(|read| !read.like_a_number).map(|read| read.time)
+        clock::read_up_to(text, LAST_HOUR).filter(|read| !read.like_a_number).map(|read| read.time)
     })
 }
 
@@ -86,54 +77,73 @@ impl Trips {
         calendar: &Calendar,
         date: Date,
     ) -> Loaded<Trips> {
-        let (mut all, mut strays) = (Trips::default(), Strays::default());
+        let (mut all, mut unknown) = (Trips::default(), UnknownIds::default());
         let route_ids: BTreeSet<&str> = all_routes.iter().map(|route| route.id.as_str()).collect();
-        let (origin, mut unknown) = (feed.origin.clone(), BTreeMap::<String, usize>::new());
-        feed.each(
-            "trips.txt",
-            ["route_id", "service_id", "trip_id", "trip_short_name?", "shape_id?"],
-            |record| {
-                let [route, service, id, name, shape] = &record.cells;
-                all.known.insert(hash(id));
-                if !route_ids.contains(&**route) {
-                    strays.note(record);
-                }
-                if routes.binary_search_by(|chosen| chosen.id.as_str().cmp(route)).is_err() {
-                    return Ok(());
-                }
-                match calendar.runs(service, date) {
-                    None => *unknown.entry(service.to_string()).or_default() += 1,
-                    Some(false) => {}
-                    Some(true) if all.places.insert(id.to_string(), all.trips.len()).is_some() => {
-                        return Err(record
-                            .error(format!("two trips have the id {id}"), "give each its own"));
-                    }
-                    Some(true) => all.trips.push(Trip {
-                        id: id.to_string(),
-                        name: name.to_string(),
-                        shape: shape.to_string(),
-                        ..Trip::default()
-                    }),
-                }
-                check_size(&origin, 0, all.trips.len())
-            },
-        )?;
-        let unknown = unknown.iter().map(|(service, trips)| {
-            format!("service {service}, which is in no calendar, with its trips ({trips})")
-        });
-        feed.left_out.extend(unknown.chain(strays.report("trips.txt", "route")));
+        let (origin, mut services) =
+            (feed.files.origin().to_owned(), BTreeMap::<String, usize>::new());
+        #[rustfmt::skip]
+        let columns = [
+            "route_id", "service_id", "trip_id", "trip_short_name?", "shape_id?", "trip_route_type?",
+        ];
+        feed.each("trips.txt", columns, |record| {
+            let [route, service, id, ..] = &record.cells;
+            all.known.insert(hash(id));
+            if !route_ids.contains(&**route) {
+                unknown.note(record);
+            }
+            if routes.binary_search_by(|chosen| chosen.id.as_str().cmp(route)).is_err() {
+                return Ok(());
+            }
+            *services.entry(service.to_string()).or_default() += 1;
+            if calendar.runs(service, date) == Some(true) {
+                all.add(record).map_err(|why| format!("trip {id}: {why}"))?;
+            }
+            Ok(check_size(&origin, 0, all.trips.len())?)
+        })?;
+        for (service, trips) in services {
+            feed.left_out.extend_from_slice(calendar.bad_rows(&service));
+            if calendar.runs(&service, date).is_none() {
+                feed.left_out.push(format!(
+                    "service {service}, which is in no calendar, with its trips ({trips})"
+                ));
+            }
+        }
+        feed.left_out.extend(unknown.report("trips.txt", "route"));
         if !all.trips.is_empty() {
             all.read_calls(feed)?;
             all.read_frequencies(feed)?;
+            all.trips.retain_mut(|trip| trip.mend(feed));
         }
         Ok(all)
     }
 
+    fn add(&mut self, record: &Record<6>) -> Result<(), String> {
+        record.check_intact()?;
+        let [_, _, id, name, shape, own_type] = record.cells.clone().map(String::from);
+        // Some feeds mark the buses that stand in for the trains of a rail route.
+        if !own_type.is_empty() {
+            let mode = routes::mode(record.whole(5)?);
+            if mode != routes::RAIL {
+                return Err(format!("its trip_route_type is {own_type} ({mode}), not rail"));
+            }
+        }
+        if self.places.contains_key(&id) {
+            return Err("two trips have this id".into());
+        }
+        self.places.insert(id.clone(), self.trips.len());
+        self.trips.push(Trip { id, name, shape, ..Trip::default() });
+        Ok(())
+    }
+
     /// The chosen trip that a row's first cell names.
-    fn trip_of<const N: usize>(&self, record: &Record<N>, strays: &mut Strays) -> Option<usize> {
+    fn trip_of<const N: usize>(
+        &self,
+        record: &Record<N>,
+        unknown: &mut UnknownIds,
+    ) -> Option<usize> {
         let trip = self.places.get(&*record.cells[0]).copied();
         if trip.is_none() && !self.known.contains(&hash(&record.cells[0])) {
-            strays.note(record);
+            unknown.note(record);
         }
         trip
     }
@@ -147,112 +157,87 @@ impl Trips {
             "departure_time?",
             "shape_dist_traveled?",
         ];
-        let (mut count, mut strays) = (0, Strays::default());
+        let (mut count, mut unknown) = (0, UnknownIds::default());
         feed.each("stop_times.txt", columns, |record| {
-            let Some(trip) = self.trip_of(record, &mut strays) else { return Ok(()) };
+            let Some(trip) = self.trip_of(record, &mut unknown) else { return Ok(()) };
             count += 1;
             if count > MOST_CALLS {
-                return Err(record.error(
-                    format!("the trips make more calls than the limit of {MOST_CALLS}"),
-                    "choose fewer routes",
-                ));
+                let cause = format!("the trips make more calls than the limit of {MOST_CALLS}");
+                return Err(record.past_limit(cause));
             }
-            let (arrive, leave, line) = (time(record, 3)?, time(record, 4)?, record.row.line);
-            let next = self.stop_ids.len();
-            self.trips[trip].calls.push(Call {
-                stop: self.stop_ids.entry(record.cells[1].to_string()).or_insert((next, line)).0,
-                sequence: record.whole(2)?,
-                times: arrive.or(leave).zip(leave.or(arrive)),
-                travelled: record.optional(5, "a number", rows::number)?,
-                line,
-            });
-            Ok(())
+            let added = self.add_call(trip, record);
+            Ok(added.map_err(|why| format!("a call of trip {}: {why}", record.cells[0]))?)
         })?;
-        feed.left_out.extend(strays.report("stop_times.txt", "trip"));
-        let origin = feed.origin_of("stop_times.txt");
-        for trip in &mut self.trips {
-            if trip.put_in_order(&origin)? {
-                feed.left_out.push(format!(
-                    "rows of stop_times.txt that repeat others, in trip {}",
-                    trip.id
-                ));
-            }
-        }
+        feed.left_out.extend(unknown.report("stop_times.txt", "trip"));
+        Ok(())
+    }
+
+    fn add_call(&mut self, trip: usize, record: &Record<6>) -> Result<(), String> {
+        record.check_intact()?;
+        let (sequence, arrive, leave) = (record.whole(2)?, time(record, 3)?, time(record, 4)?);
+        let (next, line) = (self.stop_ids.len(), record.row.line);
+        self.trips[trip].calls.push(Call {
+            stop: self.stop_ids.entry(record.cells[1].to_string()).or_insert((next, line)).0,
+            sequence,
+            times: arrive.or(leave).zip(leave.or(arrive)),
+            // Without it the gap is measured another way, and the file says in how many gaps.
+            travelled: rows::number(&record.cells[5]),
+            line,
+        });
         Ok(())
     }
 
     fn read_frequencies(&mut self, feed: &mut Feed) -> Loaded<()> {
-        if !feed.has("frequencies.txt") {
+        if !feed.files.has("frequencies.txt") {
             return Ok(());
         }
-        let (origin, mut count) = (feed.origin_of("frequencies.txt"), 0);
-        let mut strays = Strays::default();
-        feed.each(
-            "frequencies.txt",
-            ["trip_id", "start_time", "end_time", "headway_secs"],
-            |record| {
-                let Some(trip) = self.trip_of(record, &mut strays) else { return Ok(()) };
-                let (first, end, headway) = (time(record, 1)?, time(record, 2)?, record.whole(3)?);
-                let (first, end) = first
-                    .zip(end)
-                    .filter(|(first, end)| first < end && headway > 0)
-                    .ok_or_else(|| {
-                        record.error(
-                            "no train starts in this period",
-                            "end_time must be after start_time, and headway_secs above 0",
-                        )
-                    })?;
-                let starts = (first.0..end.0).step_by(headway as usize).map(Time);
-                count += starts.len();
-                self.trips[trip].starts.extend(starts);
-                check_size(&origin, 0, count)
-            },
-        )?;
-        feed.left_out.extend(strays.report("frequencies.txt", "trip"));
+        let (origin, mut count) = (feed.files.origin_of("frequencies.txt"), 0);
+        let mut unknown = UnknownIds::default();
+        let columns = ["trip_id", "start_time", "end_time", "headway_secs"];
+        feed.each("frequencies.txt", columns, |record| {
+            let Some(trip) = self.trip_of(record, &mut unknown) else { return Ok(()) };
+            let starts = self.trips[trip].starts.get_or_insert_default();
+            record.check_intact()?;
+            let (first, end, headway) = (time(record, 1)?, time(record, 2)?, record.whole(3)?);
+            let period = first.zip(end).filter(|(first, end)| first < end && headway > 0);
+            let (first, end) = period.ok_or_else(|| {
+                String::from("end_time must be after start_time, and headway_secs above 0")
+            })?;
+            let more = (first.0..end.0).step_by(headway as usize).map(Time);
+            count += more.len();
+            check_size(&origin, 0, count)?;
+            starts.extend(more);
+            Ok(())
+        })?;
+        feed.left_out.extend(unknown.report("frequencies.txt", "trip"));
         Ok(())
     }
 }
 
 impl Trip {
-    /// Sorts its calls, and says whether any were there twice.
-    fn put_in_order(&mut self, origin: &str) -> Loaded<bool> {
-        let before = self.calls.len();
-        self.calls.sort_by_key(|call| call.sequence);
-        self.calls.dedup_by_key(|call| (call.sequence, call.stop, call.times));
-        let error = |call: &Call, cause: &str, hint: &str| {
-            let row = format!("trip {}, stop_sequence {}", self.id, call.sequence);
-            LoadError::new(origin, format!("trip {} {cause}", self.id), hint)
-                .at_line(call.line, &row)
+    /// Says whether the trip can be used, and tells the feed what was done.
+    fn mend(&mut self, feed: &mut Feed) -> bool {
+        let id = &self.id;
+        let repairs = match &self.starts {
+            Some(starts) if starts.is_empty() => Err("no row of frequencies.txt starts it".into()),
+            _ => calls::put_in_order(&mut self.calls),
         };
-        if let Some(pair) = self.calls.windows(2).find(|pair| pair[0].sequence == pair[1].sequence)
-        {
-            return Err(error(
-                &pair[1],
-                "has this stop_sequence twice",
-                "number its calls in order",
+        let Ok(repairs) = repairs.map_err(|why| feed.left_out.push(format!("trip {id}: {why}")))
+        else {
+            return false;
+        };
+        if repairs.dropped_repeats {
+            feed.left_out.push(format!("rows of stop_times.txt that repeat others, in trip {id}"));
+        }
+        if repairs.ordered_by_time {
+            feed.assumed.push(format!(
+                "trip {id} has one stop_sequence twice, and makes those calls in order of time"
             ));
         }
-        let mut last = Time::default();
-        for (call, (arrive, leave)) in
-            self.calls.iter().filter_map(|call| Some((call, call.times?)))
-        {
-            if let Some((from, to)) =
-                [(last, arrive), (arrive, leave)].into_iter().find(|(from, to)| to < from)
-            {
-                let cause = format!(
-                    "runs backwards in time, from {} to {}",
-                    clock::write(from),
-                    clock::write(to)
-                );
-                let hint = if from - to > Seconds::hours(12) {
-                    "past midnight, times go on, as 24:10:00"
-                } else {
-                    "correct the time"
-                };
-                return Err(error(call, &cause, hint));
-            }
-            last = leave;
+        if repairs.passed_midnight {
+            feed.assumed
+                .push(format!("trip {id} runs on past midnight, where its times go back to 00:00"));
         }
-        Ok(self.calls.len() < before)
+        true
     }
 }

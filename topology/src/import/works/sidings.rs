@@ -1,7 +1,7 @@
 //! Sidings for single track, put where `check` finds that the schedules cross.
 
-use super::draft::{Draft, Station};
-use super::{Options, naming, write};
+use crate::import::draft::{Draft, Line, Station};
+use crate::import::{Options, naming};
 use crate::load::Loaded;
 use crate::text::clock;
 use crate::{Railroad, Warning, WarningKind};
@@ -12,15 +12,15 @@ const NEAR_MILES: f64 = 0.3;
 
 /// Writes the draft, reads it back, and adds sidings until no more would help.
 pub(super) fn place(draft: &mut Draft, options: &Options) -> Loaded<Railroad> {
-    let (origin, mut added) = (format!("the railroad made from {}", draft.origin), Vec::new());
-    let mut said = false;
+    let (mut added, mut said) = (Vec::new(), false);
     loop {
         naming::give_calls(&mut draft.stations);
-        let railroad = Railroad::parse(&write::file(draft, options), &origin, None)?;
+        let railroad = super::load(draft, options)?;
         // One siding a round beside any station, since it may serve for the next crossing too.
         let mut touched = BTreeSet::new();
-        for warning in railroad.warnings().iter().filter(|each| each.kind == WarningKind::Crossing)
-        {
+        let mut conflicts = railroad.conflicts(&railroad.all_passages());
+        conflicts.sort_by_key(|warning| (warning.line, warning.time));
+        for warning in conflicts.iter().filter(|each| each.kind == WarningKind::Crossing) {
             let ends = warning.place.between;
             if ends.iter().all(|end| !touched.contains(end))
                 && let Some(station) = add_siding(draft, &railroad, warning)
@@ -56,7 +56,7 @@ fn add_siding(draft: &mut Draft, railroad: &Railroad, crossing: &Warning) -> Opt
     let nearest = if share <= 0.5 { near } else { far };
     if share.min(1.0 - share) * (end - start).abs() < NEAR_MILES {
         let station = &mut draft.stations[nearest];
-        let is_end = |line: &super::draft::Line| {
+        let is_end = |line: &Line| {
             [0, line.stations.len() - 1].iter().any(|&end| line.stations[end].0 == nearest)
         };
         if station.sidings > 0
