@@ -39,7 +39,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let warnings = railroad.warnings();
     let idle = scenario.as_ref().map_or_else(Vec::new, |scenario| scenario.warnings(&railroad));
     if let Some(path) = &args.chart {
-        write_chart(path, &railroad.draw_chart(&warnings))?;
+        write_drawing(path, "svg", &railroad.draw_chart(&warnings))?;
     }
     if args.json {
         output::print(as_json(&args, &railroad, &warnings, &idle))?;
@@ -64,14 +64,14 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn write_chart(path: &Path, chart: &str) -> Result<(), Failure> {
+pub fn write_drawing(path: &Path, extension: &str, text: &str) -> Result<(), Failure> {
     let name = path.display();
-    // A slip of the hand must not put the chart in place of the railroad.
-    if path.is_file() && !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) {
-        let hint = "give the chart a name that ends in .svg";
+    // A slip of the hand must not put a drawing in place of the railroad.
+    if path.is_file() && !path.extension().is_some_and(|end| end.eq_ignore_ascii_case(extension)) {
+        let hint = format!("give it a name that ends in .{extension}");
         return Err(Failure::bad_input(format!("{name} is already there\nhint: {hint}")));
     }
-    std::fs::write(path, chart)
+    std::fs::write(path, text)
         .map_err(|error| Failure::could_not_run(format!("cannot write {name}: {error}")))
 }
 

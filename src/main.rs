@@ -29,6 +29,7 @@ mod sim;
 mod station;
 mod status;
 mod terminal;
+mod timetable;
 mod verdict;
 
 use clap::{Parser, Subcommand};
@@ -59,6 +60,7 @@ enum Command {
     Sim(sim::Args),
     Check(check::Args),
     Import(import::Args),
+    Timetable(timetable::Args),
     New(new::Args),
     Schema(new::SchemaArgs),
     /// Write DIR/report.html: the verdict, the chart and all the paperwork of a day
@@ -107,6 +109,7 @@ fn dispatch(command: Command) -> Result<ExitCode, failure::Failure> {
         Command::Sim(args) => sim::run(args),
         Command::Check(args) => check::run(args),
         Command::Import(args) => import::run(args),
+        Command::Timetable(args) => timetable::run(args),
         Command::New(args) => new::run(args),
         Command::Schema(args) => new::schema(args),
         Command::Report(args) => report::run(args),

@@ -20,8 +20,8 @@ use std::sync::Arc;
 use std::time::Duration;
 use tokio::net::TcpListener;
 use tokio::sync::{Semaphore, watch};
-use tokio::task::JoinSet;
-use topology::Railroad;
+use tokio::task::{JoinError, JoinSet};
+use topology::{Edition, Railroad};
 
 /// Several times the longest order.
 const MAX_MESSAGE_BYTES: usize = 16 * 1024;
@@ -148,6 +148,7 @@ fn routes(server: Arc<ServerState>) -> Router {
     Router::new()
         .route("/socket", get(socket))
         .route("/report", post(report))
+        .route("/timetable", post(timetable))
         .route("/rule/{book}/{number}", get(rules::serve))
         .fallback(get(assets::serve))
         .layer(DefaultBodyLimit::max(MAX_MESSAGE_BYTES))
@@ -173,6 +174,22 @@ async fn socket(State(server): State<Arc<ServerState>>, upgrade: WebSocketUpgrad
     })
 }
 
+/// The printed time-table, which anyone who may take a desk may read.
+async fn timetable(State(server): State<Arc<ServerState>>, form: String) -> Response {
+    if server.access_level(form.strip_prefix("key=").unwrap_or_default()).is_none() {
+        return (StatusCode::FORBIDDEN, "open the time-table from a desk").into_response();
+    }
+    let printing = move || server.day.railroad.printed_timetable(&Edition::default());
+    page(tokio::task::spawn_blocking(printing).await)
+}
+
+fn page(written: Result<String, JoinError>) -> Response {
+    match written {
+        Ok(html) => ([(header::CONTENT_TYPE, "text/html; charset=utf-8")], html).into_response(),
+        Err(error) => (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()).into_response(),
+    }
+}
+
 /// The day's report so far. The key is posted, so that it stands in no address.
 async fn report(State(server): State<Arc<ServerState>>, form: String) -> Response {
     if server.access_level(form.strip_prefix("key=").unwrap_or_default())
@@ -190,9 +207,5 @@ async fn report(State(server): State<Arc<ServerState>>, form: String) -> Respons
             cut_short: (!state.is_over()).then(|| "The day is still going on.".to_owned()),
         }
     };
-    let writing = tokio::task::spawn_blocking(move || lab::Report::new(&day).html);
-    match writing.await {
-        Ok(html) => ([(header::CONTENT_TYPE, "text/html; charset=utf-8")], html).into_response(),
-        Err(error) => (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()).into_response(),
-    }
+    page(tokio::task::spawn_blocking(move || lab::Report::new(&day).html).await)
 }

@@ -90,6 +90,19 @@ async function signOff(desk) {
   return showScore(desk, "Signing off", closeButton("Stay"), lobby);
 }
 
+// A lesson has a railroad of its own, whose few trains the coach explains.
+function timetableButton(link) {
+  return (
+    !link.hello.day &&
+    html(
+      "form",
+      { method: "post", action: "timetable", target: "_blank" },
+      html("input", { type: "hidden", name: "key", value: recall("key", "") }),
+      html("button", { "data-id": "timetable" }, "Time-table"),
+    )
+  );
+}
+
 function seatControls(desk) {
   const { link } = desk;
   const button = (id, text, onclick) =>
@@ -110,6 +123,7 @@ function seatControls(desk) {
         desk: desk.seat,
       });
     return [
+      timetableButton(link),
       score,
       isFree && button("take", "Take this desk", take),
       html("a.button", { href: "#/" }, "Lobby"),
@@ -125,6 +139,7 @@ function seatControls(desk) {
     button("guide", guided ? "Guided" : "On your own", () =>
       desk.work({ do: "guide", guided: !guided }),
     ),
+    timetableButton(link),
     score,
     button("leave", "Sign off", () => signOff(desk)),
   ];

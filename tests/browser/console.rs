@@ -98,6 +98,8 @@ fn two_people_cannot_hold_one_desk_and_nobody_acts_for_another() {
     assert!(ashby.ask(json!({ "ask": "nonsense" })).unwrap_err().starts_with("malformed message"));
     assert!(http(&game, "POST /report", "", "key=00").contains("403 Forbidden"));
     assert!(http(&game, "POST /report", "", &format!("key={}", game.key())).contains("200 OK"));
+    let timetable = http(&game, "POST /timetable", "", &format!("key={}", game.key()));
+    assert!(timetable.contains("Special instructions"), "{timetable}");
     let foreign = http(&game, "GET /socket", "Origin: http://elsewhere.example\r\n", "");
     assert!(foreign.ends_with("that page is from another origin"), "{foreign}");
 

@@ -65,3 +65,14 @@ fn each_kind_of_file_has_a_schema() {
     assert!(schema("schema")["properties"]["station"].is_object());
     assert!(schema("schema scenario")["properties"]["fault"].is_object());
 }
+
+#[test]
+fn the_time_table_is_printed_or_written_and_never_over_a_railroad() {
+    let desk = starter();
+    let page = desk.run("timetable mine.toml --number 4 --effective Monday").succeeded().out;
+    assert!(page.contains("Time-table No. 4") && page.contains("Takes effect Monday"));
+    desk.run("timetable mine.toml --number 4 --effective Monday --out day.html").succeeded();
+    assert_eq!(desk.read("day.html"), page.trim_end());
+    desk.run("timetable doylestown --out mine.toml").refused(&["already there"]);
+    desk.run("timetable nowhere.toml").refused(&["nowhere.toml"]);
+}

@@ -7,6 +7,7 @@ mod fault_kind;
 pub mod import;
 mod load;
 mod plant;
+mod print;
 mod railroad;
 pub mod rulebook;
 mod run;
@@ -19,6 +20,7 @@ pub use check::{Passage, Place, Warning, WarningKind};
 pub use fault_kind::FaultKind;
 pub use load::{LoadError, RAILROADS, SCENARIOS};
 pub use plant::{Plant, Port, Route, Switch};
+pub use print::Edition;
 pub use railroad::{
     Block, BlockId, Dispatcher, Governed, HandSwitch, Part, Railroad, Signals, Station, StationId,
     StationKind, System, Working, YardEngine,

@@ -4,6 +4,7 @@ mod drawing;
 mod encounters;
 mod faults;
 mod forecast;
+mod meets;
 mod passages;
 mod schedules;
 
@@ -11,6 +12,7 @@ use crate::{RunId, StationId};
 use wire_protocol::Time;
 
 pub(crate) use forecast::{DWELL_SECONDS, Outlook, WIRE_SECONDS};
+pub(crate) use meets::Meets;
 pub use passages::Passage;
 
 /// No train averages more than this from one station to the next, but on a line built for it.

@@ -10,6 +10,7 @@ mod jmri;
 mod loading;
 mod networks;
 mod plants;
+mod printing;
 mod samples;
 mod scenarios;
 mod schemas;
