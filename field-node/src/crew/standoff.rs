@@ -36,6 +36,7 @@ pub struct StandoffParty {
     is_tied_up: bool,
     can_take_siding: bool,
     run: RunId,
+    rank: (u8, bool),
     /// The train that stands on the track by which it is to go on.
     blocked_by: Option<RunId>,
 }
@@ -69,6 +70,7 @@ impl GivingWay {
             is_backing_out: train.status().backing_out,
             is_tied_up,
             run: train.run,
+            rank: rights.rank(train.run),
             blocked_by: train_on_its_route(rights),
             can_take_siding: train.is_at(train.next) && rights.world().has_free_siding(train.next),
         }
@@ -102,6 +104,11 @@ impl GivingWay {
         self.pressed_by = Some(making_way_for);
     }
 
+    /// A train in the clear is in nobody's way, and comes out again with only its own rank.
+    pub fn get_clear(&mut self) {
+        self.pressed_by = None;
+    }
+
     pub fn push(&mut self, by: RunId) {
         self.pushed_by = Some(by);
     }
@@ -133,7 +140,8 @@ fn train_on_its_route(rights: &Rights) -> Option<RunId> {
 
 /// None when it is for the other conductor to act, or for nobody.
 pub fn settle(own: StandoffParty, other: StandoffParty, facing: bool) -> Option<Settlement> {
-    let outranked = own.claim > other.claim;
+    // Two that claim the rank of the same train are told apart by their own.
+    let outranked = (own.claim, own.rank, own.run) > (other.claim, other.rank, other.run);
     Some(match (own.is_backing, facing) {
         (false, true) if other.is_backing || !outranked => return None,
         // At a junction or the end of double track, the other may go on by a track of its own.
@@ -174,6 +182,7 @@ mod tests {
             is_tied_up: false,
             can_take_siding: false,
             run: RunId(class.into()),
+            rank: (class, false),
             blocked_by: Some(RunId(3 - usize::from(class))),
         }
     }
@@ -184,6 +193,13 @@ mod tests {
         assert_eq!(settle(party(2), party(1), true), Some(Settlement::Back(RunId(1))));
         let by_siding = StandoffParty { can_take_siding: true, ..party(2) };
         assert_eq!(settle(by_siding, party(1), true), Some(Settlement::TakeSiding));
+    }
+
+    #[test]
+    fn one_of_two_trains_gives_way_even_if_both_claim_the_same_rank() {
+        let pressed = StandoffParty { claim: party(1).claim, ..party(2) };
+        assert_eq!(settle(party(1), pressed, true), None);
+        assert_eq!(settle(pressed, party(1), true), Some(Settlement::Back(RunId(1))));
     }
 
     #[test]

@@ -59,6 +59,10 @@ impl Brakeman {
         Ok(grant.map(|grant| Grant { speed, caution: grant.caution || warily, ..grant }))
     }
 
+    pub fn is_opening_switch(&self) -> bool {
+        self.switch_ready.is_some()
+    }
+
     /// He is done with the switch that he opened. Says whether there was one.
     pub fn leave_switch(&mut self) -> bool {
         self.switch_ready.take().is_some()

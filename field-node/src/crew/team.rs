@@ -180,7 +180,10 @@ impl Crew {
     ) {
         let (now, Decision { point, feet, .. }) = (world.now(), *decision);
         let on_main = world.own_train().state == State::OnMain;
-        self.news.forget_stale_rooms(point, on_main, &self.papers, now);
+        // A lock can take longer to release than news keeps, so the crew goes on what it began on.
+        if !self.brakeman.is_opening_switch() {
+            self.news.forget_stale_rooms(point, on_main, &self.papers, now);
+        }
         self.news.forget_stale_caution(point, self.departure.is_calling(), now);
         let rights = Rights::new(world, &self.papers, self.forgotten);
         self.departure.look_for_signalman(&rights, point, feet);
@@ -351,6 +354,7 @@ impl Crew {
     }
 
     pub fn finish_clearing(&mut self) {
+        self.giving_way.get_clear();
         self.engineman.forget_signal();
     }
 }

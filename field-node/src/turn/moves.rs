@@ -20,11 +20,12 @@ impl Turn<'_> {
         let (station, decided) = (train.path().station_id(point), train.deciding_point() == point);
         let enters = from_clear || train.path().station(point).ends_blocks();
         if !train.is_backing() {
-            self.log_departure();
+            // Any flagman that it needs goes ahead before the train leaves.
             if decided {
                 self.ask(Crew::set_out);
                 self.set_flags();
             }
+            self.log_departure();
         }
         if enters {
             self.enter_block(grant);

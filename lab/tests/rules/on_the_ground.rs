@@ -4,7 +4,7 @@
 use crate::day::*;
 use std::sync::Arc;
 use topology::{Railroad, scenario::Scenario};
-use wire_protocol::event::Happening;
+use wire_protocol::event::{Deed, Happening};
 
 /// Runs a stored day, and insists that it is safe with every train in.
 fn safe(name: &str, seed: u64) -> Day {
@@ -31,4 +31,16 @@ fn rule_325_a_backing_train_is_held_short_of_an_obstructed_block() {
 #[test]
 fn a_crew_shown_permissive_short_of_a_dead_wire_does_not_change_its_mind_for_ever() {
     safe("permissive-before-dead-wire", 261);
+}
+
+#[test]
+fn a_crew_keeps_to_its_plan_while_an_electric_lock_runs_down() {
+    let day = safe("slow-electric-lock", 7793);
+    let unlocked = |what: &Happening| matches!(what, Happening::Crew { train, did: Deed::UnlockedSwitch, .. } if train.as_str() == "X1007");
+    assert_eq!(day.count(unlocked), 1);
+}
+
+#[test]
+fn a_train_that_once_backed_for_another_can_stand_off_with_it_again() {
+    assert!(safe("second-standoff", 5773).summary.standoffs > 1);
 }
