@@ -4,7 +4,7 @@
 use lab::chaos::{self, Outcome, Tally, Trial};
 use std::{convert::Infallible, error::Error, process::ExitCode, thread};
 use topology::Railroad;
-use topology::scenario::{Effect, Fault, Harm, Scenario, Span};
+use topology::scenario::{Effect, Fault, Scenario, Span, WireDamage};
 use wire_protocol::{Book, Circuit, Seconds, Time, Trouble};
 
 const HOURS: u64 = 26;
@@ -67,7 +67,7 @@ fn cut(railroad: &Railroad, case: u64) -> Fault {
     Fault {
         at,
         until: Some(at + Seconds::hours(1)),
-        effect: Effect::Wire { span, harm: Harm::Cut },
+        effect: Effect::Wire { span, harm: WireDamage::Cut },
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::{forms, troubles, words};
 use serde_json::{Value, json};
 use topology::{
-    Block, Governed, Plant, Railroad, Run, Station, StationId, StationKind, System, Working,
+    Block, GovernedBy, Plant, Railroad, Run, Station, StationId, StationKind, System, Working,
 };
 use wire_protocol::sight::Side;
 
@@ -82,7 +82,7 @@ fn block(railroad: &Railroad, block: &Block) -> Value {
         "between": inside.collect::<Value>(),
         "tracks": block.tracks,
         "system": system,
-        "either_way": block.governed == Governed::EitherWay,
+        "either_way": block.governed == GovernedBy::EitherWay,
         "medium": block.medium,
     })
 }

@@ -7,10 +7,10 @@ use crate::record::{Shift, ShiftStatus};
 use crate::{delay, lessons};
 use serde_json::{Value, json};
 use topology::Railroad;
-use topology::scenario::{Effect, Fault, Harm};
+use topology::scenario::{Effect, Fault, WireDamage};
 use topology::units::Speed;
 use wire_protocol::desk::{Advice, Command, PadView, View};
-use wire_protocol::event::{Deed, Event, Happening};
+use wire_protocol::event::{CrewAction, Event, Happening};
 use wire_protocol::wording::{card, order_form, order_text};
 use wire_protocol::{Call, TrainId, Trouble};
 
@@ -121,7 +121,7 @@ fn lacks_markers(day: &Day, state: &State, id: TrainId) -> bool {
     let faults = &state.scenario.faults;
     let after = |lacks, event: &Event| match event.what {
         Happening::Fault { fault, .. } => lacks || faults.get(fault).is_some_and(took_them),
-        Happening::Crew { train, did: Deed::Examined | Deed::Recoupled, .. } => {
+        Happening::Crew { train, did: CrewAction::Examined | CrewAction::Recoupled, .. } => {
             lacks && train != id
         }
         _ => lacks,
@@ -183,7 +183,7 @@ fn fault(railroad: &Railroad, number: usize, fault: &Fault) -> Value {
             let way = railroad.way(at(span.between[0]), at(span.between[1]));
             shown["between"] = json!(span.between);
             shown["circuit"] = json!(span.circuit);
-            if matches!(fault.effect, Effect::Wire { harm: Harm::Cut, .. }) {
+            if matches!(fault.effect, Effect::Wire { harm: WireDamage::Cut, .. }) {
                 shown["cut"] = way.into_iter().map(|id| json!(railroad[id].call)).collect();
             }
         }

@@ -8,7 +8,7 @@ use node_runtime::protocol::Control;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::time::Instant;
-use topology::scenario::{Effect, Fault, Harm, Scenario, Span};
+use topology::scenario::{Effect, Fault, Scenario, Span, WireDamage};
 use wire_protocol::desk::Command;
 use wire_protocol::order::OrderType;
 use wire_protocol::wording::{order_form, order_text, parse_order};
@@ -197,7 +197,7 @@ pub async fn handle_instructor_request(
         }
         InstructorRequest::Cut { between, circuit } => {
             let span = Span { between, circuit: Some(circuit), one_way: false };
-            inject(Effect::Wire { span, harm: Harm::Cut })
+            inject(Effect::Wire { span, harm: WireDamage::Cut })
         }
         InstructorRequest::Trouble { trouble } => inject(Effect::Trouble(trouble)),
         InstructorRequest::Mend { fault } => Control::Heal { fault },

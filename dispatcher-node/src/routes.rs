@@ -6,7 +6,7 @@
 use std::ops::Range;
 use topology::rulebook::{CAUTION_SPEED, OrderCitations};
 use topology::units::{Feet, Interval};
-use topology::{Block, Governed, Railroad, RunId, StationId};
+use topology::{Block, GovernedBy, Railroad, RunId, StationId};
 use wire_protocol::{Call, Seconds, Time, Track, TrainId};
 
 /// What a stop costs a train, with its braking and starting.
@@ -143,14 +143,14 @@ impl Routes for Railroad {
     fn is_reversible(&self, run: RunId, point: usize) -> bool {
         point < self[run].last_point() && {
             let block = self.block_from(run, point);
-            block.tracks > 1 && block.governed == Governed::EitherWay
+            block.tracks > 1 && block.governed == GovernedBy::EitherWay
         }
     }
 
     fn is_single_by_signal(&self, run: RunId, point: usize) -> bool {
         point < self[run].last_point() && {
             let block = self.block_from(run, point);
-            block.tracks == 1 && block.governed == Governed::EitherWay
+            block.tracks == 1 && block.governed == GovernedBy::EitherWay
         }
     }
 

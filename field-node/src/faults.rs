@@ -1,6 +1,8 @@
 //! The faults in force, and what each kind does in the field.
 //!
 //! A new kind of [`Trouble`] gets its effect in [`Effect::of`], and is named nowhere else here.
+//! A new [`Effect`] is acted on where it belongs, by asking [`Faults::has`]: in `world/trouble.rs` for
+//! a train or the track, and in `signals/` for a signal or a switch.
 
 use crate::crew::Mistake;
 use topology::{BlockId, Railroad, RunId, StationId};
@@ -11,6 +13,7 @@ use wire_protocol::trouble::{Trouble, TroubleKind};
 pub enum Effect {
     /// Something goes wrong with a running train, and stays wrong until it is mended.
     Ailment(RunId, Matter),
+    /// The train stops where it is, and stands until the fault ends.
     Stall(RunId),
     /// The train slides past the next signal that it stops for.
     Overrun(RunId),

@@ -11,7 +11,7 @@ use topology::rulebook::Indication;
 use topology::units::Moment;
 use topology::{RunId, StationId};
 use wire_protocol::Step;
-use wire_protocol::event::{Deed, Happening, Movement, Stage};
+use wire_protocol::event::{CrewAction, Happening, Movement, Stage};
 use wire_protocol::notice::Matter;
 use wire_protocol::order::{Order, OrderNumber, OrderType};
 
@@ -77,7 +77,7 @@ impl<'a> Turn<'a> {
     fn apply(&mut self, action: Action) {
         let run = self.run;
         match action {
-            Action::Did(deed) => self.world.log_deed(run, deed, self.step),
+            Action::Did(action) => self.world.log_deed(run, action, self.step),
             Action::Erred(mistake) => {
                 _ = self.world.log_effect(Effect::Mistake(run, mistake), self.step)
             }
@@ -208,7 +208,7 @@ impl<'a> Turn<'a> {
 
     fn finish_backing_out(&mut self) {
         if self.train_mut().finish_backing_out() {
-            self.world.log_deed(self.run, Deed::EndedBacking, self.step);
+            self.world.log_deed(self.run, CrewAction::EndedBacking, self.step);
             if !self.ask(|crew, cab| crew.is_tied_up(cab)) {
                 self.act(|crew, _, actions| crew.duties().close_switch(None, actions));
             }

@@ -2,7 +2,7 @@
 //! a figure misread there must not be misread here too.
 
 use topology::units::Speed;
-use topology::{Block, Governed, System};
+use topology::{Block, GovernedBy, System};
 use wire_protocol::{Book, Seconds};
 
 /// How long a schedule stays in effect after its time (82).
@@ -213,7 +213,7 @@ impl Rules {
     /// What keeps opposing trains out of an automatic block.
     pub fn automatic_opposing(&self, block: &Block) -> &'static str {
         match block.governed {
-            Governed::EitherWay => self.by_signal[usize::from(block.tracks > 1)],
+            GovernedBy::EitherWay => self.by_signal[usize::from(block.tracks > 1)],
             _ => self.automatic_block,
         }
     }

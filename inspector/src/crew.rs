@@ -8,7 +8,7 @@ use crate::orders::{HeldOrders, Term};
 use crate::summary::Check;
 use crate::trains::Trains;
 use topology::{Railroad, RunId};
-use wire_protocol::event::{Authority, Deed};
+use wire_protocol::event::{Authority, CrewAction};
 use wire_protocol::{Seconds, Time};
 
 /// A train that has had Form U may pass a little after its time, being by then unable to stop.
@@ -34,14 +34,16 @@ impl<'a> Crews<'a> {
         Crews { railroad, rules, crews: vec![Crew::default(); railroad.runs.len()] }
     }
 
-    pub fn note_deed(&mut self, at: TrainAt, did: Deed) {
+    pub fn note_deed(&mut self, at: TrainAt, did: CrewAction) {
         let crew = &mut self.crews[at.run.0];
         match did {
-            Deed::SentFlagman => crew.flagman_out = true,
-            Deed::FlagmanReturned => crew.flagman_out = false,
-            Deed::CutOffHelper => crew.helper_off = true,
-            Deed::TookStopSignal => crew.told_to_stop = Some(at.time),
-            Deed::LearnedCause | Deed::Examined | Deed::Recoupled => crew.told_to_stop = None,
+            CrewAction::SentFlagman => crew.flagman_out = true,
+            CrewAction::FlagmanReturned => crew.flagman_out = false,
+            CrewAction::CutOffHelper => crew.helper_off = true,
+            CrewAction::TookStopSignal => crew.told_to_stop = Some(at.time),
+            CrewAction::LearnedCause | CrewAction::Examined | CrewAction::Recoupled => {
+                crew.told_to_stop = None
+            }
             _ => {}
         }
     }

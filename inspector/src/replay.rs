@@ -18,9 +18,9 @@ use crate::tally::Tally;
 use crate::trains::Trains;
 use crate::trouble::KnownTroubles;
 use topology::scenario::Scenario;
-use topology::{Governed, Port, Railroad, RunId, StationId, System};
+use topology::{GovernedBy, Port, Railroad, RunId, StationId, System};
 use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Authority, Deed, Event, Happening, Movement, OrderEntry};
+use wire_protocol::event::{Authority, CrewAction, Event, Happening, Movement, OrderEntry};
 use wire_protocol::event::{RecordEntry, Spoken, Stage};
 use wire_protocol::message::Message;
 use wire_protocol::notice::Matter;
@@ -264,7 +264,7 @@ impl<'a> Replay<'a> {
         if trains[at.run].is_giving_way() {
             return None;
         }
-        let by_timetable = under_432 || block.governed == Governed::Timetable;
+        let by_timetable = under_432 || block.governed == GovernedBy::Timetable;
         if by_timetable || !rules.may_leave_early_by_signal {
             self.tally.add(obeying::judge_leaving_time(at, point, trains), trains);
         }
@@ -413,17 +413,17 @@ impl<'a> Replay<'a> {
         }
     }
 
-    fn judge_deed(&mut self, at: TrainAt, did: Deed) {
+    fn judge_deed(&mut self, at: TrainAt, did: CrewAction) {
         self.crews.note_deed(at, did);
         match did {
-            Deed::EndedBacking => self.blocks.end_backing(at.run),
-            Deed::SentFlagman => self.sidings.excuse(at.run),
-            Deed::OpenedSwitch if !self.admissions.has_any(at.run) => {
+            CrewAction::EndedBacking => self.blocks.end_backing(at.run),
+            CrewAction::SentFlagman => self.sidings.excuse(at.run),
+            CrewAction::OpenedSwitch if !self.admissions.has_any(at.run) => {
                 let text = "opened a main track switch without the signalman's leave";
                 self.add([Finding::new(Check::SwitchOpened, "327", at, text)]);
             }
-            Deed::BeganWork | Deed::EndedWork => {
-                let begins = did == Deed::BeganWork;
+            CrewAction::BeganWork | CrewAction::EndedWork => {
+                let begins = did == CrewAction::BeganWork;
                 self.add(obeying::judge_work(at, begins, &self.orders[at.run], &self.rules));
             }
             _ => {}

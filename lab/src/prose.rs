@@ -2,7 +2,7 @@
 
 pub use inspector::train_name as train;
 use topology::Railroad;
-use topology::scenario::{Effect, Fault, Harm, Span, Victims};
+use topology::scenario::{AffectedFrames, Effect, Fault, Span, WireDamage};
 use topology::units::Feet;
 use wire_protocol::notice::Notice;
 use wire_protocol::{Call, Circuit, Seconds, Trouble};
@@ -60,17 +60,17 @@ pub fn effect(railroad: &Railroad, effect: &Effect) -> String {
     match *effect {
         Effect::Wire { span, ref harm } => {
             let wire = wire(span);
-            let some = |victims, fate| format!("{} {fate} on {wire}", chosen(victims));
+            let some = |affected, fate| format!("{} {fate} on {wire}", chosen(affected));
             match harm {
-                Harm::Cut => format!("a break in {wire}"),
-                Harm::Drop(victims) => some(victims, "lost"),
-                Harm::Duplicate(victims) => some(victims, "heard twice"),
-                Harm::Reorder(victims) => some(victims, "out of order"),
-                Harm::Garble(victims) => some(victims, "misheard"),
-                Harm::Delay { seconds, jitter } if jitter.0 == 0 => {
+                WireDamage::Cut => format!("a break in {wire}"),
+                WireDamage::Drop(affected) => some(affected, "lost"),
+                WireDamage::Duplicate(affected) => some(affected, "heard twice"),
+                WireDamage::Reorder(affected) => some(affected, "out of order"),
+                WireDamage::Garble(affected) => some(affected, "misheard"),
+                WireDamage::Delay { seconds, jitter } if jitter.0 == 0 => {
                     format!("{} s of delay on {wire}", seconds.0)
                 }
-                Harm::Delay { seconds, jitter } => {
+                WireDamage::Delay { seconds, jitter } => {
                     format!("{} to {} s of delay on {wire}", seconds.0, (*seconds + *jitter).0)
                 }
             }
@@ -116,13 +116,17 @@ pub fn circuit(circuit: Circuit) -> &'static str {
     }
 }
 
-fn chosen(victims: &Victims) -> String {
-    match victims {
-        Victims::Probability(share) => format!("{}% of messages", (share * 1000.0).round() / 10.0),
-        Victims::Next { code: Some(code), count: 1 } => format!("the next \"{code}\""),
-        Victims::Next { code: Some(code), count } => format!("the next {count} of code \"{code}\""),
-        Victims::Next { code: None, count: 1 } => "the next message".into(),
-        Victims::Next { code: None, count } => format!("the next {count} messages"),
+fn chosen(affected: &AffectedFrames) -> String {
+    match affected {
+        AffectedFrames::Probability(share) => {
+            format!("{}% of messages", (share * 1000.0).round() / 10.0)
+        }
+        AffectedFrames::Next { code: Some(code), count: 1 } => format!("the next \"{code}\""),
+        AffectedFrames::Next { code: Some(code), count } => {
+            format!("the next {count} of code \"{code}\"")
+        }
+        AffectedFrames::Next { code: None, count: 1 } => "the next message".into(),
+        AffectedFrames::Next { code: None, count } => format!("the next {count} messages"),
     }
 }
 

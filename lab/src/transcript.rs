@@ -4,7 +4,7 @@ use crate::prose::{self, printable};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use topology::Railroad;
-use topology::scenario::{Effect, Harm, Scenario};
+use topology::scenario::{Effect, Scenario, WireDamage};
 use wire_protocol::clearance::Purpose;
 use wire_protocol::event::{Authority, Event, Happening, Movement, Spoken, SpokenId, Stage};
 use wire_protocol::message::Message;
@@ -135,7 +135,7 @@ impl Transcript {
         Some((style, text))
     }
 
-    /// A fault is announced at its first effect. One that picks its victims names each of them.
+    /// A fault is announced at its first effect. One that picks its affected names each of them.
     fn fault(
         &mut self,
         scenario: &Scenario,
@@ -144,10 +144,10 @@ impl Transcript {
     ) -> Option<String> {
         let fault = scenario.faults.get(number)?;
         let fate = match fault.effect {
-            Effect::Wire { harm: Harm::Drop(_), .. } => Some("Lost"),
-            Effect::Wire { harm: Harm::Duplicate(_), .. } => Some("Heard twice"),
-            Effect::Wire { harm: Harm::Reorder(_), .. } => Some("Held back"),
-            Effect::Wire { harm: Harm::Garble(_), .. } => Some("Misheard"),
+            Effect::Wire { harm: WireDamage::Drop(_), .. } => Some("Lost"),
+            Effect::Wire { harm: WireDamage::Duplicate(_), .. } => Some("Heard twice"),
+            Effect::Wire { harm: WireDamage::Reorder(_), .. } => Some("Held back"),
+            Effect::Wire { harm: WireDamage::Garble(_), .. } => Some("Misheard"),
             _ => None,
         };
         let victim = fate.zip(id).and_then(|(fate, id)| {

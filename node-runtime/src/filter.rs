@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::sync::Arc;
 use topology::Railroad;
-use topology::scenario::{Effect, Fault, Harm, Span, Victims};
+use topology::scenario::{AffectedFrames, Effect, Fault, Span, WireDamage};
 use wire_protocol::event::{Event, Happening, SpokenId};
 use wire_protocol::frame::{Body, Frame};
 use wire_protocol::{Call, Circuit, Seconds, Time, wording};
@@ -28,7 +28,7 @@ struct WireFault {
     number: usize,
     fault: Fault,
     span: Span,
-    harm: Harm,
+    harm: WireDamage,
     /// The pairs of neighbours that it lies between, from its first station toward its second,
     /// each with its place in that order.
     links: Vec<(usize, [Call; 2])>,
@@ -54,7 +54,7 @@ impl WireFault {
     fn new(railroad: &Railroad, number: usize, fault: &Fault) -> Option<WireFault> {
         let (span, harm) = match &fault.effect {
             Effect::Wire { span, harm } => (*span, harm.clone()),
-            Effect::Storm { span } => (*span, Harm::Cut),
+            Effect::Storm { span } => (*span, WireDamage::Cut),
             _ => return None,
         };
         let links: Vec<_> = offices_between(railroad, span.between[0], span.between[1])
@@ -167,20 +167,23 @@ impl Filter {
                 continue;
             }
             let chosen = match &fault.harm {
-                Harm::Cut | Harm::Delay { .. } => true,
-                Harm::Drop(victims)
-                | Harm::Duplicate(victims)
-                | Harm::Reorder(victims)
-                | Harm::Garble(victims) => match victims {
-                    Victims::Probability(probability) => self.random.random_bool(*probability),
-                    Victims::Next { code, count } => {
+                WireDamage::Cut | WireDamage::Delay { .. } => true,
+                WireDamage::Drop(affected)
+                | WireDamage::Duplicate(affected)
+                | WireDamage::Reorder(affected)
+                | WireDamage::Garble(affected) => match affected {
+                    AffectedFrames::Probability(probability) => {
+                        self.random.random_bool(*probability)
+                    }
+                    AffectedFrames::Next { code, count } => {
                         fault.times_fired < *count
                             && has_code(&frame, code.as_deref(), &self.railroad)
                     }
                 },
             };
             if !chosen
-                || (matches!(fault.harm, Harm::Garble(_)) && !frame.garble(self.random.random()))
+                || (matches!(fault.harm, WireDamage::Garble(_))
+                    && !frame.garble(self.random.random()))
             {
                 continue;
             }
@@ -190,15 +193,17 @@ impl Filter {
                 what: Happening::Fault { fault: fault.number, id: spoken_id(&frame) },
             });
             match fault.harm {
-                Harm::Cut | Harm::Drop(_) => return,
-                Harm::Delay { seconds, jitter } => {
+                WireDamage::Cut | WireDamage::Drop(_) => return,
+                WireDamage::Delay { seconds, jitter } => {
                     delay += seconds.0 + self.random.random_range(0..=jitter.0)
                 }
-                Harm::Reorder(_) => delay += self.random.random_range(3..=MAX_REORDER_DELAY.0),
-                Harm::Duplicate(_) => {
+                WireDamage::Reorder(_) => {
+                    delay += self.random.random_range(3..=MAX_REORDER_DELAY.0)
+                }
+                WireDamage::Duplicate(_) => {
                     duplicate_delays.push(self.random.random_range(1..=MAX_DUPLICATE_DELAY.0))
                 }
-                Harm::Garble(_) => {}
+                WireDamage::Garble(_) => {}
             }
         }
         for duplicate_delay in duplicate_delays {

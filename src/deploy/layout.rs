@@ -10,7 +10,7 @@ use node_runtime::roster;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
-use topology::{Part, Railroad};
+use topology::{OutsideRole, Railroad};
 use wire_protocol::Call;
 
 /// A call may be `CONSOLE`, and some disks do not tell capitals from small letters.
@@ -72,7 +72,7 @@ impl Lab {
 
     /// Someone else starts an outside office, at its address and with its key.
     pub fn is_outside(&self, call: Call) -> bool {
-        self.railroad.outside.get(&call) == Some(&Part::Office)
+        self.railroad.outside.get(&call) == Some(&OutsideRole::Office)
     }
 
     pub fn services(&self) -> impl Iterator<Item = Service> + '_ {

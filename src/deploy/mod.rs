@@ -23,7 +23,7 @@ use node_runtime::roster;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use topology::scenario::{Effect, Scenario};
-use topology::{Part, Railroad};
+use topology::{OutsideRole, Railroad};
 use wire_protocol::{Book, Call};
 
 pub use layout::CONSOLE_KEY;
@@ -160,10 +160,12 @@ fn next_steps(lab: &Lab, out: &Path, image: &str) -> String {
     let place = |call| {
         let with = |holder: Holder| holder.file().display().to_string();
         let note = match lab.railroad.outside.get(&call) {
-            Some(Part::Office) => {
+            Some(OutsideRole::Office) => {
                 format!("  start yours there, with {}", with(Holder::Office(call)))
             }
-            Some(Part::Desk) => format!("  take its desk, with {}", with(Holder::Desk(call))),
+            Some(OutsideRole::Desk) => {
+                format!("  take its desk, with {}", with(Holder::Desk(call)))
+            }
             None => String::new(),
         };
         format!("  {call:<8} {}{note}\n", lab.address(Service::Office(call)))

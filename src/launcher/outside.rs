@@ -18,7 +18,7 @@ use tokio::process::Command;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use topology::scenario::{Effect, Scenario};
-use topology::{Part, Railroad};
+use topology::{OutsideRole, Railroad};
 use wire_protocol::Call;
 
 /// How long a program has to listen, or to take its desk.
@@ -84,16 +84,16 @@ impl Outside {
     }
 
     /// What the railroad leaves outside, and no command is given for.
-    pub fn by_hand(&self, railroad: &Railroad) -> Vec<(Call, Part)> {
-        let has_no_command = |(call, part): &(Call, Part)| {
-            let programs = if *part == Part::Desk { &self.desk } else { &self.office };
+    pub fn by_hand(&self, railroad: &Railroad) -> Vec<(Call, OutsideRole)> {
+        let has_no_command = |(call, part): &(Call, OutsideRole)| {
+            let programs = if *part == OutsideRole::Desk { &self.desk } else { &self.office };
             programs.iter().all(|(given, _)| given != call)
         };
         railroad.outside.clone().into_iter().filter(has_no_command).collect()
     }
 
     pub fn is_started_by_hand(&self, railroad: &Railroad, office: Call) -> bool {
-        self.by_hand(railroad).contains(&(office, Part::Office))
+        self.by_hand(railroad).contains(&(office, OutsideRole::Office))
     }
 
     /// Whether the whole office is another's program, however it is started.
@@ -107,7 +107,7 @@ impl Outside {
 
     /// The desks that must be taken before the clock starts.
     pub fn desks(&self, railroad: &Railroad) -> BTreeSet<Call> {
-        let left = railroad.outside.iter().filter(|(_, part)| **part == Part::Desk);
+        let left = railroad.outside.iter().filter(|(_, part)| **part == OutsideRole::Desk);
         left.map(|(call, _)| *call).chain(self.desk.iter().map(|(call, _)| *call)).collect()
     }
 
@@ -207,9 +207,9 @@ fn variables(call: Call, railroad: &Railroad, folder: &Path) -> [(&'static str, 
 }
 
 /// The flag that gives the command for that part.
-pub fn flag_for(part: Part) -> &'static str {
+pub fn flag_for(part: OutsideRole) -> &'static str {
     match part {
-        Part::Desk => "--desk",
-        Part::Office => "--office",
+        OutsideRole::Desk => "--desk",
+        OutsideRole::Office => "--office",
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 use topology::rulebook::{BlockCitations, RuleBook};
-use topology::{Block, BlockId, Governed, Port, Railroad, Run, Station, StationId};
+use topology::{Block, BlockId, GovernedBy, Port, Railroad, Run, Station, StationId};
 use wire_protocol::sight::Side;
 use wire_protocol::{Call, Direction, Track, Train, TrainId};
 
@@ -155,7 +155,7 @@ impl Layout {
     pub fn side_reached(&self, from: Option<Side>, wanted: Side) -> Side {
         let came_by = from.and_then(|side| self.track_at(side));
         (came_by.into_iter().flat_map(|track| self.tracks_joined_to(track)))
-            .filter(|&track| self.block(track).governed == Governed::EitherWay)
+            .filter(|&track| self.block(track).governed == GovernedBy::EitherWay)
             .map(|track| self.side(track))
             .filter(|side| side.toward == wanted.toward)
             .min_by_key(|side| side.track.0.abs_diff(wanted.track.0))

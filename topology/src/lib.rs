@@ -22,8 +22,8 @@ pub use load::{LoadError, RAILROADS, SCENARIOS};
 pub use plant::{Plant, Port, Route, Switch};
 pub use print::Edition;
 pub use railroad::{
-    Block, BlockId, Dispatcher, Governed, HandSwitch, Part, Railroad, Signals, Station, StationId,
-    StationKind, System, Working, YardEngine,
+    Block, BlockId, Dispatcher, GovernedBy, HandSwitch, OutsideRole, Railroad, Signals, Station,
+    StationId, StationKind, System, Working, YardEngine,
 };
 pub use run::{Leg, Point, Run, RunId};
 

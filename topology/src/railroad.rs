@@ -35,7 +35,7 @@ pub struct Railroad {
     pub runs: Vec<Run>,
     pub yard_engines: Vec<YardEngine>,
     /// What a live day leaves to outside programs, by office. The file never names a program.
-    pub outside: BTreeMap<Call, Part>,
+    pub outside: BTreeMap<Call, OutsideRole>,
     /// The text of its file.
     pub source: std::sync::Arc<str>,
     pub(crate) station_ids: BTreeMap<Call, StationId>,
@@ -46,7 +46,7 @@ pub struct Railroad {
 
 /// How much of an office an outside program takes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum OutsideRole {
     /// The decisions. Our own process keeps the record, the wires and the levers.
     Desk,
     /// The whole process.
@@ -177,7 +177,7 @@ pub struct Block {
     pub between: Vec<(StationId, Feet)>,
     pub tracks: u8,
     pub system: System,
-    pub governed: Governed,
+    pub governed: GovernedBy,
     pub permissive: bool,
     pub speed: Speed,
     pub vision_feet: Feet,
@@ -199,7 +199,7 @@ pub enum System {
 /// What gives a train the right to a block. Under controlled manual this is never `Timetable`
 /// (405): it is `EitherWay` on one track, and at least `WithCurrent` on more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Governed {
+pub enum GovernedBy {
     /// Time-table superiority and train orders.
     Timetable,
     /// Signals, with the current of traffic (251). Only on two or more tracks.
@@ -290,7 +290,7 @@ impl Railroad {
             let sidings = block.between.iter().any(|&(id, _)| self[id].sidings > 0);
             let self_acting = tower && block.system == System::Automatic && block.tracks > 1;
             (block.system == System::Manual || self_acting)
-                && block.governed != Governed::EitherWay
+                && block.governed != GovernedBy::EitherWay
                 && !sidings
         });
         let ends_here =

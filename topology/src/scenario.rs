@@ -32,7 +32,7 @@ pub struct Fault {
 pub enum Effect {
     Wire {
         span: Span,
-        harm: Harm,
+        harm: WireDamage,
     },
     /// Cuts every wire of the span at `at`, and mends them one block at a time, from the first
     /// station, the last at `until`.
@@ -62,18 +62,18 @@ pub struct Span {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Harm {
+pub enum WireDamage {
     Cut,
-    Drop(Victims),
-    Duplicate(Victims),
-    Reorder(Victims),
-    Garble(Victims),
+    Drop(AffectedFrames),
+    Duplicate(AffectedFrames),
+    Reorder(AffectedFrames),
+    Garble(AffectedFrames),
     Delay { seconds: Seconds, jitter: Seconds },
 }
 
 /// Which transmissions a fault picks.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Victims {
+pub enum AffectedFrames {
     Probability(f64),
     /// The next `count` that carry this code, or with no code the next that are spoken.
     Next {
@@ -116,12 +116,12 @@ impl Fault {
 impl Effect {
     pub fn kind(&self) -> FaultKind {
         match self {
-            Effect::Wire { harm: Harm::Cut, .. } => FaultKind::Cut,
-            Effect::Wire { harm: Harm::Drop(_), .. } => FaultKind::Drop,
-            Effect::Wire { harm: Harm::Duplicate(_), .. } => FaultKind::Duplicate,
-            Effect::Wire { harm: Harm::Reorder(_), .. } => FaultKind::Reorder,
-            Effect::Wire { harm: Harm::Garble(_), .. } => FaultKind::Garble,
-            Effect::Wire { harm: Harm::Delay { .. }, .. } => FaultKind::Delay,
+            Effect::Wire { harm: WireDamage::Cut, .. } => FaultKind::Cut,
+            Effect::Wire { harm: WireDamage::Drop(_), .. } => FaultKind::Drop,
+            Effect::Wire { harm: WireDamage::Duplicate(_), .. } => FaultKind::Duplicate,
+            Effect::Wire { harm: WireDamage::Reorder(_), .. } => FaultKind::Reorder,
+            Effect::Wire { harm: WireDamage::Garble(_), .. } => FaultKind::Garble,
+            Effect::Wire { harm: WireDamage::Delay { .. }, .. } => FaultKind::Delay,
             Effect::Storm { .. } => FaultKind::Storm,
             Effect::Crash { .. } => FaultKind::Crash,
             Effect::Pause { .. } => FaultKind::Pause,

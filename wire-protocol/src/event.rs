@@ -77,7 +77,7 @@ pub enum Happening {
     /// From the field: a train is more than twelve hours late, and has lost its schedule (82).
     ScheduleLost { train: TrainId },
     /// From the field: the crew does something at or near a station.
-    Crew { train: TrainId, near: Call, did: Deed },
+    Crew { train: TrainId, near: Call, did: CrewAction },
     /// An office comes to know of trouble on the road, or that it is over: from the next station if
     /// `heard`, and otherwise from the window or from a crew.
     Notice { office: Call, notice: Notice, heard: bool, on: bool },
@@ -202,7 +202,8 @@ pub enum Authority {
 /// What a crew does, beside running its train.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub enum Deed {
+#[schemars(rename = "Deed")] // Its name in the published schema.
+pub enum CrewAction {
     SentFlagman,
     PlacedTorpedoes,
     /// He leaves a lighted fusee, and starts back.
@@ -232,33 +233,33 @@ pub enum Deed {
     LearnedCause,
 }
 
-impl Deed {
+impl CrewAction {
     /// What is to be said of it, after the train's name.
     pub fn words(self) -> &'static str {
         match self {
-            Deed::SentFlagman => "sends its flagman back",
-            Deed::PlacedTorpedoes => "has two torpedoes placed behind it",
-            Deed::RecalledFlagman => "recalls its flagman, who leaves a fusee",
-            Deed::FlagmanReturned => "has its flagman aboard",
-            Deed::FlaggedOtherTracks => "flags the other tracks",
-            Deed::ExplodedTorpedoes => "explodes two torpedoes, and slows",
-            Deed::PutOutFusee => "stops for a fusee, and puts it out",
-            Deed::Examined => "is examined and put right",
-            Deed::Recoupled => "is coupled up again",
-            Deed::BeganWork => "begins work on the main track",
-            Deed::EndedWork => "ends its work",
-            Deed::Registered => "signs and reads the register",
-            Deed::CutOffHelper => "cuts off its helper",
-            Deed::UnlockedSwitch => "has the electric lock released",
-            Deed::OpenedSwitch => "opens a hand switch",
-            Deed::ClosedSwitch => "closes the switch",
-            Deed::SetSpringSwitch => "sets the spring switch by hand",
-            Deed::SecuredRoute => "waits out the plant, and makes sure of its route",
-            Deed::EndedBacking => "has backed far enough",
-            Deed::CabSignalFell => "slows for its cab signal",
-            Deed::CabSignalRose => "has a better cab signal",
-            Deed::TookStopSignal => "is given a hand signal to stop, and brakes",
-            Deed::LearnedCause => "learns why it was stopped, and goes on with caution",
+            CrewAction::SentFlagman => "sends its flagman back",
+            CrewAction::PlacedTorpedoes => "has two torpedoes placed behind it",
+            CrewAction::RecalledFlagman => "recalls its flagman, who leaves a fusee",
+            CrewAction::FlagmanReturned => "has its flagman aboard",
+            CrewAction::FlaggedOtherTracks => "flags the other tracks",
+            CrewAction::ExplodedTorpedoes => "explodes two torpedoes, and slows",
+            CrewAction::PutOutFusee => "stops for a fusee, and puts it out",
+            CrewAction::Examined => "is examined and put right",
+            CrewAction::Recoupled => "is coupled up again",
+            CrewAction::BeganWork => "begins work on the main track",
+            CrewAction::EndedWork => "ends its work",
+            CrewAction::Registered => "signs and reads the register",
+            CrewAction::CutOffHelper => "cuts off its helper",
+            CrewAction::UnlockedSwitch => "has the electric lock released",
+            CrewAction::OpenedSwitch => "opens a hand switch",
+            CrewAction::ClosedSwitch => "closes the switch",
+            CrewAction::SetSpringSwitch => "sets the spring switch by hand",
+            CrewAction::SecuredRoute => "waits out the plant, and makes sure of its route",
+            CrewAction::EndedBacking => "has backed far enough",
+            CrewAction::CabSignalFell => "slows for its cab signal",
+            CrewAction::CabSignalRose => "has a better cab signal",
+            CrewAction::TookStopSignal => "is given a hand signal to stop, and brakes",
+            CrewAction::LearnedCause => "learns why it was stopped, and goes on with caution",
         }
     }
 }

@@ -7,7 +7,7 @@ use super::term::Term;
 use crate::routes::Routes;
 use crate::sheet::reader::SheetReader;
 use std::ops::Range;
-use topology::{Governed, Railroad, RunId};
+use topology::{GovernedBy, Railroad, RunId};
 use wire_protocol::Track;
 use wire_protocol::message::Position;
 use wire_protocol::order::{Clause, OrderNumber};
@@ -43,7 +43,7 @@ impl<'a> TrackUse<'a> {
         let made_single = || {
             self.book.terms().any(|(_, term)| matches!(*term, Term::SingleTrack { from, to, .. } if self.railroad.lies_between(run, point, from, to)))
         };
-        (block.tracks == 1 && block.governed == Governed::Timetable) || made_single()
+        (block.tracks == 1 && block.governed == GovernedBy::Timetable) || made_single()
     }
 
     /// The track that an extra may still use: from wherever it may be to the end of its orders.
@@ -64,7 +64,7 @@ impl<'a> TrackUse<'a> {
             _ => None,
         });
         let no_crossover = self.railroad[self.railroad.station_at(run, point)].plant.is_none()
-            && block.governed == Governed::EitherWay
+            && block.governed == GovernedBy::EitherWay
             && point
                 .checked_sub(1)
                 .is_some_and(|behind| self.railroad.block_from(run, behind).tracks == block.tracks);

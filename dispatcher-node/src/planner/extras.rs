@@ -11,7 +11,7 @@ use crate::desk::view::DeskView;
 use crate::orders::entry::Entry;
 use crate::routes::Routes;
 use std::ops::Range;
-use topology::{Governed, RunId};
+use topology::{GovernedBy, RunId};
 use wire_protocol::message::{Cause, Position};
 use wire_protocol::order::{Clause, Meeting, Named, Order};
 use wire_protocol::{Seconds, Time};
@@ -161,7 +161,7 @@ fn needs_order_from(view: &DeskView, run: RunId, point: usize) -> bool {
     let lost_schedule = !view.sheet.line(run).train.extra;
     let needs =
         block.tracks == 1 || railroad.book.extras_need_orders_on_double_track || lost_schedule;
-    (needs && block.governed == Governed::Timetable) || railroad[run].work.is_some()
+    (needs && block.governed == GovernedBy::Timetable) || railroad[run].work.is_some()
 }
 
 /// The stretch for which a train needs its next running order, if that is soon.

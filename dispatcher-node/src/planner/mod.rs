@@ -49,7 +49,7 @@ use proposal::{Helped, Proposal};
 use serde::{Deserialize, Serialize};
 use sidings::{free_unused_sidings, secure_room};
 use time_signal::send_time_signal_if_due;
-use topology::{Block, Governed, Railroad, RunId};
+use topology::{Block, GovernedBy, Railroad, RunId};
 use wire_protocol::desk::{Advice, Command};
 use wire_protocol::message::{Cause, Instruction};
 use wire_protocol::{Seconds, Time};
@@ -85,7 +85,8 @@ pub struct Planner {
 
 impl Planner {
     pub fn new(railroad: &Railroad, memory: Memory) -> Planner {
-        let reversible = |block: &Block| block.tracks > 1 && block.governed == Governed::EitherWay;
+        let reversible =
+            |block: &Block| block.tracks > 1 && block.governed == GovernedBy::EitherWay;
         Planner {
             memory,
             alarm: Alarm::at_once(),

@@ -8,7 +8,7 @@ use crate::motion::{Grant, INSTANT, State};
 use serde::{Deserialize, Serialize};
 use topology::rulebook::{TIME_RELEASE, WAIT_FOR_SIGNALMAN};
 use topology::units::{Feet, Interval, Moment};
-use topology::{Governed, System, Working};
+use topology::{GovernedBy, System, Working};
 use wire_protocol::Track;
 use wire_protocol::event::Authority;
 
@@ -125,7 +125,7 @@ fn may_pass_alone(rights: &Rights, point: usize) -> bool {
     allowed
         && point > 0
         && !train.condition().has_overrun()
-        && block.governed != Governed::EitherWay
+        && block.governed != GovernedBy::EitherWay
         && !path.track_car
         && path.railroad().may_be_passed_unattended(path.station_id(point))
 }

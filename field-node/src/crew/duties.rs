@@ -10,7 +10,7 @@ use crate::motion::{INSTANT, TrainState};
 use serde::{Deserialize, Serialize};
 use topology::HandSwitch;
 use topology::units::{Feet, Interval, Moment, Speed};
-use wire_protocol::event::Deed;
+use wire_protocol::event::CrewAction;
 use wire_protocol::notice::Matter;
 
 /// What a work extra keeps in hand of a superior train's time, to call in its flagmen and get going.
@@ -43,16 +43,16 @@ pub enum Job {
 impl Job {
     /// What comes of finishing it.
     fn outcome(self) -> impl Iterator<Item = Action> {
-        let (deed, mends): (_, &[Matter]) = match self {
-            Job::Examine => (Deed::Examined, &[Matter::Defect, Matter::NoMarkers]),
+        let (action, mends): (_, &[Matter]) = match self {
+            Job::Examine => (CrewAction::Examined, &[Matter::Defect, Matter::NoMarkers]),
             Job::Recouple => {
-                (Deed::Recoupled, &[Matter::Parted, Matter::Defect, Matter::NoMarkers])
+                (CrewAction::Recoupled, &[Matter::Parted, Matter::Defect, Matter::NoMarkers])
             }
-            Job::Work => (Deed::EndedWork, &[]),
-            Job::CloseSwitch => (Deed::ClosedSwitch, &[]),
-            Job::Inquire => (Deed::LearnedCause, &[]),
+            Job::Work => (CrewAction::EndedWork, &[]),
+            Job::CloseSwitch => (CrewAction::ClosedSwitch, &[]),
+            Job::Inquire => (CrewAction::LearnedCause, &[]),
         };
-        [Action::Did(deed)].into_iter().chain(mends.iter().copied().map(Action::Mend))
+        [Action::Did(action)].into_iter().chain(mends.iter().copied().map(Action::Mend))
     }
 }
 
@@ -160,13 +160,13 @@ impl Duties {
     /// A train that stands on a spring switch may not back until the switch is set by hand.
     pub fn set_spring_switch(&mut self, train: &TrainState, actions: &mut Vec<Action>) {
         if train.path().siding_switch(train.next) == Some(HandSwitch::Spring) {
-            actions.push(Action::Did(Deed::SetSpringSwitch));
+            actions.push(Action::Did(CrewAction::SetSpringSwitch));
             self.begin(Halt::new(Job::CloseSwitch, None, OPENING + CLOSING), actions);
         }
     }
 
     pub fn take_stop_signal(&mut self, actions: &mut Vec<Action>) {
-        actions.extend([Action::Did(Deed::TookStopSignal), Action::ThinkAgain]);
+        actions.extend([Action::Did(CrewAction::TookStopSignal), Action::ThinkAgain]);
         self.begin(Halt::new(Job::Inquire, None, INQUIRY), actions);
     }
 
@@ -210,7 +210,7 @@ impl Duties {
         }
         let job = halt.job;
         if halt.until.is_none() && job == Job::Work {
-            actions.push(Action::Did(Deed::BeganWork));
+            actions.push(Action::Did(CrewAction::BeganWork));
         }
         let until =
             *halt.until.get_or_insert((now + halt.takes).min(halt.deadline.unwrap_or(Moment::MAX)));

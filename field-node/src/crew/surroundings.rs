@@ -5,7 +5,7 @@ use std::ops::Range;
 use topology::RunId;
 use topology::rulebook::Indication;
 use topology::units::{Feet, Moment, Speed};
-use wire_protocol::event::Deed;
+use wire_protocol::event::CrewAction;
 use wire_protocol::notice::Matter;
 use wire_protocol::{Track, Train};
 
@@ -92,7 +92,7 @@ pub trait Surroundings {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     /// Something that changes nothing more, and is only to be logged.
-    Did(Deed),
+    Did(CrewAction),
     Erred(Mistake),
     /// It has passed the automatic signal at that place, which showed less than Clear.
     TookSignal {

@@ -8,7 +8,7 @@ use topology::rulebook::{FLAG_SPEED, SIDING_SPEED};
 use topology::units::{Interval, Moment};
 use topology::{HandSwitch, System};
 use wire_protocol::Track;
-use wire_protocol::event::Deed;
+use wire_protocol::event::CrewAction;
 
 pub const OPENING: Interval = Interval(45.0);
 pub const CLOSING: Interval = Interval(45.0);
@@ -39,7 +39,7 @@ impl Brakeman {
             _ => crosses_over(train, point, grant.track).then_some(HandSwitch::Plain),
         });
         let Some(switch) = switch.filter(|&switch| switch != HandSwitch::Spring) else {
-            actions.extend(self.leave_switch().then_some(Action::Did(Deed::ClosedSwitch)));
+            actions.extend(self.leave_switch().then_some(Action::Did(CrewAction::ClosedSwitch)));
             return Ok(grant);
         };
         if train.standing_since.is_none() || !train.is_at(point) {
@@ -47,8 +47,8 @@ impl Brakeman {
         }
         let ready = *self.switch_ready.get_or_insert_with(|| {
             let locked = switch == HandSwitch::ElectricLock;
-            actions.extend(locked.then_some(Action::Did(Deed::UnlockedSwitch)));
-            actions.push(Action::Did(Deed::OpenedSwitch));
+            actions.extend(locked.then_some(Action::Did(CrewAction::UnlockedSwitch)));
+            actions.push(Action::Did(CrewAction::OpenedSwitch));
             now + opening_time(train, point, switch)
         });
         if ready > now + INSTANT {
@@ -124,6 +124,6 @@ mod tests {
             Err(scene.now() + OPENING)
         );
         assert_eq!(brakeman.line_switch(1, None, &scene, &mut actions), Ok(None));
-        assert_eq!(actions, [Deed::OpenedSwitch, Deed::ClosedSwitch].map(Action::Did));
+        assert_eq!(actions, [CrewAction::OpenedSwitch, CrewAction::ClosedSwitch].map(Action::Did));
     }
 }

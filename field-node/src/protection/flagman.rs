@@ -19,7 +19,7 @@ pub struct Flagman {
 
 /// Each distance is from the rear of his train.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum FlagmanDeed {
+pub enum FlagmanAction {
     PlacesTorpedoes(Feet),
     /// He has been recalled, and leaves a fusee on his way in.
     LeavesFusee(Feet),
@@ -37,21 +37,21 @@ impl Flagman {
         needed: bool,
         line_speed: Speed,
         now: Moment,
-    ) -> (Vec<FlagmanDeed>, Option<Moment>) {
+    ) -> (Vec<FlagmanAction>, Option<Moment>) {
         let whole_way =
             (braking_distance(line_speed, FREIGHT_BRAKING) + TORPEDO_MARGIN) / WALKING_SPEED;
         let walked = (now - self.left_at + Interval(1e-4)).min(whole_way);
         let mut deeds = Vec::new();
         if !self.has_placed && (walked >= whole_way || !needed) {
             self.has_placed = true;
-            deeds.push(FlagmanDeed::PlacesTorpedoes(WALKING_SPEED * walked));
+            deeds.push(FlagmanAction::PlacesTorpedoes(WALKING_SPEED * walked));
         }
         if !needed && self.back_at.is_none() {
-            deeds.push(FlagmanDeed::LeavesFusee(WALKING_SPEED * walked / 2.0));
+            deeds.push(FlagmanAction::LeavesFusee(WALKING_SPEED * walked / 2.0));
         }
         self.back_at = (!needed).then(|| self.back_at.unwrap_or(now + walked));
         if self.back_at.is_some_and(|back| back <= now + INSTANT) {
-            deeds.push(FlagmanDeed::Returns);
+            deeds.push(FlagmanAction::Returns);
             return (deeds, None);
         }
         (deeds, self.back_at.or((!self.has_placed).then_some(self.left_at + whole_way)))
@@ -68,10 +68,10 @@ mod tests {
         let (deeds, there) = man.advance(true, line, Moment(0.0));
         assert_eq!(deeds, []);
         let (deeds, next) = man.advance(true, line, there.unwrap());
-        let [FlagmanDeed::PlacesTorpedoes(feet)] = deeds[..] else { panic!("{deeds:?}") };
+        let [FlagmanAction::PlacesTorpedoes(feet)] = deeds[..] else { panic!("{deeds:?}") };
         assert!(feet > braking_distance(line, FREIGHT_BRAKING) && next.is_none());
         let (deeds, back) = man.advance(false, line, Moment(2000.0));
-        assert_eq!(deeds, [FlagmanDeed::LeavesFusee(feet / 2.0)]);
-        assert_eq!(man.advance(false, line, back.unwrap()), (vec![FlagmanDeed::Returns], None));
+        assert_eq!(deeds, [FlagmanAction::LeavesFusee(feet / 2.0)]);
+        assert_eq!(man.advance(false, line, back.unwrap()), (vec![FlagmanAction::Returns], None));
     }
 }

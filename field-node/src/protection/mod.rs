@@ -9,5 +9,5 @@
 mod flagman;
 mod warnings;
 
-pub use flagman::{Flagman, FlagmanDeed};
+pub use flagman::{Flagman, FlagmanAction};
 pub use warnings::Warnings;

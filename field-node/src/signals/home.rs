@@ -1,5 +1,6 @@
 //! The home signals of every station. A lever only asks for a signal: the arm follows when the
-//! locks and track circuits allow, and stays clear for a train that is too near to stop.
+//! locks and track circuits allow, and stays clear for a train that is too near to stop. Which aspect it
+//! shows, such as Approach or one for a crossover, is also decided here (301, 401, 601).
 
 use super::apparatus::{Apparatus, Ending, Lever};
 use super::circuits::Length;
@@ -10,7 +11,7 @@ use crate::track::Trains;
 use serde::{Deserialize, Serialize};
 use std::ops::{Index, IndexMut};
 use topology::rulebook::{FLAG_SPEED, Indication, TIME_RELEASE};
-use topology::{BlockId, Governed, Railroad, Route, RunId, StationId, System};
+use topology::{BlockId, GovernedBy, Railroad, Route, RunId, StationId, System};
 use wire_protocol::Step;
 use wire_protocol::clearance::Purpose;
 use wire_protocol::event::{Authority, Happening};
@@ -68,7 +69,7 @@ impl Signals {
                     && (lever.card.is_some() || self.may_clear(station, &lever, trains, faults)));
             if shown != lever.shown {
                 lever.shown = shown;
-                log_aspect(station, &lever, trains, faults, step);
+                log_aspect_shown(station, &lever, trains, faults, step);
                 trains.reschedule(lever.train);
             }
             self[station].levers[index] = lever;
@@ -122,7 +123,7 @@ impl Signals {
     ) {
         let spent = self[station].spend(run, trains[run].train.id);
         if let Some(lever) = spent.filter(|lever| lever.shown) {
-            log_aspect(station, &Lever { shown: false, ..lever }, trains, faults, step);
+            log_aspect_shown(station, &Lever { shown: false, ..lever }, trains, faults, step);
         }
     }
 
@@ -272,13 +273,14 @@ fn failure(
     let circuit = || {
         let id = block_on(train.railroad(), station, lever.side)?;
         let block = &train.railroad()[id];
-        let both_ways = block.tracks == 1 || block.governed == Governed::EitherWay;
+        let both_ways = block.tracks == 1 || block.governed == GovernedBy::EitherWay;
         faults.causing(Effect::CircuitFails(id)).filter(|_| both_ways || block.signal_lengths == 1)
     };
     faults.causing(Effect::SignalsFail(station)).or_else(switch).or_else(circuit)
 }
 
-fn log_aspect(
+/// Works out the book's name and rule for what a home signal now shows, and logs it (301, 401, 601).
+fn log_aspect_shown(
     station: StationId,
     lever: &Lever,
     trains: &Trains,

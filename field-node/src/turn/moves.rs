@@ -5,7 +5,7 @@ use crate::crew::{Crew, Settlement, settle};
 use crate::motion::{Grant, Intent, State};
 use topology::RunId;
 use topology::units::Feet;
-use wire_protocol::event::{Authority, Deed, Happening, Movement};
+use wire_protocol::event::{Authority, CrewAction, Happening, Movement};
 use wire_protocol::notice::Matter;
 
 impl Turn<'_> {
@@ -43,10 +43,10 @@ impl Turn<'_> {
         let train = &self.world.trains()[self.run];
         let stopped = train.state == State::InClear || train.work_done.is_some();
         if stopped && train.path().station(train.next).register {
-            self.world.log_deed(self.run, Deed::Registered, self.step);
+            self.world.log_deed(self.run, CrewAction::Registered, self.step);
         }
         if train.path().cuts_off_helper(train.next) && train.farthest == train.next {
-            self.world.log_deed(self.run, Deed::CutOffHelper, self.step);
+            self.world.log_deed(self.run, CrewAction::CutOffHelper, self.step);
         }
         self.world.log_station(self.run, Movement::Departed, self.step);
     }
@@ -92,7 +92,7 @@ impl Turn<'_> {
     pub(super) fn reverse(&mut self, making_way_for: Option<RunId>) {
         match making_way_for {
             Some(_) => self.world.log(Happening::Backs { train: self.train().train.id }, self.step),
-            None => self.world.log_deed(self.run, Deed::EndedBacking, self.step),
+            None => self.world.log_deed(self.run, CrewAction::EndedBacking, self.step),
         }
         self.prepare_to_clear_or_reverse();
         // A station that the whole train has passed is done with.

@@ -25,7 +25,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use topology::{BlockId, Railroad, RunId, StationId};
 use wire_protocol::desk::{FieldView, Progress};
-use wire_protocol::event::{Deed, Happening};
+use wire_protocol::event::{CrewAction, Happening};
 use wire_protocol::notice::{Matter, Notice};
 use wire_protocol::sight::{Side, Sight};
 use wire_protocol::{Call, Output, Step, Time, Track};
@@ -96,7 +96,7 @@ impl World {
         step.log(self.trains.now(), what);
     }
 
-    pub fn log_deed(&self, run: RunId, did: Deed, step: &mut Step) {
+    pub fn log_deed(&self, run: RunId, did: CrewAction, step: &mut Step) {
         let train = &self.trains[run];
         let near = train.path().nearest_station(train.motion.feet);
         self.log(Happening::Crew { train: train.train.id, near, did }, step);

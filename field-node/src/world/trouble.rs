@@ -3,12 +3,12 @@
 use super::World;
 use crate::faults::Effect;
 use crate::motion::{Flags, State};
-use crate::protection::{Flagman, FlagmanDeed};
+use crate::protection::{Flagman, FlagmanAction};
 use crate::signals::routes::block_on;
 use crate::track::{Collision, Source, yard_engines};
 use topology::units::{Moment, Speed};
 use topology::{BlockId, RunId, StationId, Working};
-use wire_protocol::event::{Deed, Happening};
+use wire_protocol::event::{CrewAction, Happening};
 use wire_protocol::notice::{Matter, Notice};
 use wire_protocol::sight::{Side, Sight};
 use wire_protocol::trouble::TroubleKind;
@@ -175,7 +175,7 @@ impl World {
             self.post_about(run, Matter::Derailment, at, step);
         }
         if self.blockages.block_beside(run, !fouls, &mut self.trains) {
-            self.log_deed(run, Deed::FlaggedOtherTracks, step);
+            self.log_deed(run, CrewAction::FlaggedOtherTracks, step);
         }
     }
 
@@ -202,27 +202,29 @@ impl World {
             (wanted && train.motion.speed == Speed::ZERO, self.flagmen.remove(&run));
         let rear_leg = train.spans.first().filter(|_| needed || out.is_some())?.leg;
         let mut man = out.unwrap_or_else(|| {
-            self.log_deed(run, Deed::SentFlagman, step);
+            self.log_deed(run, CrewAction::SentFlagman, step);
             Flagman::sent(now)
         });
         let block = train.path().legs[rear_leg].block;
         let (deeds, next) = man.advance(needed, self.railroad[block].speed, now);
-        if !deeds.contains(&FlagmanDeed::Returns) {
+        if !deeds.contains(&FlagmanAction::Returns) {
             self.flagmen.insert(run, man);
         }
-        for deed in deeds {
-            let (deed, left) = match deed {
-                FlagmanDeed::PlacesTorpedoes(behind) => {
-                    (Deed::PlacedTorpedoes, Some((behind, false)))
+        for action in deeds {
+            let (action, left) = match action {
+                FlagmanAction::PlacesTorpedoes(behind) => {
+                    (CrewAction::PlacedTorpedoes, Some((behind, false)))
                 }
-                FlagmanDeed::LeavesFusee(behind) => (Deed::RecalledFlagman, Some((behind, true))),
-                FlagmanDeed::Returns => (Deed::FlagmanReturned, None),
+                FlagmanAction::LeavesFusee(behind) => {
+                    (CrewAction::RecalledFlagman, Some((behind, true)))
+                }
+                FlagmanAction::Returns => (CrewAction::FlagmanReturned, None),
             };
             if let Some((behind, is_fusee)) = left {
                 self.warnings.leave(&self.trains[run], behind, is_fusee, now);
                 self.trains.reschedule_in(block, |other| other.run != run);
             }
-            self.log_deed(run, deed, step);
+            self.log_deed(run, action, step);
         }
         next
     }

@@ -21,7 +21,7 @@ use crate::trains::Trains;
 use advice::Advice;
 use agreements::Agreements;
 use occupancy::{Occupancy, Passage};
-use topology::{BlockId, Governed, Railroad, RunId, StationKind, System};
+use topology::{BlockId, GovernedBy, Railroad, RunId, StationKind, System};
 use wire_protocol::Seconds;
 use wire_protocol::clearance::Purpose;
 use wire_protocol::event::{Authority, Spoken};
@@ -156,7 +156,8 @@ impl<'a> BlockWorking<'a> {
     fn block_rules(&self, entry: &Entry) -> BlockRules {
         let block = &self.railroad[entry.block];
         let one_way = block.tracks > 1
-            && (!entry.is_against_current(self.railroad) || block.governed == Governed::EitherWay);
+            && (!entry.is_against_current(self.railroad)
+                || block.governed == GovernedBy::EitherWay);
         book::block_rules(self.railroad.book.name, block, one_way)
     }
 

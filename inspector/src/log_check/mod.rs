@@ -16,7 +16,7 @@ use paths::Path;
 use topology::scenario::Scenario;
 use topology::{Railroad, RunId, StationId};
 use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Deed, Event, Happening, OrderEntry, Stage};
+use wire_protocol::event::{CrewAction, Event, Happening, OrderEntry, Stage};
 use wire_protocol::order::Clause;
 use wire_protocol::sight::{Aspect, Side};
 use wire_protocol::{Call, Time, TrainId};
@@ -80,7 +80,7 @@ impl<'a> LogCheck<'a> {
                 hand_up(train, office, Purpose::Hand { block });
             }
             // The field logs this just after the entry that it allows.
-            Happening::Crew { train, did: Deed::SecuredRoute, .. } => {
+            Happening::Crew { train, did: CrewAction::SecuredRoute, .. } => {
                 if let Some(run) = railroad.run_id(train) {
                     self.permissions.secure_route(run, now);
                 }
@@ -115,7 +115,7 @@ impl<'a> LogCheck<'a> {
                 self.follow(train, |path| path.arrive(station, now))
             }
             Happening::Backs { train } => self.follow(train, |path| path.reverse(true)),
-            Happening::Crew { train, did: Deed::EndedBacking, .. } => {
+            Happening::Crew { train, did: CrewAction::EndedBacking, .. } => {
                 self.follow(train, |path| path.reverse(false))
             }
             Happening::Flag { train, front: true, on } => {

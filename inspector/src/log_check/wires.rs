@@ -5,7 +5,7 @@ use crate::book::REACTION_TIME;
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 use topology::Railroad;
-use topology::scenario::{Effect, Harm, Scenario};
+use topology::scenario::{Effect, Scenario, WireDamage};
 use wire_protocol::event::{OrderEntry, Spoken, SpokenId};
 use wire_protocol::message::Message;
 use wire_protocol::order::{Order, OrderNumber};
@@ -48,7 +48,7 @@ impl<'a> Wires<'a> {
 
     pub fn note_fault(&mut self, fault: usize, id: Option<SpokenId>, now: Time) {
         let effect = self.scenario.faults.get(fault).map(|fault| &fault.effect);
-        if let Some(Effect::Wire { harm: Harm::Garble(_), .. }) = effect {
+        if let Some(Effect::Wire { harm: WireDamage::Garble(_), .. }) = effect {
             match id {
                 Some(id) => drop(self.garbled.insert(id)),
                 None => self.relay_garbled = Some(now),

@@ -6,7 +6,7 @@ use crate::book;
 use crate::finding::{Finding, TrainAt};
 use crate::summary::Check;
 use crate::trains::Trains;
-use topology::{Governed, RunId, StationId};
+use topology::{GovernedBy, RunId, StationId};
 use wire_protocol::order::OrderNumber;
 
 /// An order may be made complete for a train only once every train that it restricts is held for it.
@@ -89,7 +89,7 @@ fn steps_left(
     });
     let by_orders = |&point: &usize| {
         let block = &railroad[path.legs[path.points[point].leg].block];
-        block.tracks == 1 && block.governed == Governed::Timetable
+        block.tracks == 1 && block.governed == GovernedBy::Timetable
     };
     spans.flatten().filter(by_orders).map(|at| [at, at + 1].map(|at| path.points[at].station))
 }

@@ -7,7 +7,7 @@ use crate::entry::Entry;
 use crate::finding::{Finding, TrainAt};
 use crate::summary::Check;
 use crate::trains::{TrainState, Trains};
-use topology::{Governed, Railroad};
+use topology::{GovernedBy, Railroad};
 use wire_protocol::Seconds;
 
 /// A train that was given its signal just before an order's hours began may go on it.
@@ -22,7 +22,7 @@ pub fn judge_running_order(
     rules: &Rules,
 ) -> Option<Finding> {
     let (block, state) = (&trains.railroad()[entry.block], &trains[entry.at.run]);
-    let needs_one = block.governed == Governed::Timetable
+    let needs_one = block.governed == GovernedBy::Timetable
         && (block.tracks == 1 || rules.extras_need_orders_on_double_track)
         && (state.is_extra() || state.is_annulled_from(point));
     let covers = |term: &Term| matches!(term, Term::RunExtra { span } if span.contains(&point));
@@ -47,7 +47,7 @@ pub fn judge_track(
         Term::UseTrack { track, span } => *track == used && span.contains(&point),
         _ => false,
     };
-    if railroad[entry.block].governed == Governed::EitherWay || orders.terms().any(has_right) {
+    if railroad[entry.block].governed == GovernedBy::EitherWay || orders.terms().any(has_right) {
         return None;
     }
     let single_tracks = || {

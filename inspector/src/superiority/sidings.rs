@@ -5,7 +5,7 @@ use crate::finding::{Finding, TrainAt};
 use crate::orders::{HeldOrders, Orders, Term};
 use crate::summary::Check;
 use crate::trains::Trains;
-use topology::{Governed, Railroad, RunId, StationId};
+use topology::{GovernedBy, Railroad, RunId, StationId};
 use wire_protocol::event::Movement;
 use wire_protocol::{Seconds, Time};
 
@@ -92,7 +92,7 @@ impl<'a> Sidings<'a> {
         let was_free = taken < usize::from(self.railroad[at.station].sidings)
             && station.last_vacated.is_none_or(had_time);
         let block = &self.railroad[trains[holder].on_main()?.block];
-        if !was_free || block.tracks > 1 || block.governed != Governed::Timetable {
+        if !was_free || block.tracks > 1 || block.governed != GovernedBy::Timetable {
             return None;
         }
         let by_order = named_to_take_siding(&orders[holder], [holder, at.run], at.station);

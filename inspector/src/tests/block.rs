@@ -381,9 +381,9 @@ fn a_train_that_has_done_backing_counts_as_going_its_own_way() {
     let backed = day.enter("71", "BA", Authority::Flag, true).backward();
     let follows = |day: Day| day.enter("73", "AB", Authority::Signal, false);
     follows(backed.clone()).breaks(Check::OpposingOccupancy, "501");
-    follows(backed.clone().did("72", "A", Deed::EndedBacking))
+    follows(backed.clone().did("72", "A", CrewAction::EndedBacking))
         .breaks(Check::OpposingOccupancy, "501");
-    follows(backed.did("71", "A", Deed::EndedBacking)).is_lawful();
+    follows(backed.did("71", "A", CrewAction::EndedBacking)).is_lawful();
 }
 
 #[test]

@@ -69,10 +69,10 @@ fn rule_323_a_train_without_markers_is_not_written_clear() {
 fn rule_99_a_train_does_not_leave_its_flagman_behind() {
     let stopped =
         Day::new(BO, UNBLOCKED, &["1"]).go("1", "AB").at(8, 12).moves("1", "B", Movement::Stopped);
-    let flagged = stopped.did("1", "B", Deed::SentFlagman).at(8, 30);
+    let flagged = stopped.did("1", "B", CrewAction::SentFlagman).at(8, 30);
     flagged
         .clone()
-        .did("1", "B", Deed::FlagmanReturned)
+        .did("1", "B", CrewAction::FlagmanReturned)
         .moves("1", "B", Movement::Departed)
         .is_lawful();
     flagged.moves("1", "B", Movement::Departed).breaks(Check::FlagmanLeft, "99");
@@ -83,8 +83,8 @@ fn rule_327_a_hand_switch_is_opened_only_with_leave() {
     let day = Day::new(BO, MANUAL, &["1"]);
     let (train, purpose) = (day.train("1"), Purpose::LeaveSiding { to: name("C"), block: CLEAR });
     let card = Clearance { station: name("B"), train, time: day.now, orders: vec![], purpose };
-    day.clone().log(Happening::form(card)).did("1", "B", Deed::OpenedSwitch).is_lawful();
-    day.did("1", "B", Deed::OpenedSwitch).breaks(Check::SwitchOpened, "327");
+    day.clone().log(Happening::form(card)).did("1", "B", CrewAction::OpenedSwitch).is_lawful();
+    day.did("1", "B", CrewAction::OpenedSwitch).breaks(Check::SwitchOpened, "327");
 }
 
 #[test]
@@ -117,9 +117,10 @@ fn rule_307_a_train_backs_out_only_on_a_clearance_and_with_the_station_behind_ag
 
 #[test]
 fn rule_329_a_train_that_is_given_a_hand_signal_stops() {
-    let day = Day::new(BO, UNBLOCKED, &["1"]).did("1", "A", Deed::TookStopSignal).go("1", "AB");
+    let day =
+        Day::new(BO, UNBLOCKED, &["1"]).did("1", "A", CrewAction::TookStopSignal).go("1", "AB");
     let passes = |day: Day| day.at(8, 20).moves("1", "B", Movement::Departed);
-    passes(day.clone().at(8, 5).did("1", "A", Deed::LearnedCause)).is_lawful();
+    passes(day.clone().at(8, 5).did("1", "A", CrewAction::LearnedCause)).is_lawful();
     passes(day.clone()).breaks(Check::StopPassed, "329");
     day.at(8, 20).arrive("1", "B").breaks(Check::StopPassed, "329");
 }
@@ -147,7 +148,7 @@ fn rule_364_a_helper_is_no_train_until_it_is_cut_off() {
     let day = Day::new(PRR, "tracks = 2\nsystem = 'none'", &["71", "X20"])
         .amended("helps = '71'")
         .on_track(2);
-    day.clone().did("71", "C", Deed::CutOffHelper).go("X20", "CB").is_lawful();
+    day.clone().did("71", "C", CrewAction::CutOffHelper).go("X20", "CB").is_lawful();
     day.go("X20", "CB").breaks(Check::HelperAstray, "364");
 }
 
@@ -231,7 +232,7 @@ fn rule_323_holds_back_the_report_only_of_the_train_that_was_seen_without_marker
 
 #[test]
 fn rule_329_allows_a_train_the_time_that_it_needs_to_stop() {
-    let day = Day::new(BO, UNBLOCKED, &["1"]).at(8, 20).did("1", "B", Deed::TookStopSignal);
+    let day = Day::new(BO, UNBLOCKED, &["1"]).at(8, 20).did("1", "B", CrewAction::TookStopSignal);
     let path = &day.railroad.runs[0];
     let needs = (path.top_speed / path.braking).whole_seconds().0 + 60;
     day.clone().after(needs).moves("1", "B", Movement::Departed).is_lawful();

@@ -20,7 +20,9 @@ use crate::{Check, Summary, Violation, replay};
 use topology::Railroad;
 use topology::scenario::Scenario;
 use wire_protocol::clearance::{Clearance, Condition, Purpose};
-use wire_protocol::event::{Authority, Deed, Event, Happening, Movement, Spoken, SpokenId, Stage};
+use wire_protocol::event::{
+    Authority, CrewAction, Event, Happening, Movement, Spoken, SpokenId, Stage,
+};
 use wire_protocol::message::{Answer, Message};
 use wire_protocol::order::{OrderNumber, OrderType};
 use wire_protocol::sight::{Aspect, Side};
@@ -201,7 +203,7 @@ impl Day {
         self.log(Happening::Station { train: name(train), station: name(station), movement })
     }
 
-    fn did(self, train: &str, near: &str, did: Deed) -> Day {
+    fn did(self, train: &str, near: &str, did: CrewAction) -> Day {
         self.log(Happening::Crew { train: name(train), near: name(near), did })
     }
 

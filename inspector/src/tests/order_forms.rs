@@ -123,20 +123,20 @@ fn work_extra(order: &str) -> Day {
 
 #[test]
 fn an_extra_stops_to_work_only_on_form_h() {
-    let works = work_extra("Eng 10 run extra A to C").did("X10", "A", Deed::BeganWork);
+    let works = work_extra("Eng 10 run extra A to C").did("X10", "A", CrewAction::BeganWork);
     works.breaks(Check::NoRunningOrder, "97");
-    works.did("X10", "A", Deed::EndedWork).breaks(Check::NoRunningOrder, "97");
+    works.did("X10", "A", CrewAction::EndedWork).breaks(Check::NoRunningOrder, "97");
     let unordered =
         work_extra("Eng 10 run extra A to C. Eng 20 works extra 7:50 until 11:50 between A and C");
-    unordered.did("X10", "A", Deed::BeganWork).breaks(Check::NoRunningOrder, "97");
+    unordered.did("X10", "A", CrewAction::BeganWork).breaks(Check::NoRunningOrder, "97");
 }
 
 #[test]
 fn form_h_allows_work_only_in_its_hours() {
     let works = |begins, ends| {
         let day = work_extra("Eng 10 works extra 8:30 until 22:30 between A and C");
-        let day = day.at(8, 30).after(begins).did("X10", "A", Deed::BeganWork);
-        day.at(22, 30).after(ends).did("X10", "A", Deed::EndedWork)
+        let day = day.at(8, 30).after(begins).did("X10", "A", CrewAction::BeganWork);
+        day.at(22, 30).after(ends).did("X10", "A", CrewAction::EndedWork)
     };
     works(0, 0).is_lawful();
     works(-1, 0).breaks(Check::OutsideHours, "Form H");

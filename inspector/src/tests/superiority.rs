@@ -287,7 +287,7 @@ fn an_order_may_put_the_superior_train_in_the_siding() {
 #[test]
 fn a_train_is_not_blamed_for_a_siding_that_it_could_not_have_taken() {
     let day = meet(AUTOMATIC, ["2", "1"], "");
-    day.clone().did("2", "B", Deed::SentFlagman).takes_siding("1", 600).is_lawful();
+    day.clone().did("2", "B", CrewAction::SentFlagman).takes_siding("1", 600).is_lawful();
     day.clone().backs("2").takes_siding("1", 600).is_lawful();
     let full = day.clone().moves("93", "B", Movement::InClear);
     full.clone().takes_siding("1", 600).is_lawful();

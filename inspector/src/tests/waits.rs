@@ -109,11 +109,11 @@ fn a_train_that_cannot_move_says_so_before_anything_else() {
 #[test]
 fn a_helper_waits_for_its_engine_until_it_is_cut_off() {
     let day = Day::new(BO, MANUAL, &["71", "X20"]).amended("helps = '71'");
-    let helping = day.did("71", "B", Deed::Registered);
+    let helping = day.did("71", "B", CrewAction::Registered);
     helping.keeps("X20", Reason::Helping, &["71"], "waits for its engine, which is helping No 71");
     helping
-        .did("71", "C", Deed::CutOffHelper)
-        .did("71", "C", Deed::Registered)
+        .did("71", "C", CrewAction::CutOffHelper)
+        .did("71", "C", CrewAction::Registered)
         .gives_no_reason("X20");
 }
 
@@ -123,9 +123,12 @@ fn between_stations_a_train_waits_for_the_nearest_on_its_track() {
     two.keeps("3", Reason::TrackOccupied, &["1"], "stands behind No 1");
     two.gives_no_reason("1");
     two.clone().leave("1", "AB").gives_no_reason("3");
-    let backing = two.backs("1").did("1", "A", Deed::Registered);
+    let backing = two.backs("1").did("1", "A", CrewAction::Registered);
     backing.keeps("1", Reason::TrackOccupied, &["3"], "cannot back past No 3");
-    backing.did("1", "A", Deed::EndedBacking).did("1", "A", Deed::Registered).gives_no_reason("1");
+    backing
+        .did("1", "A", CrewAction::EndedBacking)
+        .did("1", "A", CrewAction::Registered)
+        .gives_no_reason("1");
     let facing = day().runs("1", "AB").runs("2", "BA");
     facing.keeps("1", Reason::TrackOccupied, &["2"], "is on the same track as the opposing No 2");
     facing.moves("1", "B", Movement::Stopped).gives_no_reason("1");

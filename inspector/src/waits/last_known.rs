@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use topology::Railroad;
-use wire_protocol::event::{Deed, Event, Happening, Movement, Spoken, Stage};
+use wire_protocol::event::{CrewAction, Event, Happening, Movement, Spoken, Stage};
 use wire_protocol::message::{Answer, Cause, Instruction, Message, Room};
 use wire_protocol::order::OrderNumber;
 use wire_protocol::sight::{Aspect, Side};
@@ -108,8 +108,8 @@ impl LastKnown {
             }
             Happening::Backs { train } => self.update(train, |status| status.is_backing = true),
             Happening::Crew { train, did, .. } => self.update(train, |status| {
-                status.is_backing &= did != Deed::EndedBacking;
-                status.has_cut_off_helper |= did == Deed::CutOffHelper;
+                status.is_backing &= did != CrewAction::EndedBacking;
+                status.has_cut_off_helper |= did == CrewAction::CutOffHelper;
             }),
             Happening::Signal { office, side, aspect, train, .. } => {
                 match train.filter(|_| aspect != Aspect::Stop) {

@@ -3,7 +3,7 @@
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use topology::scenario::{Effect, Fault, Harm, Scenario, Span, Victims};
+use topology::scenario::{AffectedFrames, Effect, Fault, Scenario, Span, WireDamage};
 use topology::{FaultKind, Railroad, Run};
 use wire_protocol::{Call, Circuit, Seconds, Time};
 
@@ -71,12 +71,12 @@ impl Target<'_> {
 
     fn effect(&mut self, kind: FaultKind) -> Effect {
         let harm = match kind {
-            FaultKind::Cut => Harm::Cut,
-            FaultKind::Drop => Harm::Drop(self.victims()),
-            FaultKind::Duplicate => Harm::Duplicate(self.victims()),
-            FaultKind::Reorder => Harm::Reorder(self.victims()),
-            FaultKind::Garble => Harm::Garble(self.victims()),
-            FaultKind::Delay => Harm::Delay {
+            FaultKind::Cut => WireDamage::Cut,
+            FaultKind::Drop => WireDamage::Drop(self.affected()),
+            FaultKind::Duplicate => WireDamage::Duplicate(self.affected()),
+            FaultKind::Reorder => WireDamage::Reorder(self.affected()),
+            FaultKind::Garble => WireDamage::Garble(self.affected()),
+            FaultKind::Delay => WireDamage::Delay {
                 seconds: Seconds(self.pick(&[3, 10, 30, 90, 300])),
                 jitter: Seconds(self.pick(&[0, 10, 60])),
             },
@@ -117,12 +117,15 @@ impl Target<'_> {
         self.pick(&[near, near, far, far, self.railroad.dispatcher.call, Call::FIELD])
     }
 
-    fn victims(&mut self) -> Victims {
+    fn affected(&mut self) -> AffectedFrames {
         if self.random.random_bool(0.7) {
-            return Victims::Probability(self.pick(&[0.05, 0.2, 0.5, 0.9]));
+            return AffectedFrames::Probability(self.pick(&[0.05, 0.2, 0.5, 0.9]));
         }
         let code = self.pick(&[None, None, None, Some("1"), Some("2"), Some("13"), Some("OS")]);
-        Victims::Next { code: code.map(str::to_owned), count: self.random.random_range(1..=5) }
+        AffectedFrames::Next {
+            code: code.map(str::to_owned),
+            count: self.random.random_range(1..=5),
+        }
     }
 
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
@@ -131,14 +134,14 @@ impl Target<'_> {
 }
 
 /// A fault that is aimed at one code must lie on the circuit where that code is spoken.
-fn circuit_needed(harm: &Harm) -> Option<Circuit> {
-    let (Harm::Drop(victims)
-    | Harm::Duplicate(victims)
-    | Harm::Reorder(victims)
-    | Harm::Garble(victims)) = harm
+fn circuit_needed(harm: &WireDamage) -> Option<Circuit> {
+    let (WireDamage::Drop(affected)
+    | WireDamage::Duplicate(affected)
+    | WireDamage::Reorder(affected)
+    | WireDamage::Garble(affected)) = harm
     else {
         return None;
     };
-    let Victims::Next { code: Some(code), .. } = victims else { return None };
+    let AffectedFrames::Next { code: Some(code), .. } = affected else { return None };
     Some(topology::scenario::circuit_of_code(code))
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use topology::scenario::Effect;
 use topology::{Run, RunId};
 use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Authority, Deed, Event, Happening, Movement, Stage};
+use wire_protocol::event::{Authority, CrewAction, Event, Happening, Movement, Stage};
 use wire_protocol::message::{Cause as Detention, Message};
 use wire_protocol::{Call, Circuit, Seconds, Time, Track, TrainId, Trouble};
 
@@ -150,14 +150,19 @@ impl DelayPeriods {
                     .or_default()
                     .push((Cause::Orders, now - Seconds::minutes(1)..now + Seconds::minutes(1)));
             }
-            Happening::Crew { train, did: did @ (Deed::BeganWork | Deed::SentFlagman), .. } => {
-                let cause = if did == Deed::BeganWork { Cause::AtWork } else { Cause::Disabled };
+            Happening::Crew {
+                train,
+                did: did @ (CrewAction::BeganWork | CrewAction::SentFlagman),
+                ..
+            } => {
+                let cause =
+                    if did == CrewAction::BeganWork { Cause::AtWork } else { Cause::Disabled };
                 let periods = self.mending.entry(train).or_default();
                 if periods.last().is_none_or(|period| period.1.end != EVER) {
                     periods.push((cause, now..EVER));
                 }
             }
-            Happening::Crew { train, did: Deed::FlagmanReturned, .. } => {
+            Happening::Crew { train, did: CrewAction::FlagmanReturned, .. } => {
                 end(self.mending.entry(train).or_default(), &|_| true)
             }
             Happening::Wire { office, to, circuit: Circuit::Block, working } => {

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::sync::LazyLock;
 use topology::Railroad;
-use wire_protocol::event::{Authority, Deed, Event, Happening, Movement};
+use wire_protocol::event::{Authority, CrewAction, Event, Happening, Movement};
 use wire_protocol::message::Message;
 use wire_protocol::sight::Aspect;
 use wire_protocol::{Call, Seconds, TrainId};
@@ -72,7 +72,7 @@ impl Log<'_> {
                 (form.office, form.train) == (from, run)
             }
             (&Happening::HandSignal { train, .. }, Hand)
-            | (&Happening::Crew { train, did: Deed::SecuredRoute, .. }, Hand)
+            | (&Happening::Crew { train, did: CrewAction::SecuredRoute, .. }, Hand)
             | (&Happening::Flag { train, front: true, .. } | &Happening::Backs { train }, Flag) => {
                 train == run
             }

@@ -61,7 +61,7 @@ train = [
 ]";
 
 #[derive(Clone, Debug)]
-enum Deed {
+enum CrewAction {
     Command(Command),
     /// He does what the automatic signalman would, so that the day gets somewhere.
     TakeAdvice,
@@ -74,7 +74,7 @@ enum Deed {
     BeTold(TrainId, Track),
 }
 
-fn deeds(railroad: &Railroad) -> impl Strategy<Value = Deed> + use<> {
+fn deeds(railroad: &Railroad) -> impl Strategy<Value = CrewAction> + use<> {
     let ids: Vec<TrainId> = railroad.runs.iter().map(|run| run.train.id).collect();
     let calls: Vec<Call> = railroad.offices().map(|office| office.call).collect();
     let plants = railroad.stations.iter().filter_map(|station| station.plant.as_ref());
@@ -98,16 +98,16 @@ fn deeds(railroad: &Railroad) -> impl Strategy<Value = Deed> + use<> {
         1 => train().prop_map(|train| Command::Clearance { train }),
     ];
     prop_oneof![
-        140 => command.prop_map(Deed::Command),
-        20 => Just(Deed::TakeAdvice),
-        10 => train().prop_map(Deed::Connive),
-        35 => (1..30).prop_map(|seconds| Deed::Wait(Seconds(seconds))),
-        4 => (train(), track()).prop_map(|(train, track)| Deed::BeTold(train, track)),
-        1 => (1..40).prop_map(|seconds| Deed::Crash(Seconds(seconds))),
+        140 => command.prop_map(CrewAction::Command),
+        20 => Just(CrewAction::TakeAdvice),
+        10 => train().prop_map(CrewAction::Connive),
+        35 => (1..30).prop_map(|seconds| CrewAction::Wait(Seconds(seconds))),
+        4 => (train(), track()).prop_map(|(train, track)| CrewAction::BeTold(train, track)),
+        1 => (1..40).prop_map(|seconds| CrewAction::Crash(Seconds(seconds))),
     ]
 }
 
-fn play(railroad: &Arc<Railroad>, desks: &[Call], deeds: Vec<(Call, Deed)>) -> Vec<Event> {
+fn play(railroad: &Arc<Railroad>, desks: &[Call], deeds: Vec<(Call, CrewAction)>) -> Vec<Event> {
     let scenario = Scenario { faults: Vec::new(), orders: Vec::new() };
     let mut day = Simulation::new(railroad, &scenario, 1);
     for &office in desks {
@@ -115,22 +115,22 @@ fn play(railroad: &Arc<Railroad>, desks: &[Call], deeds: Vec<(Call, Deed)>) -> V
         day.command(office, Command::Take { operator }).expect("the desk is free");
     }
     day.run_until(Time::at(7, 59));
-    for (office, deed) in deeds {
+    for (office, action) in deeds {
         // Most are refused, which is as it should be.
-        match deed {
-            Deed::Command(command) => drop(day.command(office, command)),
-            Deed::TakeAdvice => {
+        match action {
+            CrewAction::Command(command) => drop(day.command(office, command)),
+            CrewAction::TakeAdvice => {
                 let Some(View::Station(view)) = day.view(office) else { unreachable!() };
                 let advised = view.advice.into_iter().find_map(|advice| advice.command);
                 drop(advised.map(|command| day.command(office, command)));
             }
-            Deed::Connive(train) => connive(&mut day, desks, office, train),
-            Deed::Wait(length) => day.run_until(day.now() + length),
-            Deed::Crash(length) => {
+            CrewAction::Connive(train) => connive(&mut day, desks, office, train),
+            CrewAction::Wait(length) => day.run_until(day.now() + length),
+            CrewAction::Crash(length) => {
                 let (at, effect) = (day.now(), Effect::Crash { office });
                 day.add_fault(Fault { at, until: Some(at + length), effect });
             }
-            Deed::BeTold(train, track) => {
+            CrewAction::BeTold(train, track) => {
                 let instruction = Instruction::Run { track };
                 let command = Command::Instruct { office, train, instruction };
                 drop(day.command(railroad.dispatcher.call, command));
@@ -329,7 +329,8 @@ fn rule_417_holds_whatever_is_done_at_both_ends_of_a_controlled_manual_block() {
 fn rule_417_clears_only_one_signal_when_each_end_has_unlocked_the_other() {
     let railroad = railroad(PAIR);
     let desks = [0, 1].map(|index| railroad.stations[index].call);
-    let both = [0, 1].map(|index| (desks[index], Deed::Connive(railroad.runs[index].train.id)));
+    let both =
+        [0, 1].map(|index| (desks[index], CrewAction::Connive(railroad.runs[index].train.id)));
     let events = play(&railroad, &desks, both.to_vec());
     let shown = |event: &&Event| matches!(event.what, Happening::Signal { train: Some(_), .. });
     assert_eq!(events.iter().filter(shown).count(), 1, "{}", movements(&events));

@@ -4,7 +4,7 @@ use blockwire_lab::{Summary, Verdict, inspect, simulate};
 use std::sync::Arc;
 use topology::{Railroad, scenario::Scenario};
 use wire_protocol::event::{
-    Authority, Deed, Event, FormEntry, Happening, Movement, OrderEntry, Stage,
+    Authority, CrewAction, Event, FormEntry, Happening, Movement, OrderEntry, Stage,
 };
 use wire_protocol::notice::Matter;
 use wire_protocol::{Book, Circuit, Seconds, Time};
@@ -293,8 +293,8 @@ impl Day {
     }
 
     /// When a crew first did that.
-    pub fn did(&self, id: &str, deed: Deed) -> Option<Time> {
-        let is_it = |what: &Happening| matches!(*what, Happening::Crew { train, did, .. } if (train.as_str(), did) == (id, deed));
+    pub fn did(&self, id: &str, action: CrewAction) -> Option<Time> {
+        let is_it = |what: &Happening| matches!(*what, Happening::Crew { train, did, .. } if (train.as_str(), did) == (id, action));
         self.events.iter().find(|event| is_it(&event.what)).map(|event| event.t)
     }
 

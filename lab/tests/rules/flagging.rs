@@ -4,7 +4,7 @@ use crate::books::EACH_BOOK;
 use crate::day::*;
 use blockwire_lab::Simulation;
 use wire_protocol::desk::View;
-use wire_protocol::event::Deed;
+use wire_protocol::event::CrewAction;
 use wire_protocol::{Book, Call};
 
 /// No 71 stalls in mid-block, where no block system keeps No 73 back.
@@ -21,12 +21,12 @@ fn rule_99_each_book_the_flagman_places_torpedoes_and_the_train_waits_for_him_wh
     for book in EACH_BOOK {
         let day = stalled(book, "09:20").safe();
         let deeds = [
-            Deed::SentFlagman,
-            Deed::PlacedTorpedoes,
-            Deed::RecalledFlagman,
-            Deed::FlagmanReturned,
+            CrewAction::SentFlagman,
+            CrewAction::PlacedTorpedoes,
+            CrewAction::RecalledFlagman,
+            CrewAction::FlagmanReturned,
         ];
-        let [sent, placed, recalled, back] = deeds.map(|deed| day.did("71", deed).unwrap());
+        let [sent, placed, recalled, back] = deeds.map(|action| day.did("71", action).unwrap());
         assert!(
             sent < at("08:08") && placed > sent + minutes(2) && recalled == at("08:30"),
             "{book}"
@@ -39,9 +39,9 @@ fn rule_99_each_book_the_flagman_places_torpedoes_and_the_train_waits_for_him_wh
 fn rule_15_each_book_two_torpedoes_slow_the_next_train_and_that_one_only() {
     for book in EACH_BOOK {
         let day = stalled(book, "09:00").freight("75", "A 09:35, B 10:35").safe();
-        assert!(day.did("73", Deed::ExplodedTorpedoes).is_some(), "{book}");
-        assert!(day.did("73", Deed::PutOutFusee).is_none(), "{book}: it has burnt out");
-        assert!(day.did("75", Deed::ExplodedTorpedoes).is_none(), "{book}");
+        assert!(day.did("73", CrewAction::ExplodedTorpedoes).is_some(), "{book}");
+        assert!(day.did("73", CrewAction::PutOutFusee).is_none(), "{book}: it has burnt out");
+        assert!(day.did("75", CrewAction::ExplodedTorpedoes).is_none(), "{book}");
     }
     let took = |plan: Plan| plan.safe().took("73", "A");
     let unwarned = Plan::line(PRR, &["A 0.0", "B 12.0"], "tracks = 2; system = 'none'")
@@ -56,7 +56,7 @@ fn rule_11_each_book_a_train_stops_for_a_burning_fusee_and_puts_it_out() {
         let plan = plan.freight("71", "A 08:00, B 08:20").freight("73", "A 08:27, B 08:47");
         let plan = plan.stall("71", "08:06-08:30");
         let day = plan.safe();
-        let put_out = day.did("73", Deed::PutOutFusee).unwrap_or_else(|| panic!("{book}"));
+        let put_out = day.did("73", CrewAction::PutOutFusee).unwrap_or_else(|| panic!("{book}"));
         assert!((at("08:30")..at("08:40")).contains(&put_out), "{book}");
         let (railroad, scenario) = plan.load();
         let mut simulation = Simulation::new(&railroad, &scenario, 1);
@@ -74,7 +74,7 @@ fn rule_102_each_book_a_derailed_train_flags_the_next_track_and_a_train_on_it_st
             .freight("71", "A 08:00, B 08:25")
             .passenger("2", "B 08:00, A 08:20");
         let day = plan.befall("derailment", "71", "08:04-09:00").safe();
-        assert!(day.did("71", Deed::FlaggedOtherTracks).unwrap() < at("08:06"), "{book}");
+        assert!(day.did("71", CrewAction::FlaggedOtherTracks).unwrap() < at("08:06"), "{book}");
         assert!(day.entry("2", "B").t < at("08:04") && day.arrived("2") > at("09:00"), "{book}");
     }
 }
@@ -83,9 +83,9 @@ fn rule_102_each_book_a_derailed_train_flags_the_next_track_and_a_train_on_it_st
 fn a_train_that_stalls_as_it_leaves_a_station_does_not_run_over_its_own_torpedoes() {
     let plan = Plan::line(BO, &["A 0.0", "B 6.0"], "").passenger("1", "A 08:00, B 08:12");
     let day = plan.stall("1", "08:00:01-08:20").safe();
-    assert!(day.did("1", Deed::PlacedTorpedoes).is_some());
+    assert!(day.did("1", CrewAction::PlacedTorpedoes).is_some());
     assert_eq!(
-        [Deed::ExplodedTorpedoes, Deed::PutOutFusee].map(|deed| day.did("1", deed)),
+        [CrewAction::ExplodedTorpedoes, CrewAction::PutOutFusee].map(|action| day.did("1", action)),
         [None; 2]
     );
 }

@@ -3,7 +3,7 @@
 use crate::books::EACH_BOOK;
 use crate::day::*;
 use wire_protocol::Book;
-use wire_protocol::event::Deed;
+use wire_protocol::event::CrewAction;
 
 fn in_two_sections(book: Book) -> Plan {
     Plan::three_stations(book, "")
@@ -54,8 +54,9 @@ fn form_h_each_book_a_work_extra_works_under_flag_and_clears_the_time_of_regular
     for book in EACH_BOOK {
         let day = with_a_work_extra(book, "").passenger("2", "C 08:50, B 09:02, A 09:14").safe();
         assert_eq!(day.delivered("X41")[0].form, "H", "{book}");
-        let [began, flagged, ended] = [Deed::BeganWork, Deed::SentFlagman, Deed::EndedWork]
-            .map(|deed| day.did("X41", deed).unwrap());
+        let [began, flagged, ended] =
+            [CrewAction::BeganWork, CrewAction::SentFlagman, CrewAction::EndedWork]
+                .map(|action| day.did("X41", action).unwrap());
         assert!(flagged == began && ended >= began + minutes(2), "{book}");
         assert!(
             day.arrived("X41") <= at("08:45") && day.entry("2", "C").t == at("08:50"),
@@ -68,10 +69,10 @@ fn form_h_each_book_a_work_extra_works_under_flag_and_clears_the_time_of_regular
 fn form_h_a_work_extra_that_is_late_to_its_work_cuts_it_short_or_leaves_it_undone() {
     let stalled = |when| with_a_work_extra(BO, "").stall("X41", when).safe();
     let cut_short = stalled("08:02-11:35");
-    let [began, ended] =
-        [Deed::BeganWork, Deed::EndedWork].map(|deed| cut_short.did("X41", deed).unwrap());
+    let [began, ended] = [CrewAction::BeganWork, CrewAction::EndedWork]
+        .map(|action| cut_short.did("X41", action).unwrap());
     assert!(began > at("11:35") && ended < began + minutes(30), "{began} to {ended}");
-    assert_eq!(stalled("08:02-12:30").did("X41", Deed::BeganWork), None);
+    assert_eq!(stalled("08:02-12:30").did("X41", CrewAction::BeganWork), None);
 }
 
 #[test]
@@ -95,12 +96,15 @@ fn with_a_helper(book: Book, section: &str) -> Plan {
 fn rules_328_and_364_each_book_a_helper_is_cut_off_only_at_a_block_station_and_is_then_a_train() {
     for book in EACH_BOOK {
         let day = with_a_helper(book, "").stall("71", "08:03-08:40").safe();
-        let cut_off = day.did("71", Deed::CutOffHelper).unwrap();
+        let cut_off = day.did("71", CrewAction::CutOffHelper).unwrap();
         assert!(cut_off > at("08:40") && day.entry("X30", "B").t > cut_off, "{book}");
         assert_eq!(day.delivered("X30")[0].form, "G", "{book}");
         // On its own track, nothing else would keep it.
         let day = with_a_helper(book, "tracks = 2").stall("71", "08:03-08:40").safe();
-        assert!(day.entry("X30", "B").t > day.did("71", Deed::CutOffHelper).unwrap(), "{book}");
+        assert!(
+            day.entry("X30", "B").t > day.did("71", CrewAction::CutOffHelper).unwrap(),
+            "{book}"
+        );
     }
 }
 

@@ -4,7 +4,7 @@ use crate::books::*;
 use crate::day::*;
 use wire_protocol::Book;
 use wire_protocol::desk::Command;
-use wire_protocol::event::{Authority, Deed, Happening, Movement};
+use wire_protocol::event::{Authority, CrewAction, Happening, Movement};
 
 fn past_a_register(book: Book) -> Plan {
     Plan::line(book, &["A 0.0", "B 6.0 register = true", "C 12.0"], "")
@@ -16,7 +16,7 @@ fn rule_83_each_book_a_train_stops_at_the_register() {
     for book in EACH_BOOK {
         let day = past_a_register(book).safe();
         assert!(day.movement("71", "B", Movement::Stopped).is_some(), "{book}");
-        assert!(day.did("71", Deed::Registered).is_some(), "{book}");
+        assert!(day.did("71", CrewAction::Registered).is_some(), "{book}");
     }
 }
 
@@ -26,7 +26,7 @@ fn form_u_saves_the_stop_at_a_register_and_must_be_true_by_the_train_sheet() {
         past_a_register(BO).order("08:01", "Trains due at B up to 8:20 have arrived except No 71");
     let day = plan.safe();
     assert_eq!(day.delivered("71")[0].form, "U");
-    assert!(day.did("71", Deed::Registered).is_none());
+    assert!(day.did("71", CrewAction::Registered).is_none());
     let day = past_a_register(BO).order("08:01", "Trains due at B up to 8:20 have arrived").safe();
     assert!(day.refusals()[0].starts_with("83: 71 is due at B"), "{:?}", day.refusals());
 }

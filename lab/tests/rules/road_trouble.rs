@@ -3,7 +3,7 @@
 use crate::books::*;
 use crate::day::*;
 use wire_protocol::desk::Command;
-use wire_protocol::event::{Authority, Deed, Happening};
+use wire_protocol::event::{Authority, CrewAction, Happening};
 use wire_protocol::notice::Matter;
 use wire_protocol::{Book, Seconds};
 
@@ -20,7 +20,7 @@ fn rules_321_and_322_each_book_a_defect_seen_in_passing_has_the_train_stopped_at
     for book in EACH_BOOK {
         let day = double_track(book).befall("defect", "71", "08:03").safe();
         let (told, examined) =
-            (day.knew("C", Matter::Defect), day.did("71", Deed::Examined).unwrap());
+            (day.knew("C", Matter::Defect), day.did("71", CrewAction::Examined).unwrap());
         assert!(told.start < day.entry("71", "B").t + minutes(1), "{book}");
         assert!(day.spoke("B>DS", "defect").is_some(), "{book}");
         assert!(day.entry("71", "C").t > examined, "{book}");
@@ -43,7 +43,7 @@ fn rule_323_each_book_a_train_without_markers_is_not_reported_clear_until_it_is_
         for told in ["B>A", "B>C", "B>DS"] {
             assert!(day.spoke(told, "without markers").is_some(), "{book} {told}");
         }
-        let examined = day.did("71", Deed::Examined).unwrap();
+        let examined = day.did("71", CrewAction::Examined).unwrap();
         assert!(day.entry("73", "A").t >= examined && day.entry("71", "C").t >= examined, "{book}");
     }
 }
@@ -53,10 +53,10 @@ fn rules_324_and_102_each_book_a_parted_train_is_signalled_and_the_next_track_is
     for book in EACH_BOOK {
         let day = double_track(book).befall("parted", "71", "08:08").safe();
         let (told, coupled) =
-            (day.knew("C", Matter::Parted), day.did("71", Deed::Recoupled).unwrap());
+            (day.knew("C", Matter::Parted), day.did("71", CrewAction::Recoupled).unwrap());
         assert!(told.start < day.entry("71", "B").t + minutes(1), "{book}");
         assert!(
-            day.did("71", Deed::FlaggedOtherTracks).unwrap() < at("08:12"),
+            day.did("71", CrewAction::FlaggedOtherTracks).unwrap() < at("08:12"),
             "{book}: it is stopped by the signalman, and sooner than its crew would have known"
         );
         assert!(day.entry("2", "C").t >= coupled, "{book}");
@@ -66,7 +66,7 @@ fn rules_324_and_102_each_book_a_parted_train_is_signalled_and_the_next_track_is
 #[test]
 fn rule_102_a_crew_that_nobody_signals_finds_that_its_train_has_parted() {
     let day = double_track(BO).befall("parted", "71", "08:01").safe();
-    assert!(day.did("71", Deed::Recoupled).unwrap() < day.entry("71", "B").t);
+    assert!(day.did("71", CrewAction::Recoupled).unwrap() < day.entry("71", "B").t);
     assert!(day.spoke("", "two parts").is_none());
 }
 
@@ -102,12 +102,12 @@ fn warned_late(book: Book, seconds: i32) -> Day {
 fn rule_329_each_book_a_train_that_has_taken_the_signal_is_stopped_by_hand() {
     for book in EACH_BOOK {
         let day = warned_late(book, 5);
-        let [signalled, told] =
-            [Deed::TookStopSignal, Deed::LearnedCause].map(|deed| day.did("71", deed).unwrap());
+        let [signalled, told] = [CrewAction::TookStopSignal, CrewAction::LearnedCause]
+            .map(|action| day.did("71", action).unwrap());
         assert!(signalled < day.entry("71", "B").t && told >= at("09:00"), "{book}");
         assert!(day.arrived("71") > at("09:25"), "{book}: it goes on from B with caution");
         let in_time = warned_late(book, 45);
-        assert!(in_time.did("71", Deed::TookStopSignal).is_none(), "{book}");
+        assert!(in_time.did("71", CrewAction::TookStopSignal).is_none(), "{book}");
         assert!(in_time.entry("71", "B").t >= at("09:00"), "{book}");
     }
 }
@@ -120,8 +120,11 @@ fn a_work_extra_that_is_stopped_by_hand_still_does_its_work_in_that_block() {
     let falls = plan.safe().entry("X41", "B").t - Seconds(5);
     let when = span(falls, minutes(2));
     let day = plan.fault("obstruction", "between = ['B', 'C']", &when).safe();
-    assert!(day.did("X41", Deed::LearnedCause).is_some());
-    assert_eq!(day.count(|what| matches!(what, Happening::Crew { did: Deed::BeganWork, .. })), 2);
+    assert!(day.did("X41", CrewAction::LearnedCause).is_some());
+    assert_eq!(
+        day.count(|what| matches!(what, Happening::Crew { did: CrewAction::BeganWork, .. })),
+        2
+    );
 }
 
 #[test]
@@ -276,7 +279,7 @@ fn a_person_at_the_desk_passes_on_word_of_trouble_and_warns_the_crew() {
     assert!(given.contains(&Command::Notify) && day.spoke("B>C", "defect").is_some());
     let (day, given) = worked_by_advice(&plan, "C");
     assert!(given.contains(&Command::Warn { train: "71".parse().unwrap() }), "{given:?}");
-    assert!(day.did("71", Deed::Examined).unwrap() < day.entry("71", "C").t);
+    assert!(day.did("71", CrewAction::Examined).unwrap() < day.entry("71", "C").t);
 }
 
 #[test]
@@ -299,7 +302,7 @@ fn rule_423_the_station_behind_is_not_unlocked_after_a_train_without_markers() {
     let day = plan.befall("no-markers", "71", "08:03").safe();
     assert!(
         day.entry("73", "A").t
-            >= day.did("71", Deed::Examined).unwrap_or(day.arrived("71") - minutes(2))
+            >= day.did("71", CrewAction::Examined).unwrap_or(day.arrived("71") - minutes(2))
     );
 }
 

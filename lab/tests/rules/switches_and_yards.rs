@@ -3,7 +3,7 @@
 use crate::books::*;
 use crate::day::*;
 use wire_protocol::desk::Command;
-use wire_protocol::event::{Authority, Deed, FormEntry, Happening, RecordEntry};
+use wire_protocol::event::{Authority, CrewAction, FormEntry, Happening, RecordEntry};
 use wire_protocol::notice::Matter;
 use wire_protocol::{Book, Seconds};
 
@@ -29,8 +29,8 @@ fn rules_327_365_and_104_each_book_a_hand_switch_is_opened_only_when_the_block_i
  {
     for book in EACH_BOOK {
         let day = a_meet_at(book, "hand");
-        let [opened, closed] =
-            [Deed::OpenedSwitch, Deed::ClosedSwitch].map(|deed| day.did("72", deed).unwrap());
+        let [opened, closed] = [CrewAction::OpenedSwitch, CrewAction::ClosedSwitch]
+            .map(|action| day.did("72", action).unwrap());
         let entered = day.entry("72", "B").t;
         assert!(day.left("1", "A") <= opened && opened < entered && entered < closed, "{book}");
     }
@@ -39,7 +39,7 @@ fn rules_327_365_and_104_each_book_a_hand_switch_is_opened_only_when_the_block_i
 #[test]
 fn rule_801_reading_an_electric_lock_runs_its_time_before_the_switch_can_be_opened() {
     let (locked, plain) = (a_meet_at(READING, "electric-lock"), a_meet_at(READING, "hand"));
-    assert!(locked.did("72", Deed::UnlockedSwitch).is_some());
+    assert!(locked.did("72", CrewAction::UnlockedSwitch).is_some());
     assert_eq!(locked.entry("72", "B").t - plain.entry("72", "B").t, minutes(2));
 }
 
@@ -47,8 +47,8 @@ fn rule_801_reading_an_electric_lock_runs_its_time_before_the_switch_can_be_open
 fn rule_800_reading_a_train_trails_through_a_spring_switch_without_stopping() {
     let (spring, plain) = (a_meet_at(READING, "spring"), a_meet_at(READING, "hand"));
     assert!(
-        spring.did("72", Deed::OpenedSwitch).is_none()
-            && spring.did("72", Deed::ClosedSwitch).is_none()
+        spring.did("72", CrewAction::OpenedSwitch).is_none()
+            && spring.did("72", CrewAction::ClosedSwitch).is_none()
     );
     assert!(spring.entry("72", "B").t < plain.entry("72", "B").t);
 }
@@ -62,8 +62,8 @@ fn rules_327_and_511_each_book_a_train_crosses_over_by_hand_where_there_is_no_to
         let day =
             plan.order("07:51", "No 1 has right over opposing trains on No 2 track B to C").safe();
         assert_eq!(["A", "B"].map(|start| day.entry("1", start).track), [1, 2], "{book}");
-        assert!(day.did("1", Deed::OpenedSwitch).unwrap() < day.entry("1", "B").t, "{book}");
-        assert!(day.did("1", Deed::ClosedSwitch).unwrap() > day.entry("1", "B").t, "{book}");
+        assert!(day.did("1", CrewAction::OpenedSwitch).unwrap() < day.entry("1", "B").t, "{book}");
+        assert!(day.did("1", CrewAction::ClosedSwitch).unwrap() > day.entry("1", "B").t, "{book}");
     }
 }
 
@@ -77,7 +77,7 @@ fn rule_327_each_book_no_train_crosses_over_ahead_of_one_that_is_approaching() {
         let day =
             plan.order("07:51", "No 1 has right over opposing trains on No 2 track A to B").safe();
         assert_eq!(["A", "B"].map(|start| day.entry("1", start).track), [2, 1], "{book}");
-        assert!(day.did("1", Deed::OpenedSwitch).unwrap() > at("08:15"), "{book}");
+        assert!(day.did("1", CrewAction::OpenedSwitch).unwrap() > at("08:15"), "{book}");
     }
 }
 
@@ -87,7 +87,7 @@ fn rule_513_reading_a_switch_stands_open_three_minutes_in_automatic_block_and_th
     let leaves = |book| {
         let day = a_meet_under(book, "hand", "system = 'automatic'");
         let entry = day.entry("72", "B");
-        ((entry.t - day.did("72", Deed::OpenedSwitch).unwrap()).0, entry.caution)
+        ((entry.t - day.did("72", CrewAction::OpenedSwitch).unwrap()).0, entry.caution)
     };
     assert_eq!(EACH_BOOK.map(leaves), [(45, false), (180, false), (45, true)]);
 }
@@ -105,7 +105,7 @@ fn rule_307_a_train_backs_out_of_a_siding_under_the_protection_of_the_station_be
     for book in EACH_BOOK {
         let day = backing_out(book).freight("74", "C 08:38, A 09:30").safe();
         let [backs, goes] = day.entries("72", "B")[..] else { panic!("{book}") };
-        let turned = day.did("72", Deed::EndedBacking).unwrap();
+        let turned = day.did("72", CrewAction::EndedBacking).unwrap();
         assert!(day.left("1", "B") <= backs.t && backs.t < turned && turned < goes.t, "{book}");
         assert_eq!(
             goes.authority,
@@ -163,7 +163,7 @@ fn a_train_that_is_backing_out_stays_protected_whichever_process_dies_and_whenev
 fn a_person_at_the_desk_arranges_for_a_train_to_back_out() {
     let (day, given) = worked_by_advice(&backing_out(BO), "B");
     assert!(given.contains(&Command::Clearance { train: "72".parse().unwrap() }));
-    assert!(day.did("72", Deed::EndedBacking).is_some());
+    assert!(day.did("72", CrewAction::EndedBacking).is_some());
 }
 
 fn with_a_yard(book: Book, miles: &str) -> Plan {

@@ -4,7 +4,7 @@ use crate::books::at_a_desk;
 use crate::day::*;
 use wire_protocol::Book;
 use wire_protocol::desk::{Command, View};
-use wire_protocol::event::{Authority, Deed, Movement};
+use wire_protocol::event::{Authority, CrewAction, Movement};
 use wire_protocol::sight::{Aspect, Place};
 
 fn past_a_tower(book: Book, keys: &str) -> Plan {
@@ -28,7 +28,7 @@ fn rule_271_reading_a_remote_tower_is_worked_from_another_and_is_passed_by_hand_
     let day = plan.afflict("control-failure", "B", "07:55-10:00").safe();
     let entry = day.entry("1", "B");
     assert!(entry.authority == Authority::Hand && entry.caution && entry.t < at("09:00"));
-    assert!(day.did("1", Deed::SecuredRoute).is_some() && waited_at_b(&day) >= minutes(10));
+    assert!(day.did("1", CrewAction::SecuredRoute).is_some() && waited_at_b(&day) >= minutes(10));
 }
 
 #[test]
@@ -93,9 +93,9 @@ fn rules_556_and_558_prr_a_better_cab_signal_frees_a_train_between_fixed_signals
             .stall("1", "08:05-08:15")
             .safe()
     };
-    assert!(day(PRR, true).did("3", Deed::CabSignalRose).is_some());
+    assert!(day(PRR, true).did("3", CrewAction::CabSignalRose).is_some());
     assert!(day(PRR, true).arrived("3") < day(PRR, false).arrived("3"));
-    assert!(day(READING, true).did("3", Deed::CabSignalRose).is_none());
+    assert!(day(READING, true).did("3", CrewAction::CabSignalRose).is_none());
 }
 
 #[test]
@@ -106,9 +106,10 @@ fn rule_516_reading_and_prr_a_cab_signal_that_falls_slows_the_train_at_once() {
                 .fault("circuit-failure", "between = ['A', 'B']", "08:04:15-08:30")
                 .safe()
         };
-        let fell = failing(true).did("1", Deed::CabSignalFell).unwrap_or_else(|| panic!("{book}"));
+        let fell =
+            failing(true).did("1", CrewAction::CabSignalFell).unwrap_or_else(|| panic!("{book}"));
         assert!(
-            fell < at("08:05") && failing(false).did("1", Deed::CabSignalFell).is_none(),
+            fell < at("08:05") && failing(false).did("1", CrewAction::CabSignalFell).is_none(),
             "{book}"
         );
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use topology::Railroad;
-use topology::scenario::{Effect, Fault, Harm, Scenario, Victims};
+use topology::scenario::{AffectedFrames, Effect, Fault, Scenario, WireDamage};
 use wire_protocol::desk::Command;
 use wire_protocol::event::{Event, Happening};
 use wire_protocol::frame::Frame;
@@ -239,14 +239,14 @@ impl ScenarioState {
 /// How many transmissions a fault takes, if it takes only the next few.
 fn count_of(fault: &mut Fault) -> Option<&mut u32> {
     let Effect::Wire { harm, .. } = &mut fault.effect else { return None };
-    let (Harm::Drop(victims)
-    | Harm::Duplicate(victims)
-    | Harm::Reorder(victims)
-    | Harm::Garble(victims)) = harm
+    let (WireDamage::Drop(affected)
+    | WireDamage::Duplicate(affected)
+    | WireDamage::Reorder(affected)
+    | WireDamage::Garble(affected)) = harm
     else {
         return None;
     };
-    if let Victims::Next { count, .. } = victims { Some(count) } else { None }
+    if let AffectedFrames::Next { count, .. } = affected { Some(count) } else { None }
 }
 
 fn outage_target(fault: &Fault) -> Option<Call> {

@@ -5,7 +5,7 @@ use super::departure::Departure;
 use super::state::BlockState;
 use super::{dead_wire, means};
 use topology::rulebook::Spacing;
-use topology::{Governed, System, Working};
+use topology::{GovernedBy, System, Working};
 use wire_protocol::Seconds;
 use wire_protocol::clearance::Condition;
 use wire_protocol::desk::{NextStep, Wait};
@@ -88,7 +88,7 @@ pub fn asking(state: &BlockState, departure: &Departure) -> Asking {
 fn signals_are_blind(state: &BlockState) -> bool {
     let remote_stop = state.indication.signal_failed
         && state.layout.station().working == Working::Remote
-        && state.block().governed == Governed::EitherWay;
+        && state.block().governed == GovernedBy::EitherWay;
     state.system == System::Automatic
         && (remote_stop || (state.indication.circuit_failed && state.is_contested()))
 }

@@ -1,5 +1,6 @@
 //! Asking for one track of a block, from both ends. Each ask has a number, and an answer is good for
-//! that ask alone, so a late or repeated answer clears nothing.
+//! that ask alone, so a late or repeated answer clears nothing. Nor does one that disagrees with
+//! this end's own record (318 C).
 
 use crate::effects::Effects;
 use crate::wires::Wires;

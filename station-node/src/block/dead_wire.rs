@@ -4,7 +4,7 @@
 use super::departure::Departure;
 use super::state::BlockState;
 use topology::rulebook::DeadWire;
-use topology::{Governed, System};
+use topology::{GovernedBy, System};
 use wire_protocol::clearance::Purpose;
 use wire_protocol::desk::{Means, NextStep, Wait};
 use wire_protocol::message::Cause;
@@ -23,7 +23,7 @@ pub fn next_step(state: &BlockState, departure: &Departure) -> NextStep {
     let contested = state.is_contested();
     let by_clearance = match block.governed {
         _ if controlled => departure.by_timetable,
-        Governed::EitherWay if contested => false,
+        GovernedBy::EitherWay if contested => false,
         _ => book.dead_wire(contested || block.tracks == 1) == DeadWire::Clearance,
     };
     let purpose = match order {

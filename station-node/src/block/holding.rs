@@ -7,7 +7,7 @@ use super::state::BlockState;
 use super::visits::VisitStage;
 use crate::layout::{Layout, TrackId};
 use crate::window::Window;
-use topology::Governed;
+use topology::GovernedBy;
 use wire_protocol::desk::Wait;
 use wire_protocol::message::{Cause, Instruction};
 use wire_protocol::order::Address;
@@ -27,7 +27,7 @@ pub fn for_dispatcher(
     let (visit, cites) = (departure.visit, layout.cites());
     let told_to_wait =
         matches!(visit.instruction, Some(Instruction::Hold | Instruction::TakeSiding));
-    let wait = if told_to_wait && layout.block(departure.track).governed == Governed::Timetable {
+    let wait = if told_to_wait && layout.block(departure.track).governed == GovernedBy::Timetable {
         let until = visit.touched + HOLD_LAPSES;
         let why = "the dispatcher has said to hold it";
         (until > now && !circuit_dead)
@@ -46,7 +46,7 @@ pub fn for_dispatcher(
 pub fn lacks_instruction(departure: &Departure, layout: &Layout) -> bool {
     let by_signal_on_one_track = |track| {
         let block = layout.block(track);
-        block.tracks == 1 && block.governed == Governed::EitherWay
+        block.tracks == 1 && block.governed == GovernedBy::EitherWay
     };
     let in_clear = matches!(departure.place, Some(Place::Yard | Place::Siding));
     let came_by = departure.from.and_then(|side| layout.track_at(side));

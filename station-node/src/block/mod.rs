@@ -11,8 +11,8 @@
 //! | `asks.rs` | The asks and answers in progress on one track, and unlocking the far signal (318 C, 417 B) |
 //! | `holding.rs` | What holds a train although the block is clear: the dispatcher's word (131), crossing over (327), backing out (307); and whether it can still be held for an order (219) |
 //! | `record.rs` | The record of one track: the trains in it, and the train that has its signal (311, 315, 329) |
-//! | `sheet.rs` | All the records together: writing trains in and out, and reporting them (222, 319) |
-//! | `doubts.rs` | Trains that may have gone by unseen, while the office was dead or closed (340, 376) |
+//! | `sheet.rs` | All the records together: writing trains in and out, and reporting them (222, 319), a train in the siding too (308) |
+//! | `unseen_trains.rs` | Trains that may have gone by unseen, while the office was dead or closed (340, 376) |
 //! | `reports.rs`, `visits.rs` | The reports waiting to be sent; what is known of each train's call here |
 //! | `hours.rs` | Closing the station and opening it again (340–342) |
 //! | `system.rs`, `state.rs`, `departure.rs` | What the rules above go by: the block system in force, the state of a block, and the train that wants it |
@@ -22,7 +22,6 @@ pub mod answering;
 mod asks;
 mod dead_wire;
 mod departure;
-pub mod doubts;
 pub mod holding;
 mod hours;
 mod means;
@@ -31,6 +30,7 @@ mod reports;
 mod sheet;
 mod state;
 mod system;
+pub mod unseen_trains;
 mod visits;
 
 pub use asks::Outcome;

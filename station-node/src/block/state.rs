@@ -7,7 +7,7 @@ use crate::interlocking::Traffic;
 use crate::layout::{Layout, TrackId};
 use crate::window::Indication;
 use topology::rulebook::{RuleBook, Spacing};
-use topology::{Block, Governed, System};
+use topology::{Block, GovernedBy, System};
 use wire_protocol::desk::Wait;
 use wire_protocol::order::OrderNumber;
 use wire_protocol::{Call, Time, Train};
@@ -75,7 +75,7 @@ impl BlockState<'_> {
     /// Whether a train that left by it would run against the only direction that it is signalled for.
     pub fn is_against_current(&self) -> bool {
         let block = self.block();
-        let signalled_both_ways = block.tracks == 1 || block.governed == Governed::EitherWay;
+        let signalled_both_ways = block.tracks == 1 || block.governed == GovernedBy::EitherWay;
         !signalled_both_ways
             && self.record.side().track.current() != self.layout.outward(self.track)
     }

@@ -8,7 +8,7 @@ use crate::effects::Effects;
 use crate::layout::{Layout, TrackId};
 use crate::wires::Wires;
 use serde::{Deserialize, Serialize};
-use topology::{Governed, System};
+use topology::{GovernedBy, System};
 use wire_protocol::desk::{NextStep, TrafficState, Wait};
 use wire_protocol::event::Happening;
 use wire_protocol::message::Message;
@@ -77,7 +77,7 @@ impl TrafficDirections {
         let at_start = |track| {
             let block = layout.block(track);
             let single = block.tracks == 1;
-            let is_turned = block.governed == Governed::EitherWay
+            let is_turned = block.governed == GovernedBy::EitherWay
                 && !(single && block.system == System::ControlledManual);
             let superior = layout.railroad().superior_direction;
             let direction = if single { superior } else { layout.side(track).track.current() };

@@ -1,7 +1,7 @@
 //! Hands what is heard on the wires to the components that it concerns.
 
 use super::Office;
-use crate::block::{Movement, Systems, VisitStage, doubts, log_record};
+use crate::block::{Movement, Systems, VisitStage, log_record, unseen_trains};
 use crate::effects::Effects;
 use crate::layout::TrackId;
 use wire_protocol::event::RecordEntry;
@@ -71,7 +71,7 @@ impl Office {
                 self.blocks.visits_mut().note_sought(train.id, side, passage, self.now);
                 self.blocks.answer_seeker(train, self.now, &self.clock, effects);
                 let (is_it, systems) = (|id| id == train.id, Systems::new(&self.layout, &self.pad));
-                doubts::pass_searches_on(
+                unseen_trains::pass_searches_on(
                     &self.blocks,
                     is_it,
                     &self.window,
@@ -94,7 +94,7 @@ impl Office {
                 for track in self.layout.tracks_toward(from) {
                     let record = self.blocks.record_mut(track);
                     record.asks_mut().start_afresh(effects);
-                    doubts::hand_over(record, &mut self.wires);
+                    unseen_trains::hand_over(record, &mut self.wires);
                 }
                 self.notices.renew(from, &self.layout, &mut self.wires, effects);
                 self.wires.say(from, Message::InBlock { entry: None });
@@ -184,7 +184,7 @@ impl Office {
         if self.window.seen(train.id).is_none() && self.blocks.visits().of(train.id).over < passage
         {
             let (blocks, wires) = (&mut self.blocks, &mut self.wires);
-            doubts::doubt_beyond(
+            unseen_trains::doubt_beyond(
                 blocks,
                 self.layout.side(track),
                 train,

@@ -1,7 +1,7 @@
 //! Hands what is seen from the window to the components that it concerns.
 
 use super::Office;
-use crate::block::{Movement, Systems, VisitStage, doubts};
+use crate::block::{Movement, Systems, VisitStage, unseen_trains};
 use crate::effects::Effects;
 use wire_protocol::clearance::Purpose;
 use wire_protocol::desk::Means;
@@ -98,9 +98,21 @@ impl Office {
             }
             self.see_train(at, seen, effects);
         }
-        doubts::take_stock(&mut self.blocks, &self.window, &self.layout, &mut self.wires, self.now);
+        unseen_trains::take_stock(
+            &mut self.blocks,
+            &self.window,
+            &self.layout,
+            &mut self.wires,
+            self.now,
+        );
         let systems = Systems::new(&self.layout, &self.pad);
-        doubts::pass_searches_on(&self.blocks, |_| true, &self.window, systems, &mut self.wires);
+        unseen_trains::pass_searches_on(
+            &self.blocks,
+            |_| true,
+            &self.window,
+            systems,
+            &mut self.wires,
+        );
         self.levers.set_switches_again(effects);
         for track in self.layout.tracks() {
             self.blocks.record_mut(track).asks_mut().renew_unlock(effects);
@@ -117,15 +129,16 @@ impl Office {
     fn see_train(&mut self, at: Time, seen: Seen, effects: &mut Effects) {
         let Seen { train, place, passage, .. } = seen;
         let systems = Systems::new(&self.layout, &self.pad);
-        doubts::write_in_backing(&mut self.blocks, &seen, systems, &mut self.wires);
+        unseen_trains::write_in_backing(&mut self.blocks, &seen, systems, &mut self.wires);
         if self.window.seen(train.id).is_none() {
             let time = self.clock.shows(self.now);
-            doubts::settle(&mut self.blocks, &seen, &self.layout, &mut self.wires, time);
+            unseen_trains::settle(&mut self.blocks, &seen, &self.layout, &mut self.wires, time);
             self.sidings.see_come(&seen, &self.layout, &mut self.wires);
         }
         if seen.backing && self.blocks.visits().of(train.id).stage != VisitStage::InClear {
             self.sidings.see_back(train.id, &self.layout, &mut self.wires);
         }
+        // 308: all of it is off the main track, so it can be reported clear.
         if matches!(place, Place::Yard | Place::Siding | Place::Outlying(_)) {
             self.end_passages(Movement { train, passage, at }, effects);
         }
@@ -178,7 +191,8 @@ impl Office {
     }
 
     pub(super) fn clear_behind_backing(&mut self, train: Train, at: Time, effects: &mut Effects) {
-        if let Some(passage) = doubts::left_behind_by_backing(&self.blocks, train.id, &self.window)
+        if let Some(passage) =
+            unseen_trains::left_behind_by_backing(&self.blocks, train.id, &self.window)
         {
             self.end_passages(Movement { train, passage, at }, effects);
         }

@@ -3,7 +3,7 @@
 use super::{Warning, WarningKind};
 use crate::text::clock;
 use crate::units::Feet;
-use crate::{Block, Governed, Railroad, Run, StationId, StationKind, System, Working};
+use crate::{Block, GovernedBy, Railroad, Run, StationId, StationKind, System, Working};
 use std::collections::BTreeMap;
 use wire_protocol::{Direction, Time};
 
@@ -155,9 +155,9 @@ fn working(block: &Block) -> String {
         System::None => "no block system",
     };
     let governed = match block.governed {
-        Governed::Timetable => "by time-table",
-        Governed::WithCurrent => "by signal with the current",
-        Governed::EitherWay => "by signal both ways",
+        GovernedBy::Timetable => "by time-table",
+        GovernedBy::WithCurrent => "by signal with the current",
+        GovernedBy::EitherWay => "by signal both ways",
     };
     format!("     ({system}, {governed}, {:.0} mph)", block.speed.mph())
 }

@@ -2,7 +2,7 @@
 
 use super::{Passage, Place, Warning, WarningKind};
 use crate::text::clock;
-use crate::{Block, Governed, Railroad, Run, RunId, System};
+use crate::{Block, GovernedBy, Railroad, Run, RunId, System};
 use wire_protocol::Time;
 
 impl Railroad {
@@ -17,7 +17,7 @@ impl Railroad {
         let opposing = run.train.direction != theirs.train.direction;
         let are_apart = |block: &Block| {
             run.usual_track(block) != theirs.usual_track(block)
-                || (block.tracks > 1 && block.governed == Governed::EitherWay)
+                || (block.tracks > 1 && block.governed == GovernedBy::EitherWay)
         };
         let shared = shared_points(run, theirs);
         let mut start = 0;

@@ -1,9 +1,9 @@
 //! Faults that are well formed, and can do nothing on this railroad under this book.
 
-use crate::scenario::{Effect, Fault, Harm, Scenario, Victims};
+use crate::scenario::{AffectedFrames, Effect, Fault, Scenario, WireDamage};
 use crate::text::clock;
 use crate::{Railroad, rulebook::SCHEDULE_LIFE};
-use wire_protocol::{Book, Seconds, Trouble};
+use wire_protocol::{Seconds, Trouble};
 
 impl Scenario {
     /// One sentence for each fault that cannot fire.
@@ -40,20 +40,22 @@ fn out_of_hours(fault: &Fault, railroad: &Railroad) -> Option<String> {
 fn harmless(fault: &Fault, railroad: &Railroad) -> Option<String> {
     match &fault.effect {
         Effect::Wire { harm, .. } => match harm {
-            Harm::Drop(victims)
-            | Harm::Duplicate(victims)
-            | Harm::Reorder(victims)
-            | Harm::Garble(victims) => match victims {
-                Victims::Probability(0.0) => Some("its probability is 0".into()),
-                Victims::Next { code: Some(code), .. } if !has_code(railroad.book.name, code) => {
+            WireDamage::Drop(affected)
+            | WireDamage::Duplicate(affected)
+            | WireDamage::Reorder(affected)
+            | WireDamage::Garble(affected) => match affected {
+                AffectedFrames::Probability(0.0) => Some("its probability is 0".into()),
+                AffectedFrames::Next { code: Some(code), .. }
+                    if !railroad.book.codes.contains(&code.as_str()) =>
+                {
                     Some(format!("{} has no code {code}", railroad.book.name))
                 }
                 _ => None,
             },
-            Harm::Delay { seconds: Seconds(0), jitter: Seconds(0) } => {
+            WireDamage::Delay { seconds: Seconds(0), jitter: Seconds(0) } => {
                 Some("it delays by no time".into())
             }
-            Harm::Delay { .. } | Harm::Cut => None,
+            WireDamage::Delay { .. } | WireDamage::Cut => None,
         },
         Effect::Trouble(Trouble::ClockSkew { seconds: Seconds(0), .. }) => {
             Some("it leaves the clock right".into())
@@ -65,13 +67,5 @@ fn harmless(fault: &Fault, railroad: &Railroad) -> Option<String> {
             (!meets).then(|| format!("no train runs against {train}"))
         }
         _ => None,
-    }
-}
-
-fn has_code(book: Book, code: &str) -> bool {
-    match book {
-        Book::Bo1917 => code != "9",
-        Book::Reading1954 => !["3", "36", "4", "46", "10", "17"].contains(&code),
-        Book::Prr1956 => ["OS", "19"].contains(&code),
     }
 }

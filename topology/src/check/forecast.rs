@@ -7,7 +7,7 @@
 use super::Passage;
 use crate::rulebook::OPPOSING_MARGIN;
 use crate::units::{Feet, Speed};
-use crate::{Block, Governed, Railroad, Run, RunId, System};
+use crate::{Block, GovernedBy, Railroad, Run, RunId, System};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
@@ -174,7 +174,7 @@ impl<'a> Day<'a> {
         let (run, start) = (&self.railroad[id], self.progress[id.0]);
         let (leg, due_out) = (run.legs[legs.start], run.legs[legs.end - 1].to);
         let has_siding = self.railroad[run.points[leg.from].station].sidings > 0;
-        if !has_siding || self.railroad[leg.block].governed != Governed::Timetable {
+        if !has_siding || self.railroad[leg.block].governed != GovernedBy::Timetable {
             return None;
         }
         let due = start.ready..self.passages[id.0][due_out].arrives;
@@ -271,7 +271,7 @@ impl<'a> Day<'a> {
             && railroad.dispatcher.helps
             && runs.iter().all(|run| run.train.passenger);
         let margin = if runs[0].class == runs[1].class { 0 } else { OPPOSING_MARGIN.0 };
-        (block.governed == Governed::Timetable && !by_order).then_some(margin.into())
+        (block.governed == GovernedBy::Timetable && !by_order).then_some(margin.into())
     }
 
     fn hold(&mut self, id: RunId, other: RunId, until: f64) {

@@ -5,7 +5,7 @@ use super::network::Network;
 use super::source::{Loaded, Source};
 use crate::units::Feet;
 use crate::{
-    Block, Governed, HandSwitch, Railroad, Station, StationId, StationKind, System, Working,
+    Block, GovernedBy, HandSwitch, Railroad, Station, StationId, StationKind, System, Working,
     YardEngine,
 };
 use wire_protocol::{Train, TrainId};
@@ -84,7 +84,8 @@ pub(super) fn check_backing_out(
             continue;
         };
         let is_plain = |block: &Block| {
-            (block.tracks, block.system, block.governed) == (1, System::Manual, Governed::Timetable)
+            (block.tracks, block.system, block.governed)
+                == (1, System::Manual, GovernedBy::Timetable)
         };
         if station.kind != StationKind::Block
             || !station.blocks.iter().all(|&id| is_plain(&railroad[id]))
@@ -130,7 +131,8 @@ fn check_working(
             "give the sections on each side `system = \"automatic\"`",
         ),
         Working::Automatic
-            if station.sidings > 0 || blocks.any(|block| block.governed == Governed::EitherWay) =>
+            if station.sidings > 0
+                || blocks.any(|block| block.governed == GovernedBy::EitherWay) =>
         {
             (
                 "an automatic tower can have no siding, and cannot turn traffic",

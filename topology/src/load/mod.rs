@@ -72,8 +72,8 @@ impl Railroad {
             "set of signals",
             &[("book", Signals::Book), ("pr-1922", Signals::Pr1922)],
         )?;
-        let by_telephone = book.name == Book::Prr1956;
-        let usual_medium = if by_telephone { Medium::Telephone } else { Medium::Telegraph };
+        let usual_medium =
+            if book.blocks_by_telephone { Medium::Telephone } else { Medium::Telegraph };
         let network = network::resolve(&source, &file, book, usual_medium)?;
         let desk = &file.dispatcher;
         let call: Call = source.name(&desk.call)?;

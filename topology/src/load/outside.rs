@@ -3,18 +3,19 @@
 use super::file::RailroadFile;
 use super::network::Network;
 use super::source::{Loaded, Source};
-use crate::{Part, Station, Working};
+use crate::{OutsideRole, Station, Working};
 use std::collections::BTreeMap;
 use wire_protocol::Call;
 
-const PARTS: &[(&str, Part)] = &[("desk", Part::Desk), ("office", Part::Office)];
+const ROLES: &[(&str, OutsideRole)] =
+    &[("desk", OutsideRole::Desk), ("office", OutsideRole::Office)];
 
 pub(super) fn resolve(
     source: &Source,
     file: &RailroadFile,
     network: &Network,
     dispatcher: Call,
-) -> Loaded<BTreeMap<Call, Part>> {
+) -> Loaded<BTreeMap<Call, OutsideRole>> {
     let stations = network.stations.iter().zip(&network.tables);
     let keys = stations.map(|(station, table)| (station.call, station.is_office(), &table.outside));
     let mut left = BTreeMap::new();
@@ -24,10 +25,10 @@ pub(super) fn resolve(
             let cause = format!("{call} has no office to leave to an outside program");
             return Err(source.error(word, cause, "choose a block station or a tower"));
         }
-        let part = source.choice(word, "part to leave to an outside program", PARTS)?;
+        let part = source.choice(word, "part to leave to an outside program", ROLES)?;
         let is_automatic =
             |station: &Station| station.call == call && station.working == Working::Automatic;
-        if part == Part::Desk && network.stations.iter().any(is_automatic) {
+        if part == OutsideRole::Desk && network.stations.iter().any(is_automatic) {
             let cause = format!("{call} is automatic, and has no desk");
             return Err(source.error(
                 word,

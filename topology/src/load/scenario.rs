@@ -4,7 +4,7 @@ use super::SCENARIOS;
 use super::file::Word;
 use super::orders::{OrderTable, scripted_order};
 use super::source::{self, LoadError, Loaded, Source, suggest};
-use crate::scenario::{Effect, Fault, Harm, Scenario, Span, Victims, circuit_of_code};
+use crate::scenario::{AffectedFrames, Effect, Fault, Scenario, Span, WireDamage, circuit_of_code};
 use crate::text::clock;
 use crate::{FaultKind, Railroad, Working};
 use serde::Deserialize;
@@ -102,25 +102,25 @@ fn keys_of(effect: &Effect) -> Vec<String> {
     };
     let office = |call: Call| format!("office = \"{call}\"");
     match effect {
-        Effect::Storm { span } | Effect::Wire { span, harm: Harm::Cut } => {
+        Effect::Storm { span } | Effect::Wire { span, harm: WireDamage::Cut } => {
             span_keys(span).collect()
         }
-        Effect::Wire { span, harm: Harm::Delay { seconds, jitter } } => span_keys(span)
+        Effect::Wire { span, harm: WireDamage::Delay { seconds, jitter } } => span_keys(span)
             .chain([format!("seconds = {}", seconds.0), format!("jitter_seconds = {}", jitter.0)])
             .collect(),
         Effect::Wire {
             span,
             harm:
-                Harm::Drop(victims)
-                | Harm::Duplicate(victims)
-                | Harm::Reorder(victims)
-                | Harm::Garble(victims),
+                WireDamage::Drop(affected)
+                | WireDamage::Duplicate(affected)
+                | WireDamage::Reorder(affected)
+                | WireDamage::Garble(affected),
         } => {
-            let keys = match victims {
-                Victims::Probability(probability) => {
+            let keys = match affected {
+                AffectedFrames::Probability(probability) => {
                     [Some(format!("probability = {probability:?}")), None]
                 }
-                Victims::Next { code, count } => [
+                AffectedFrames::Next { code, count } => [
                     code.as_ref().map(|code| format!("code = \"{code}\"")),
                     Some(format!("count = {count}")),
                 ],
@@ -202,16 +202,16 @@ impl Reader<'_> {
     fn effect(&self, kind: FaultKind) -> Loaded<Effect> {
         let wire = |harm| Ok(Effect::Wire { span: self.span(Some(Circuit::Block))?, harm });
         match kind {
-            FaultKind::Cut => wire(Harm::Cut),
-            FaultKind::Drop => wire(Harm::Drop(self.victims()?)),
-            FaultKind::Duplicate => wire(Harm::Duplicate(self.victims()?)),
-            FaultKind::Reorder => wire(Harm::Reorder(self.victims()?)),
-            FaultKind::Garble => wire(Harm::Garble(self.victims()?)),
+            FaultKind::Cut => wire(WireDamage::Cut),
+            FaultKind::Drop => wire(WireDamage::Drop(self.affected()?)),
+            FaultKind::Duplicate => wire(WireDamage::Duplicate(self.affected()?)),
+            FaultKind::Reorder => wire(WireDamage::Reorder(self.affected()?)),
+            FaultKind::Garble => wire(WireDamage::Garble(self.affected()?)),
             FaultKind::Delay => {
                 let jitter = &self.table.jitter_seconds;
                 let jitter =
                     self.source.optional_figure(jitter, "jitter_seconds", 0.0, DAY_SECONDS)?;
-                wire(Harm::Delay {
+                wire(WireDamage::Delay {
                     seconds: self.seconds(0.0)?,
                     jitter: Seconds(jitter.unwrap_or(0.0).round() as i32),
                 })
@@ -363,7 +363,7 @@ impl Reader<'_> {
         })
     }
 
-    fn victims(&self) -> Loaded<Victims> {
+    fn affected(&self) -> Loaded<AffectedFrames> {
         let (source, table) = (self.source, self.table);
         let codes: Vec<_> = CODES.iter().map(|&code| (code, code)).collect();
         let code = source.optional_choice(&table.code, "code", &codes)?.map(str::to_owned);
@@ -376,8 +376,8 @@ impl Reader<'_> {
             source.optional_figure(&table.probability, "probability", 0.0, 1.0)?,
             code.is_some() || count.is_some(),
         ) {
-            (Some(probability), false) => Ok(Victims::Probability(probability)),
-            (None, true) => Ok(Victims::Next { code, count: count.unwrap_or(1) }),
+            (Some(probability), false) => Ok(AffectedFrames::Probability(probability)),
+            (None, true) => Ok(AffectedFrames::Next { code, count: count.unwrap_or(1) }),
             _ => Err(source.error(
                 &table.kind,
                 "this fault needs either `probability`, or `code` and `count`",

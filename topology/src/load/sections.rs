@@ -5,8 +5,8 @@ use super::network::Network;
 use super::source::{Loaded, Source};
 use crate::rulebook::RuleBook;
 use crate::units::{Feet, Speed};
-use crate::{Block, BlockId, Governed, StationId, System};
-use wire_protocol::{Book, Medium};
+use crate::{Block, BlockId, GovernedBy, StationId, System};
+use wire_protocol::Medium;
 
 const SYSTEMS: &[(&str, System)] = &[
     ("manual", System::Manual),
@@ -14,10 +14,10 @@ const SYSTEMS: &[(&str, System)] = &[
     ("automatic", System::Automatic),
     ("none", System::None),
 ];
-const AUTHORITIES: &[(&str, Governed)] = &[
-    ("timetable", Governed::Timetable),
-    ("251", Governed::WithCurrent),
-    ("261", Governed::EitherWay),
+const AUTHORITIES: &[(&str, GovernedBy)] = &[
+    ("timetable", GovernedBy::Timetable),
+    ("251", GovernedBy::WithCurrent),
+    ("261", GovernedBy::EitherWay),
 ];
 
 impl Network<'_> {
@@ -36,8 +36,8 @@ impl Network<'_> {
         for (line, sections) in sections.iter().enumerate() {
             self.add_blocks(source, line, sections, medium)?;
         }
-        if book.name == Book::Prr1956 {
-            // It has no code of block signals (705), even on a railroad written for another book.
+        if book.blocks_by_telephone {
+            // Even on a railroad written for another book.
             self.blocks.iter_mut().for_each(|block| block.medium = Medium::Telephone);
         }
         Ok(())
@@ -127,25 +127,25 @@ fn block(
     let tracks = source.count(&section.tracks, "tracks", 1, 8)?;
     let system = source.choice(&section.system, "block system", SYSTEMS)?;
     let stated = source.optional_choice(&section.authority, "authority", AUTHORITIES)?;
-    let governed = match (stated.unwrap_or(Governed::Timetable), &section.authority) {
-        (Governed::WithCurrent | Governed::EitherWay, Some(word)) if system == System::None => {
+    let governed = match (stated.unwrap_or(GovernedBy::Timetable), &section.authority) {
+        (GovernedBy::WithCurrent | GovernedBy::EitherWay, Some(word)) if system == System::None => {
             return Err(source.error(
                 word,
                 "trains cannot run by signal where there is no block system",
                 "give the section a system, or remove `authority`",
             ));
         }
-        (Governed::WithCurrent, Some(word)) if tracks == 1 => {
+        (GovernedBy::WithCurrent, Some(word)) if tracks == 1 => {
             return Err(source.error(
                 word,
                 "Rule 251 is for two or more tracks",
                 "use \"261\" on one track",
             ));
         }
-        (Governed::Timetable, _) if system == System::ControlledManual && tracks == 1 => {
-            Governed::EitherWay
+        (GovernedBy::Timetable, _) if system == System::ControlledManual && tracks == 1 => {
+            GovernedBy::EitherWay
         }
-        (Governed::Timetable, _) if system == System::ControlledManual => Governed::WithCurrent,
+        (GovernedBy::Timetable, _) if system == System::ControlledManual => GovernedBy::WithCurrent,
         (governed, _) => governed,
     };
     if section.cab_signals && system != System::Automatic {

@@ -5,7 +5,7 @@ use super::schedules::in_words;
 use super::{capitalised, heading};
 use crate::units::{Feet, Speed};
 use crate::{
-    Block, Governed, HandSwitch, Railroad, Run, Station, StationId, StationKind, System, Working,
+    Block, GovernedBy, HandSwitch, Railroad, Run, Station, StationId, StationKind, System, Working,
 };
 use maud::{Markup, html};
 use wire_protocol::{Direction, Medium};
@@ -130,9 +130,9 @@ fn working(block: &Block) -> [String; 4] {
         System::None => "None".into(),
     };
     let authority = match block.governed {
-        Governed::Timetable => "Time-table and train orders",
-        Governed::WithCurrent => "Signals, with the current of traffic",
-        Governed::EitherWay => "Signals, in both directions",
+        GovernedBy::Timetable => "Time-table and train orders",
+        GovernedBy::WithCurrent => "Signals, with the current of traffic",
+        GovernedBy::EitherWay => "Signals, in both directions",
     };
     [block.tracks.to_string(), system, authority.into(), format!("{:.0}", block.speed.mph())]
 }

@@ -72,6 +72,8 @@ pub struct OrderCitations {
     pub in_force: &'static str,
     /// Tracks that are signalled in both directions.
     pub both_ways: &'static str,
+    /// A train that runs against the current is blocked from station to station.
+    pub crossing_over: &'static str,
     /// A block station opens and closes on the dispatcher's authority.
     pub office_hours: &'static str,
 }
@@ -100,6 +102,7 @@ const COMMON: OrderCitations = OrderCitations {
     too_late: "219",
     in_force: "220",
     both_ways: "261",
+    crossing_over: "334",
     office_hours: "341",
 };
 

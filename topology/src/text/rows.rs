@@ -99,7 +99,7 @@ pub(crate) struct Rows<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Within {
+enum CellState {
     Start,
     Plain,
     Quoted,
@@ -186,7 +186,7 @@ impl<'a> Rows<'a> {
         row.bytes.clear();
         row.ends.clear();
         (row.line, row.flaw, row.has_stray_quotes) = (self.line, None, false);
-        let (mut within, mut ended, mut overrun) = (Within::Start, false, None::<Overrun>);
+        let (mut within, mut ended, mut overrun) = (CellState::Start, false, None::<Overrun>);
         while !ended && row.bytes.len() + row.ends.len() <= MOST_ROW_BYTES {
             let again = self.unread.position() < self.unread.get_ref().len() as u64;
             let source: &mut dyn BufRead = if again { &mut self.unread } else { &mut self.input };
@@ -202,7 +202,7 @@ impl<'a> Rows<'a> {
                 }
                 let line_end = byte == b'\n' || byte == b'\r';
                 self.line += usize::from(line_end);
-                ended = line_end && within != Within::Quoted;
+                ended = line_end && within != CellState::Quoted;
                 if line_end && !ended && overrun.is_none() {
                     overrun = Some(Overrun {
                         row_bytes: row.bytes.len(),
@@ -217,8 +217,8 @@ impl<'a> Rows<'a> {
                 }
                 if overrun.is_some() {
                     // The quote that seemed to close the cell opens one in a later row.
-                    ended |= within == Within::StrayQuotes;
-                    overrun.take_if(|_| within == Within::Start);
+                    ended |= within == CellState::StrayQuotes;
+                    overrun.take_if(|_| within == CellState::Start);
                 }
             }
             if used == 0 {
@@ -229,7 +229,7 @@ impl<'a> Rows<'a> {
                 self.count_bytes(used)?;
             }
         }
-        match overrun.filter(|_| matches!(within, Within::Quoted | Within::StrayQuotes)) {
+        match overrun.filter(|_| matches!(within, CellState::Quoted | CellState::StrayQuotes)) {
             Some(overrun) => {
                 self.rewind(row, overrun);
                 return Ok(true);
@@ -240,7 +240,7 @@ impl<'a> Rows<'a> {
             let cause = "this row is longer than the limit of 1 MiB";
             return Err(row.error(&self.origin, cause, "is it CSV?"));
         }
-        row.flaw = (within == Within::Quoted).then_some(OPEN_QUOTE);
+        row.flaw = (within == CellState::Quoted).then_some(OPEN_QUOTE);
         Ok(ended)
     }
 
@@ -264,30 +264,30 @@ impl<'a> Rows<'a> {
     }
 }
 
-fn take(row: &mut Row, within: Within, byte: u8, delimiter: u8) -> Within {
+fn take(row: &mut Row, within: CellState, byte: u8, delimiter: u8) -> CellState {
     let next = match (within, byte) {
-        (Within::Quoted, b'"') => return Within::Closing,
-        (Within::Quoted, _) | (Within::Closing, b'"') => Within::Quoted,
+        (CellState::Quoted, b'"') => return CellState::Closing,
+        (CellState::Quoted, _) | (CellState::Closing, b'"') => CellState::Quoted,
         _ if byte == delimiter => {
             end_cell(row, within);
-            return Within::Start;
+            return CellState::Start;
         }
-        (Within::Start, b' ' | b'\t') => return Within::Start,
-        (Within::Start, b'"') => return Within::Quoted,
-        (Within::Closing | Within::Closed, b' ' | b'\t' | 0x1a) => return Within::Closed,
-        (Within::Closing | Within::Closed, _) => {
-            row.bytes.extend(if within == Within::Closed { &b"\" "[..] } else { b"\"" });
-            Within::StrayQuotes
+        (CellState::Start, b' ' | b'\t') => return CellState::Start,
+        (CellState::Start, b'"') => return CellState::Quoted,
+        (CellState::Closing | CellState::Closed, b' ' | b'\t' | 0x1a) => return CellState::Closed,
+        (CellState::Closing | CellState::Closed, _) => {
+            row.bytes.extend(if within == CellState::Closed { &b"\" "[..] } else { b"\"" });
+            CellState::StrayQuotes
         }
-        (Within::StrayQuotes, _) => Within::StrayQuotes,
-        _ => Within::Plain,
+        (CellState::StrayQuotes, _) => CellState::StrayQuotes,
+        _ => CellState::Plain,
     };
     row.bytes.push(byte);
     next
 }
 
-fn end_cell(row: &mut Row, within: Within) {
-    if within == Within::StrayQuotes {
+fn end_cell(row: &mut Row, within: CellState) {
+    if within == CellState::StrayQuotes {
         row.has_stray_quotes = true;
         row.bytes.truncate(row.bytes.trim_ascii_end().len());
         // With no quote to close the cell, the one that opened it was text too.

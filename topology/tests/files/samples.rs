@@ -3,7 +3,7 @@
 use crate::*;
 use blockwire_topology::scenario::Scenario;
 use blockwire_topology::units::{Feet, Speed};
-use blockwire_topology::{Governed, Part, RAILROADS, Signals, StationKind};
+use blockwire_topology::{GovernedBy, OutsideRole, RAILROADS, Signals, StationKind};
 use wire_protocol::{Direction, Medium, Time};
 
 #[test]
@@ -22,7 +22,10 @@ fn the_format_1_railroad_means_what_it_did() {
          Kiln 2, Spur 3++, Pond 4, Mill 6, Vale 0, Weir 9"
     );
     let outside = railroad.outside.iter().map(|(call, part)| (call.as_str(), *part));
-    assert_eq!(outside.collect::<Vec<_>>(), [("DS", Part::Desk), ("J", Part::Office)]);
+    assert_eq!(
+        outside.collect::<Vec<_>>(),
+        [("DS", OutsideRole::Desk), ("J", OutsideRole::Office)]
+    );
     assert_eq!(station("B").hours, Some((Time::at(6, 0), Time::at(22, 0))));
     assert_eq!(
         (station("K").kind, &*railroad[station("K").worked_from].name),
@@ -39,10 +42,10 @@ fn the_format_1_railroad_means_what_it_did() {
         (branch.permissive, branch.vision_feet, branch.medium),
         (true, Feet(1000.0), Medium::Telephone)
     );
-    assert_eq!((automatic.governed, automatic.signal_lengths), (Governed::EitherWay, 3));
+    assert_eq!((automatic.governed, automatic.signal_lengths), (GovernedBy::EitherWay, 3));
     assert_eq!(
         (crossing.governed, crossing.length_feet),
-        (Governed::EitherWay, Feet::from_miles(4.0))
+        (GovernedBy::EitherWay, Feet::from_miles(4.0))
     );
     let [train, _, extra, ..] = &railroad.runs[..] else { panic!() };
     assert_eq!(schedule(&railroad, train), "1: Ashby 23:40, Junction 23:55-23:58, Mill 24:15");

@@ -1,7 +1,7 @@
 //! Scenario files: what they mean, what is refused, and what is warned of.
 
 use crate::*;
-use blockwire_topology::scenario::{Effect, Harm, Scenario, Victims};
+use blockwire_topology::scenario::{AffectedFrames, Effect, Scenario, WireDamage};
 use wire_protocol::{Circuit, Seconds, Time, Trouble};
 
 /// One fault, whose keys are given with `; ` between them and begin on line 4.
@@ -32,12 +32,16 @@ fn the_format_1_scenario_means_what_it_did() {
     assert_eq!(
         wires.collect::<Vec<_>>(),
         [
-            (None, true, Harm::Cut),
-            (dispatcher, false, Harm::Drop(Victims::Next { code: Some("OS".into()), count: 3 })),
-            (block, false, Harm::Duplicate(Victims::Probability(0.25))),
-            (dispatcher, false, Harm::Reorder(Victims::Probability(1.0))),
-            (block, false, Harm::Garble(Victims::Next { code: None, count: 2 })),
-            (block, false, Harm::Delay { seconds: Seconds(40), jitter: Seconds(15) }),
+            (None, true, WireDamage::Cut),
+            (
+                dispatcher,
+                false,
+                WireDamage::Drop(AffectedFrames::Next { code: Some("OS".into()), count: 3 })
+            ),
+            (block, false, WireDamage::Duplicate(AffectedFrames::Probability(0.25))),
+            (dispatcher, false, WireDamage::Reorder(AffectedFrames::Probability(1.0))),
+            (block, false, WireDamage::Garble(AffectedFrames::Next { code: None, count: 2 })),
+            (block, false, WireDamage::Delay { seconds: Seconds(40), jitter: Seconds(15) }),
         ]
     );
 }

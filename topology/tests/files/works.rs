@@ -3,7 +3,7 @@
 use crate::grids::import_with;
 use crate::*;
 use blockwire_topology::import::Options;
-use blockwire_topology::{Governed, System};
+use blockwire_topology::{GovernedBy, System};
 use wire_protocol::Book;
 
 /// Seven stations three miles apart. Each train is its number, the minute at which it leaves, its
@@ -58,7 +58,7 @@ fn only_the_busy_sections_get_a_second_track_and_signals() {
     assert_eq!(automatic(railroad), [true, true, true, false, false, false]);
     assert_eq!(
         (railroad.blocks[0].governed, railroad.book.name),
-        (Governed::WithCurrent, Book::Reading1954)
+        (GovernedBy::WithCurrent, Book::Reading1954)
     );
     assert!(railroad.stations[3].plant.is_some());
     assert_eq!(railroad.warnings(), []);

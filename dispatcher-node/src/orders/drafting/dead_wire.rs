@@ -7,7 +7,7 @@ use crate::orders::addressing::Addressing;
 use crate::orders::term::Term;
 use crate::orders::track_use::TrackUse;
 use crate::routes::Routes;
-use topology::{Governed, RunId};
+use topology::{GovernedBy, RunId};
 use wire_protocol::desk::Refusal;
 use wire_protocol::message::Position;
 use wire_protocol::order::Named;
@@ -69,7 +69,7 @@ fn send_over_dead_wire(
     let block = railroad.block_from(run, point);
     let shared = book.terms().any(|(_, term)| matches!(term, Term::SingleTrack { .. }));
     if block.tracks == 1
-        || block.governed == Governed::EitherWay
+        || block.governed == GovernedBy::EitherWay
         || track.current() != railroad[run].train.direction
         || shared
     {

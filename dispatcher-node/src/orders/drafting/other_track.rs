@@ -11,7 +11,7 @@ use crate::orders::track_use::TrackUse;
 use crate::routes::Routes;
 use crate::sheet::reader::SheetReader;
 use std::ops::Range;
-use topology::{Governed, RunId};
+use topology::{GovernedBy, RunId};
 use wire_protocol::desk::Refusal;
 use wire_protocol::order::Address;
 use wire_protocol::{Call, Track};
@@ -28,7 +28,7 @@ pub fn check_against_current(
     let (railroad, sheet) = (tracks.railroad(), tracks.sheet());
     let (id, direction) = (railroad.train_id(run), railroad[run].train.direction);
     let is_office = |point: usize| railroad[railroad.station_at(run, point)].ends_blocks();
-    require(is_office(over.start) && is_office(over.end), "334", || {
+    require(is_office(over.start) && is_office(over.end), railroad.cites().crossing_over, || {
         "a train can cross over only at a block station".into()
     })?;
     let has_track = |point| {
@@ -45,7 +45,7 @@ pub fn check_against_current(
         },
     )?;
     let by_signal =
-        over.clone().any(|point| railroad.block_from(run, point).governed == Governed::EitherWay);
+        over.clone().any(|point| railroad.block_from(run, point).governed == GovernedBy::EitherWay);
     require(!by_signal, railroad.book.cites.against_current, || {
         "signals, not orders, govern both ways there".into()
     })?;
@@ -91,7 +91,7 @@ pub fn check_against_traffic(
     let (path, block) = (&railroad[run], railroad.block_from(run, over.start));
     let leg = path.legs[path.points[over.start].leg];
     let fits = over == (leg.from..leg.to)
-        && block.governed == Governed::EitherWay
+        && block.governed == GovernedBy::EitherWay
         && (1..=block.tracks).contains(&track.0);
     require(fits, railroad.cites().both_ways, || {
         "this order is for one block, on a track that is signalled both ways".into()
@@ -141,7 +141,7 @@ pub fn check_single_track(
         .filter_map(|pair| railroad.block_between(pair[0], pair[1]))
         .map(|id| &railroad[id]);
     let fits = from != to
-        && blocks.all(|block| block.tracks == 2 && block.governed != Governed::EitherWay);
+        && blocks.all(|block| block.tracks == 2 && block.governed != GovernedBy::EitherWay);
     require(fits && (1..=2).contains(&track.0), railroad.cites().train_orders, || {
         format!("{from} to {to} is not double track that is worked with the current")
     })?;

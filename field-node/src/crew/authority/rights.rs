@@ -6,7 +6,7 @@ use crate::motion::{State, TrainState};
 use std::ops::Range;
 use topology::rulebook::{CAUTION_SPEED, SCHEDULE_LIFE};
 use topology::units::Moment;
-use topology::{Governed, RunId};
+use topology::{GovernedBy, RunId};
 use wire_protocol::{Seconds, Time, Track};
 
 #[derive(Clone, Copy)]
@@ -102,7 +102,7 @@ impl<'a> Rights<'a> {
     pub fn goes_by_timetable(&self, point: usize) -> bool {
         let block = self.train.path().block_from(point);
         let made_single = block.tracks > 1 && self.is_single(point);
-        block.governed == Governed::Timetable || self.train.status().by_timetable || made_single
+        block.governed == GovernedBy::Timetable || self.train.status().by_timetable || made_single
     }
 
     pub fn is_single(&self, point: usize) -> bool {
@@ -157,7 +157,7 @@ impl<'a> Rights<'a> {
         let came_by = train.spans.last().map(|span| span.track).or(train.came_by);
         let kept = came_by.filter(|track| {
             no_crossover
-                && (block.governed == Governed::EitherWay
+                && (block.governed == GovernedBy::EitherWay
                     || track.current() == path.train.direction)
         });
         let usual = path.usual_track(path.points[point].leg);

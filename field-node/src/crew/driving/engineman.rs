@@ -9,8 +9,8 @@ use crate::motion::{Span, TOLERANCE, TrainState};
 use serde::{Deserialize, Serialize};
 use topology::rulebook::{CAUTION_AFTER_WARNING, CAUTION_SPEED, FLAG_SPEED, Indication};
 use topology::units::{Feet, Moment, Speed};
-use topology::{Governed, System};
-use wire_protocol::event::Deed;
+use topology::{GovernedBy, System};
+use wire_protocol::event::CrewAction;
 use wire_protocol::notice::Matter;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -117,7 +117,7 @@ impl Engineman {
         let Some(span) = train.lead_span().filter(|_| works) else { return };
         // Against the current there is nothing for it to repeat (PRR 552).
         let block = train.path().block(span.leg);
-        let one_way = block.tracks > 1 && block.governed != Governed::EitherWay;
+        let one_way = block.tracks > 1 && block.governed != GovernedBy::EitherWay;
         if one_way && span.track.current() != train.train.direction {
             return;
         }
@@ -137,9 +137,9 @@ impl Engineman {
             }
             self.restraints.signal_limit = shows;
             actions.push(Action::Did(if rises {
-                Deed::CabSignalRose
+                CrewAction::CabSignalRose
             } else {
-                Deed::CabSignalFell
+                CrewAction::CabSignalFell
             }));
         }
     }
@@ -161,9 +161,13 @@ impl Engineman {
                 }
             } else if feet > Feet(-1.0) {
                 self.restraints.warned_to = Some(warning.place + CAUTION_AFTER_WARNING);
-                let deed =
-                    if warning.is_fusee { Deed::PutOutFusee } else { Deed::ExplodedTorpedoes };
-                actions.extend([Action::UsedWarning { number: warning.number }, Action::Did(deed)]);
+                let action = if warning.is_fusee {
+                    CrewAction::PutOutFusee
+                } else {
+                    CrewAction::ExplodedTorpedoes
+                };
+                actions
+                    .extend([Action::UsedWarning { number: warning.number }, Action::Did(action)]);
             }
         }
     }
@@ -223,7 +227,7 @@ mod tests {
         engineman.heed_warnings(&mut RoadAhead::new(scene.own_train()), &scene, &mut actions);
         assert_eq!(
             actions,
-            [Action::UsedWarning { number: 0 }, Action::Did(Deed::ExplodedTorpedoes)]
+            [Action::UsedWarning { number: 0 }, Action::Did(CrewAction::ExplodedTorpedoes)]
         );
         let limit = |feet| {
             engineman.speed_limits(&Scene::on_main(UP, feet), &Papers::default(), None).present()

@@ -130,8 +130,11 @@ fn a_hand_signal_is_the_signalmans_or_that_of_a_crew_that_has_secured_its_own_ro
     let given = Happening::HandSignal { office: name("A"), train: name("1"), block: CLEAR };
     day(MANUAL).log(given).leaves_a(Authority::Hand, false).can_be_true();
     day(MANUAL).leaves_a(Authority::Hand, false).cannot_be_true(NO_HAND);
-    day(MANUAL).leaves_a(Authority::Hand, true).did("1", "A", Deed::SecuredRoute).can_be_true();
-    let earlier = day(MANUAL).did("1", "A", Deed::SecuredRoute).after(1);
+    day(MANUAL)
+        .leaves_a(Authority::Hand, true)
+        .did("1", "A", CrewAction::SecuredRoute)
+        .can_be_true();
+    let earlier = day(MANUAL).did("1", "A", CrewAction::SecuredRoute).after(1);
     earlier.leaves_a(Authority::Hand, true).cannot_be_true(NO_HAND);
 }
 

@@ -206,7 +206,7 @@ fn a_train_backs_the_way_that_it_came() {
 
 #[test]
 fn a_train_that_has_done_backing_goes_forward_to_the_end_of_its_block() {
-    let forward = beyond_b().backs("1").did("1", "B", Deed::EndedBacking).at(9, 0);
+    let forward = beyond_b().backs("1").did("1", "B", CrewAction::EndedBacking).at(9, 0);
     forward.clone().vacates("1", "BC").arrive("1", "C").can_be_true();
     forward
         .halts("B")
@@ -218,7 +218,10 @@ fn a_train_that_has_done_backing_goes_forward_to_the_end_of_its_block() {
 
 #[test]
 fn rule_307_a_train_may_back_out_of_a_siding_at_once() {
-    let out =
-        near_b().leave("1", "AB").backs_into("BA").after(60).did("1", "B", Deed::EndedBacking);
+    let out = near_b().leave("1", "AB").backs_into("BA").after(60).did(
+        "1",
+        "B",
+        CrewAction::EndedBacking,
+    );
     out.halts("B").sets_out("1", "BC").after(10).vacates("1", "BA").can_be_true();
 }

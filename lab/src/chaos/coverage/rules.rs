@@ -7,9 +7,9 @@
 use super::situations::is_against_current;
 use std::collections::BTreeMap;
 use topology::units::Feet;
-use topology::{Block, Governed, Railroad, Run, System};
+use topology::{Block, GovernedBy, Railroad, Run, System};
 use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Authority, Deed, Event, Happening, OrderEntry, Stage};
+use wire_protocol::event::{Authority, CrewAction, Event, Happening, OrderEntry, Stage};
 use wire_protocol::message::{Answer, Asking, Cause, Instruction, Message};
 use wire_protocol::notice::Matter;
 use wire_protocol::order::{Clause, OrderType};
@@ -123,20 +123,20 @@ const CARDS: Signs<Purpose> = signs! {
     "The card for block-limit stations" => Purpose::BlockLimit { .. },
 };
 
-const DEEDS: Signs<Deed> = signs! {
-    "Torpedoes" => Deed::PlacedTorpedoes | Deed::ExplodedTorpedoes,
-    "A burning fusee" => Deed::PutOutFusee,
-    "Protecting the next track" => Deed::FlaggedOtherTracks,
-    "A parted train" => Deed::Recoupled,
-    "Train registers" => Deed::Registered,
-    "Coupled trains" => Deed::CutOffHelper,
-    "Electrically locked switches" => Deed::UnlockedSwitch,
-    "Hand switches" => Deed::OpenedSwitch,
-    "Spring switches" => Deed::SetSpringSwitch,
-    "Automatic interlockings" => Deed::SecuredRoute,
-    "Cab signal against fixed signal" => Deed::CabSignalFell,
-    "A cab signal that improves" => Deed::CabSignalRose,
-    "Taking a signal back" => Deed::TookStopSignal,
+const DEEDS: Signs<CrewAction> = signs! {
+    "Torpedoes" => CrewAction::PlacedTorpedoes | CrewAction::ExplodedTorpedoes,
+    "A burning fusee" => CrewAction::PutOutFusee,
+    "Protecting the next track" => CrewAction::FlaggedOtherTracks,
+    "A parted train" => CrewAction::Recoupled,
+    "Train registers" => CrewAction::Registered,
+    "Coupled trains" => CrewAction::CutOffHelper,
+    "Electrically locked switches" => CrewAction::UnlockedSwitch,
+    "Hand switches" => CrewAction::OpenedSwitch,
+    "Spring switches" => CrewAction::SetSpringSwitch,
+    "Automatic interlockings" => CrewAction::SecuredRoute,
+    "Cab signal against fixed signal" => CrewAction::CabSignalFell,
+    "A cab signal that improves" => CrewAction::CabSignalRose,
+    "Taking a signal back" => CrewAction::TookStopSignal,
 };
 
 /// Trouble that an office sees for itself.
@@ -154,7 +154,7 @@ const NOTICES: Signs<Matter> = signs! {
 /// A train going forward into a block.
 struct Entry {
     system: System,
-    governed: Governed,
+    governed: GovernedBy,
     tracks: u8,
     authority: Authority,
     is_against_current: bool,
@@ -176,13 +176,13 @@ const ENTRIES: Signs<Entry> = signs! {
     "Asking and unlocking on multiple track" =>
         Entry { system: System::ControlledManual, tracks: 2.., .. },
     "An automatic signal gives no right" =>
-        Entry { system: System::Automatic, governed: Governed::Timetable, .. },
-    "Right, class and direction" => Entry { governed: Governed::Timetable, .. },
-    "Single track by signal" => Entry { governed: Governed::EitherWay, tracks: 1, .. },
-    "Either way by signal" => Entry { governed: Governed::EitherWay, .. },
-    "With the current by signal" => Entry { governed: Governed::WithCurrent, .. },
+        Entry { system: System::Automatic, governed: GovernedBy::Timetable, .. },
+    "Right, class and direction" => Entry { governed: GovernedBy::Timetable, .. },
+    "Single track by signal" => Entry { governed: GovernedBy::EitherWay, tracks: 1, .. },
+    "Either way by signal" => Entry { governed: GovernedBy::EitherWay, .. },
+    "With the current by signal" => Entry { governed: GovernedBy::WithCurrent, .. },
     "The dispatcher directs moves against the current" =>
-        Entry { governed: Governed::EitherWay, is_against_current: true, .. },
+        Entry { governed: GovernedBy::EitherWay, is_against_current: true, .. },
     "Keep to the right" => Entry { tracks: 2.., is_against_current: false, .. },
     "Three or more tracks" => Entry { tracks: 3.., .. },
     "Extras on multiple track" => Entry { is_extra: true, tracks: 2.., .. },

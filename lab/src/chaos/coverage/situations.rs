@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use topology::{Railroad, StationKind, System};
 use wire_protocol::clearance::Purpose;
-use wire_protocol::event::{Authority, Deed, Event, Happening, Movement, Spoken, SpokenId, Stage};
+use wire_protocol::event::{
+    Authority, CrewAction, Event, Happening, Movement, Spoken, SpokenId, Stage,
+};
 use wire_protocol::message::{Answer, AskNumber, Message, Room};
 use wire_protocol::order::{Order, OrderNumber};
 use wire_protocol::{Call, Circuit, Seconds, Track, TrainId};
@@ -141,8 +143,8 @@ impl<'a> LogReader<'a> {
                 self.note(OpenedWithTrain, self.has_train_beside(office));
             }
             Happening::Crew { did, .. } => {
-                self.note(SignalTakenBack, did == Deed::TookStopSignal);
-                self.note(Torpedoes, did == Deed::ExplodedTorpedoes);
+                self.note(SignalTakenBack, did == CrewAction::TookStopSignal);
+                self.note(Torpedoes, did == CrewAction::ExplodedTorpedoes);
             }
             Happening::Relay { .. } => self.note(Relayed, true),
             Happening::Standoff { .. } => self.note(Standoff, true),

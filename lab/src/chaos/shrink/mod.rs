@@ -31,7 +31,7 @@ pub fn shrink(trial: Trial) -> (Trial, Outcome) {
     (shrinker.trial, shrinker.outcome)
 }
 
-type Part = std::ops::Range<usize>;
+type IndexRange = std::ops::Range<usize>;
 
 /// Each of the files that one edit of some kind would make of a railroad's file.
 type Edits = fn(&Railroad, &Document) -> Vec<Document>;
@@ -49,7 +49,7 @@ impl Shrinker {
     fn cut(
         &mut self,
         count: fn(&Trial) -> usize,
-        without: fn(&Trial, Part) -> Option<Trial>,
+        without: fn(&Trial, IndexRange) -> Option<Trial>,
     ) -> bool {
         let before = count(&self.trial);
         let mut size = before;
@@ -122,13 +122,13 @@ fn document_of(trial: &Trial) -> Option<Document> {
     Some(document)
 }
 
-fn without_faults(trial: &Trial, part: Part) -> Option<Trial> {
+fn without_faults(trial: &Trial, part: IndexRange) -> Option<Trial> {
     let mut trial = trial.clone();
     trial.scenario.faults.drain(part);
     Some(trial)
 }
 
-fn without_trains(trial: &Trial, part: Part) -> Option<Trial> {
+fn without_trains(trial: &Trial, part: IndexRange) -> Option<Trial> {
     let mut document = document_of(trial)?;
     let mut places = 0..;
     for trains in [&mut document.trains, &mut document.extras] {
