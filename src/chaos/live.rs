@@ -66,7 +66,9 @@ impl Live {
         let errors = String::from_utf8_lossy(&ran.stderr);
         saving::write(&records.join(STANDARD_ERROR), &errors)?;
         let outcome = match serde_json::from_slice(&ran.stdout) {
-            Ok(summary) if matches!(ran.status.code(), Some(0 | 1)) => Outcome::Judged(summary),
+            Ok(summary) if matches!(ran.status.code(), Some(0 | 1)) => {
+                Outcome::Judged(Box::new(summary))
+            }
             _ => Outcome::Broke(format!("{}: {}", ran.status, errors.trim())),
         };
         // A run that broke may have left no log, and then it reached nothing that can be counted.

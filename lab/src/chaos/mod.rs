@@ -31,7 +31,7 @@ pub struct Trial {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Outcome {
-    Judged(Summary),
+    Judged(Box<Summary>),
     /// The day never reached a verdict, for this reason.
     Broke(String),
 }
@@ -99,7 +99,7 @@ impl Outcome {
             // The simulator wrote the log, so it or the inspector has a bug.
             |summary| match summary.impossible {
                 Some(event) => Outcome::Broke(event.to_string()),
-                None => Outcome::Judged(summary),
+                None => Outcome::Judged(Box::new(summary)),
             },
         )
     }
