@@ -4,7 +4,7 @@
 use crate::day::*;
 use std::sync::Arc;
 use topology::{Railroad, scenario::Scenario};
-use wire_protocol::event::{Deed, Happening};
+use wire_protocol::event::{CrewAction, Happening};
 
 /// Runs a stored day, and insists that it is safe with every train in.
 fn safe(name: &str, seed: u64) -> Day {
@@ -36,7 +36,7 @@ fn a_crew_shown_permissive_short_of_a_dead_wire_does_not_change_its_mind_for_eve
 #[test]
 fn a_crew_keeps_to_its_plan_while_an_electric_lock_runs_down() {
     let day = safe("slow-electric-lock", 7793);
-    let unlocked = |what: &Happening| matches!(what, Happening::Crew { train, did: Deed::UnlockedSwitch, .. } if train.as_str() == "X1007");
+    let unlocked = |what: &Happening| matches!(what, Happening::Crew { train, did: CrewAction::UnlockedSwitch, .. } if train.as_str() == "X1007");
     assert_eq!(day.count(unlocked), 1);
 }
 
