@@ -51,7 +51,10 @@ pub async fn close(mut socket: WebSocket, closing: &Closing) {
         // This fails if the page closed first. The echo of its frame then waits for the flush.
         let page_closed_first = socket.send(Message::Close(Some(frame))).await.is_err();
         socket.flush().await.map_err(Closing::dropped)?;
-        while !page_closed_first {
+        if page_closed_first {
+            return Ok(());
+        }
+        loop {
             match socket.recv().await {
                 Some(Ok(Message::Close(_))) => break,
                 Some(Ok(_)) => {}
