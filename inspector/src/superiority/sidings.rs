@@ -91,8 +91,15 @@ impl<'a> Sidings<'a> {
         let taken = station.inside.len() + station.standing.len() - 2;
         let was_free = taken < usize::from(self.railroad[at.station].sidings)
             && station.last_vacated.is_none_or(had_time);
-        let block = &self.railroad[trains[holder].on_main()?.block];
-        if !was_free || block.tracks > 1 || block.governed != GovernedBy::Timetable {
+        // Where double track or working by signal begins, the two need not meet as opposing trains:
+        // one goes on by its own track, or when its signal clears.
+        let run = &self.railroad[at.run];
+        let came_by = run.legs[run.points[run.point_of(at.station)?.checked_sub(1)?].leg].block;
+        let by_superiority = [trains[holder].on_main()?.block, came_by].iter().all(|&block| {
+            let block = &self.railroad[block];
+            block.tracks == 1 && block.governed == GovernedBy::Timetable
+        });
+        if !was_free || !by_superiority {
             return None;
         }
         let by_order = named_to_take_siding(&orders[holder], [holder, at.run], at.station);

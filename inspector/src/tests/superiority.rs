@@ -310,3 +310,16 @@ fn nobody_need_take_the_siding_on_double_track_or_for_a_train_going_the_same_way
     let ahead = ahead.enter("71", "AB", Authority::Flag, true).at(8, 20).stops("71", "B");
     ahead.takes_siding("1", 600).is_lawful();
 }
+
+#[test]
+fn nobody_need_take_the_siding_where_double_track_or_working_by_signal_begins() {
+    let beyond_b = |section: &str| {
+        let both = format!(
+            "to = 'B'\nspeed_mph = 40\n{section}\n[[section]]\nfrom = 'B'\nto = 'C'\nspeed"
+        );
+        meet(AUTOMATIC, ["2", "1"], "").edited("to = 'C'\nspeed", &both).takes_siding("1", 600)
+    };
+    beyond_b(AUTOMATIC).breaks(Check::SidingNotTaken, "88");
+    beyond_b("tracks = 2\nsystem = 'automatic'").is_lawful();
+    beyond_b(&format!("{AUTOMATIC}\nauthority = '261'")).is_lawful();
+}
