@@ -44,8 +44,7 @@ fn must_clear(
     {
         return false;
     }
-    let train = railroad[other].train;
-    let track = railroad[stretch.block].usual_track(train.direction, train.passenger);
+    let track = railroad[other].usual_track(&railroad[stretch.block]);
     let has_gone_ahead = trains.is_out_of_the_way(other, stretch.from.time)
         || (trains.point_of(other, stretch.from.station))
             .is_none_or(|point| trains[other].has_left(point));
