@@ -25,16 +25,26 @@ pub(super) struct Record {
 
 impl Record {
     pub fn of(railroad: &Railroad, trial: Option<Trial>) -> Record {
-        let outlooks = railroad.forecast(&railroad.all_passages());
-        let late =
-            outlooks.iter().map(|outlook| Some((outlook.late.last()? / 60.0).round() as u32));
-        let forecast = Record::from_minutes(late.collect());
+        let forecast = Record::forecast(railroad);
         let entered: usize = railroad.runs.iter().map(|run| run.legs.len()).sum();
         let most = MOST_BLOCKS_ENTERED[usize::from(forecast.is_good())];
         match trial.filter(|_| (1..=most).contains(&entered)) {
             Some(trial) => Record::from_minutes(trial(railroad)),
             None => forecast,
         }
+    }
+
+    /// The forecast may find a quick way out of a conflict, where a real day would not. So a train
+    /// whose schedule runs through another's is taken to be late.
+    fn forecast(railroad: &Railroad) -> Record {
+        let passages = railroad.all_passages();
+        let outlooks = railroad.forecast(&passages);
+        let at_the_end = outlooks.iter().map(|outlook| outlook.late.last().unwrap_or(&0.0));
+        let mut minutes: Vec<u32> = at_the_end.map(|late| (late / 60.0).round() as u32).collect();
+        for run in railroad.conflicts(&passages).iter().flat_map(|conflict| &conflict.trains) {
+            minutes[run.0] = minutes[run.0].max(ON_TIME_MINUTES + 1);
+        }
+        Record::from_minutes(minutes.into_iter().map(Some).collect())
     }
 
     fn from_minutes(minutes: Vec<Option<u32>>) -> Record {
