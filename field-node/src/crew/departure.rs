@@ -115,14 +115,13 @@ fn may_pass_alone(rights: &Rights, point: usize) -> bool {
     let (train, path) = (rights.train(), rights.train().path());
     let (station, block) = (path.station(point), path.block_from(point));
     let allowed = match station.working {
-        Working::OnTheSpot => {
-            block.system == System::Manual
-                && (train.state == State::OnMain || station.siding_switch.is_none())
-        }
+        Working::OnTheSpot => block.system == System::Manual,
         // Only the current of traffic keeps opposing trains away.
         Working::Remote | Working::Automatic => !rights.is_single(point),
     };
+    // 327: a hand switch is opened only by the signalman's leave.
     allowed
+        && (train.state == State::OnMain || station.siding_switch.is_none())
         && point > 0
         && !train.condition().has_overrun()
         && block.governed != GovernedBy::EitherWay

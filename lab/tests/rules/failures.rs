@@ -302,3 +302,15 @@ fn a_train_that_passes_a_dead_office_into_automatic_block_is_still_accounted_for
     day.assert_safe("");
     assert_eq!((day.entry("71", "B").t, day.entry("1", "A").t), (passing, at("08:30")));
 }
+
+#[test]
+fn rule_332_a_freight_that_may_have_passed_unseen_does_not_hide_the_passenger_train_before_it() {
+    let day = Plan::line(BO, &["A 0.0", "B 3.3", "C 4.1"], "")
+        .passenger("1", "B 08:07, C 08:09")
+        .freight("71", "A 08:00, B 08:11-08:12, C 08:16")
+        .crash("B", "08:07:30-08:07:40")
+        .cut("B", "C", "block", "08:07:45-08:40")
+        .safe();
+    assert!(day.entry("71", "B").t >= day.entry("1", "B").t + minutes(10));
+    assert!(day.spoke("B>C", "may have passed unseen").is_some());
+}

@@ -44,3 +44,9 @@ fn a_crew_keeps_to_its_plan_while_an_electric_lock_runs_down() {
 fn a_train_that_once_backed_for_another_can_stand_off_with_it_again() {
     assert!(safe("second-standoff", 5773).summary.standoffs > 1);
 }
+
+#[test]
+fn rule_327_no_hand_switch_is_opened_at_a_remote_tower_whose_signalman_is_away() {
+    let day = safe("hand-switch-at-deserted-tower", 17734);
+    assert!(day.did("X1006", CrewAction::OpenedSwitch) >= Some(at("19:20")));
+}

@@ -28,7 +28,9 @@ pub fn next_step(state: &BlockState, departure: &Departure) -> NextStep {
     };
     let purpose = match order {
         Some(order) => Purpose::ByOrder { order },
-        None if by_clearance => Purpose::WireFailed { preceding: record.last_out() },
+        None if by_clearance => {
+            Purpose::WireFailed { preceding: record.preceding(departure.train.id) }
+        }
         None => {
             return for_dispatcher("the wire is dead, and only a train order can move the train");
         }

@@ -16,6 +16,9 @@ pub struct BlockRecord {
     entries: Vec<Entry>,
     admission: Option<Admission>,
     last_out: Option<Preceding>,
+    /// The trains that may have gone in unseen since then.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    maybe_out: Vec<Preceding>,
 }
 
 /// A train in the block.
@@ -46,7 +49,13 @@ pub struct Admission {
 
 impl BlockRecord {
     pub fn new(side: Side) -> BlockRecord {
-        BlockRecord { asks: Asks::new(side), entries: Vec::new(), admission: None, last_out: None }
+        BlockRecord {
+            asks: Asks::new(side),
+            entries: Vec::new(),
+            admission: None,
+            last_out: None,
+            maybe_out: Vec::new(),
+        }
     }
 
     pub fn side(&self) -> Side {
@@ -83,9 +92,14 @@ impl BlockRecord {
         self.admission
     }
 
-    /// The last train that left by this track, or may have.
-    pub fn last_out(&self) -> Option<Preceding> {
-        self.last_out
+    /// Each train that may be the last to have left by this track, the latest last.
+    pub fn last_out(&self) -> impl DoubleEndedIterator<Item = Preceding> {
+        self.last_out.iter().chain(&self.maybe_out).copied()
+    }
+
+    /// The train that a card for this one names as the one ahead.
+    pub fn preceding(&self, train: TrainId) -> Option<Preceding> {
+        self.last_out().rfind(|last| last.train.id != train)
     }
 
     /// Whether nothing is in the block, and nothing is asked, promised or admitted.
@@ -123,6 +137,7 @@ impl BlockRecord {
             doubtful: false,
         }));
         self.last_out = Some(Preceding { train, departed: at });
+        self.maybe_out.clear();
     }
 
     /// A train has been reported into the block at the far end.
@@ -138,7 +153,8 @@ impl BlockRecord {
 
     /// A train may have gone in unseen, as late as `now`. Says whether the record lacked it.
     pub(super) fn enter_doubtful(&mut self, train: Train, passage: Passage, now: Time) -> bool {
-        self.last_out = Some(Preceding { train, departed: now });
+        self.maybe_out.retain(|each| each.train.id != train.id);
+        self.maybe_out.push(Preceding { train, departed: now });
         let is_new = self.entries.iter().all(|entry| entry.train.id != train.id);
         self.entries.extend(is_new.then_some(Entry {
             train,

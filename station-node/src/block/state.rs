@@ -97,7 +97,7 @@ impl BlockState<'_> {
     /// Holds a train until the one ahead has been gone long enough.
     pub fn spaced(&self, spacing: Spacing, rule: &'static str) -> Result<(), Wait> {
         let last = self.record.last_out();
-        let until = last.map(|last| last.departed + spacing.behind(last.train.passenger));
+        let until = last.map(|last| last.departed + spacing.behind(last.train.passenger)).max();
         if until.is_none_or(|until| until <= self.now) {
             return Ok(());
         }

@@ -60,7 +60,7 @@ impl Office {
                     }
                     NextStep::Admit(Means::Card(purpose)) => purpose,
                     _ => Purpose::WireFailed {
-                        preceding: self.blocks.record(departure.track).last_out(),
+                        preceding: self.blocks.record(departure.track).preceding(train),
                     },
                 };
                 self.admit(&departure, Means::Card(purpose), effects);
