@@ -133,3 +133,24 @@ fn rule_d261_a_diverted_train_keeps_its_track_past_a_tower_that_cannot_cross_it_
         assert_eq!(["A", "B"].map(|from| day.entry("1", from).track), [2, 2], "{system}");
     }
 }
+
+#[test]
+fn rule_615_with_no_block_system_no_route_is_kept_toward_a_train_that_stands_on_that_track() {
+    let plan = Plan::stations(PRR, &["A 0.0", "B 2.5 kind = 'tower'", "C 11.0"]);
+    let plan = plan.section("A", "B", "tracks = 2").section("B", "C", "system = 'none'");
+    let plan = plan.freight("71", "A 09:19, B 09:26, C 09:43");
+    let plan = plan.passenger("2", "C 08:20, B 08:36-08:46, A 08:55");
+    let day = plan.afflict("absent", "B", "08:30-10:29").safe();
+    assert!(day.entry("2", "B").t < day.entry("71", "B").t);
+    assert!(day.arrived("71") < at("11:00"));
+}
+
+#[test]
+fn rule_615_a_route_is_taken_from_a_train_that_the_track_circuit_holds_for_one_that_can_go() {
+    let plan = Plan::stations(PRR, &["A 0.0", "B 6.0 kind = 'tower'", "C 6.9", "D 12.0"]);
+    let plan = plan.section("A", "B", "").section("B", "D", "tracks = 2; system = 'automatic'");
+    let plan = plan.freight("71", "B 08:00, C 08:02, D 08:12").stall("71", "08:01-10:00");
+    let plan = plan.passenger("1", "B 08:20, D 08:32").passenger("2", "D 08:30, B 08:42, A 08:55");
+    let day = plan.safe();
+    assert!(day.entry("2", "B").t < at("08:50") && day.entry("1", "B").t > at("10:00"));
+}

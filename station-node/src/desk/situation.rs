@@ -8,10 +8,11 @@ use crate::layout::{Layout, TrackId};
 use crate::orders::{OrderPad, OrderSheet, OrderSignal};
 use crate::sidings::Sidings;
 use crate::trouble::Notices;
-use crate::window::{Window, is_before_signal};
+use crate::window::{Window, is_before_signal, is_standing};
 use crate::wires::Wires;
+use topology::System;
 use wire_protocol::Time;
-use wire_protocol::desk::{CopyStage, NextStep, OrderStep, RouteState, Wait};
+use wire_protocol::desk::{CopyStage, Means, NextStep, OrderStep, RouteState, Wait};
 use wire_protocol::message::{Answer, Instruction, Passage};
 use wire_protocol::notice::Matter;
 use wire_protocol::sight::{Place, Seen, Side};
@@ -180,7 +181,45 @@ impl<'a> Desk<'a> {
     }
 
     pub fn next_step(&self, departure: &Departure) -> NextStep {
-        admission::next_step(&self.block(departure.track), departure)
+        let step = admission::next_step(&self.block(departure.track), departure);
+        let NextStep::Admit(means) = step else { return step };
+        self.route_withheld(departure, means).map_or(step, NextStep::Wait)
+    }
+
+    /// Why a tower keeps no route for a train that may be unable to use it. Locked, that route could
+    /// hold the very train that is in this one's way (615).
+    pub fn route_withheld(&self, departure: &Departure, means: Means) -> Option<Wait> {
+        if self.layout.station().plant.is_none() || departure.backing {
+            return None;
+        }
+        let why = if self.block(departure.track).has_train_facing {
+            "an opposing train is on the track that it is to take"
+        } else if matches!(means, Means::Signal(_)) && self.bars_a_train_that_can_go(departure) {
+            "the track ahead is occupied, and another train needs the route"
+        } else {
+            return None;
+        };
+        Some(Wait::new(self.layout.cites().conflicting_routes, why))
+    }
+
+    /// Whether the track circuits may keep this train standing, and another stands ready to go by a
+    /// route that conflicts with its own.
+    fn bars_a_train_that_can_go(&self, departure: &Departure) -> bool {
+        let stands = |each: &Departure| each.place.is_some_and(is_standing);
+        let may_be_held = |each: &Departure| {
+            let block = self.block(each.track);
+            block.system == System::Automatic && block.indication.occupied
+        };
+        let can_go = |other: &Departure| {
+            (stands(other) && !may_be_held(other))
+                && other
+                    .route(self.layout)
+                    .conflicts_with(departure.route(self.layout), self.layout)
+                && self.hindrance(other).is_none()
+                && matches!(self.next_step(other), NextStep::Admit(_))
+        };
+        let mut callers = self.window.sightings().filter_map(|seen| self.caller(seen));
+        stands(departure) && may_be_held(departure) && callers.any(|other| can_go(&other))
     }
 
     pub fn route_state(&self, departure: &Departure) -> RouteState {

@@ -1,7 +1,7 @@
 //! The work in hand: everything that waits for the signalman, and what the rules allow for each piece.
 
 use super::situation::Desk;
-use crate::block::{Departure, admission, answering};
+use crate::block::{Departure, answering};
 use crate::layout::TrackId;
 use crate::window::is_before_signal;
 use crate::wires::wire_state;
@@ -63,7 +63,7 @@ impl Desk<'_> {
                 rank: self.layout.rank(train),
             },
             prospect: Prospect {
-                next: admission::next_step(&block, departure),
+                next: self.next_step(departure),
                 rule: block.rule().into(),
                 route: self.route_state(departure),
                 wire: wire_state(self.wires.to(side.toward), self.now),
@@ -85,10 +85,13 @@ impl Desk<'_> {
             let locked = self.layout.block(track).system == System::ControlledManual
                 && !ask.is_some_and(|ask| ask.is_granted());
             let by_signal = matches!(admission.means, Means::Signal(_));
+            let withheld = (self.departure(train).filter(|departure| departure.track == track))
+                .and_then(|departure| self.route_withheld(&departure, admission.means));
             let stage = CommitmentStage::Admitted {
                 called_for: caller(train).is_some(),
                 withdrawing: admission.withdrawing,
-                unusable: by_signal && (locked || self.notices.has(Matter::Overran, train)),
+                unusable: withheld.is_some()
+                    || (by_signal && (locked || self.notices.has(Matter::Overran, train))),
                 endangered: self
                     .departure(train)
                     .is_some_and(|departure| self.trouble_ahead(&departure, side).is_some()),

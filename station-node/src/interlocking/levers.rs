@@ -35,6 +35,15 @@ pub struct RouteWanted {
 }
 
 impl RouteWanted {
+    pub fn conflicts_with(self, other: RouteWanted, layout: &Layout) -> bool {
+        match (self.find(layout), other.find(layout)) {
+            (Ok(Some((plant, own))), Ok(Some((_, other)))) => {
+                plant.routes[own].conflicts.contains(&other)
+            }
+            _ => false,
+        }
+    }
+
     /// The plant's route for it. None where it needs none, and an error where the tracks do not join.
     fn find(self, layout: &Layout) -> Result<Option<(&Plant, usize)>, Wait> {
         let Some(plant) = &layout.station().plant else { return Ok(None) };
