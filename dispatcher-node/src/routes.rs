@@ -44,6 +44,11 @@ pub trait Routes {
     fn is_single_by_signal(&self, run: RunId, point: usize) -> bool;
     /// Whether there is a siding at that point, with a signalman to see to it.
     fn has_attended_siding(&self, run: RunId, point: usize) -> bool;
+    /// Whether a train could wait at that point off the single track: at an end of its run, on two or
+    /// more tracks, or in an attended siding.
+    fn can_get_clear(&self, run: RunId, point: usize) -> bool;
+    /// The first such point from this one on.
+    fn next_refuge(&self, run: RunId, point: usize) -> usize;
     /// Whether a train could change tracks at that point: at a tower, or at either end of its run.
     fn has_crossover(&self, run: RunId, point: usize) -> bool;
     /// The office that keeps the record of room in a siding.
@@ -158,6 +163,18 @@ impl Routes for Railroad {
     fn has_attended_siding(&self, run: RunId, point: usize) -> bool {
         let station = &self[self.station_at(run, point)];
         station.ends_blocks() && station.sidings > 0
+    }
+
+    fn can_get_clear(&self, run: RunId, point: usize) -> bool {
+        point == 0
+            || point == self[run].last_point()
+            || self.has_attended_siding(run, point)
+            || [point - 1, point].iter().any(|&each| self.block_from(run, each).tracks > 1)
+    }
+
+    fn next_refuge(&self, run: RunId, point: usize) -> usize {
+        let last = self[run].last_point();
+        (point..last).find(|&each| self.can_get_clear(run, each)).unwrap_or(last)
     }
 
     #[inline]

@@ -22,7 +22,12 @@ impl<'a> Reach<'a> {
                 .station_id(office)
                 .is_some_and(|id| self.railroad[id].working == Working::Automatic)
         };
-        !self.closed.contains(&office) && !self.line.is_dead(office) && !automatic()
+        self.has_live_telephone(office) && !automatic()
+    }
+
+    /// Whether a conductor who is there could be spoken to, though there may be no operator.
+    pub fn has_live_telephone(&self, office: Call) -> bool {
+        !self.closed.contains(&office) && !self.line.is_dead(office)
     }
 
     pub fn open_offices(&self) -> impl Iterator<Item = Call> {

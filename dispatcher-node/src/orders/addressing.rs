@@ -101,29 +101,50 @@ impl<'a> Addressing<'a> {
 
     /// The first office at which a train can be given an order, no later than the point `by`, and
     /// the point at which the train will then be.
+    ///
+    /// Orders reach a crew in the sequence that they were issued, so that is normally no sooner than
+    /// the last office where one waits for it. But a train that cannot move without a new order could
+    /// never go to fetch those, so it may have that one where it stands.
     pub fn office_for(&self, run: RunId, by: usize) -> Checked<(Call, usize)> {
+        self.office_in_sequence(run, by).or_else(|refusal| {
+            let line = self.sheet.line(run);
+            if !line.cannot_move_without_an_order() || line.point > by {
+                return Err(refusal);
+            }
+            self.first_office(run, self.sheet.first_not_left(run), line.point).or(Err(refusal))
+        })
+    }
+
+    fn office_in_sequence(&self, run: RunId, by: usize) -> Checked<(Call, usize)> {
+        // The orders that wait ahead for a train that has lost its schedule are void.
+        let (id, revived) = (self.railroad.train_id(run), self.sheet.line(run).has_lost_schedule());
+        let copies = self.book.entries().iter().flat_map(Entry::copies);
+        let waiting =
+            copies.filter(|copy| !revived && copy.stage < CopyStage::Delivered && copy.is_for(id));
+        let first = waiting
+            .filter_map(|copy| self.railroad.point_of(run, copy.office))
+            .fold(self.sheet.first_not_left(run), usize::max);
+        self.first_office(run, first, by)
+    }
+
+    /// The first office from the point `first` to the point `by` that can hold a train.
+    fn first_office(&self, run: RunId, first: usize, by: usize) -> Checked<(Call, usize)> {
         let (line, path, id) =
             (self.sheet.line(run), &self.railroad[run], self.railroad.train_id(run));
         let is_office = |point: usize| self.railroad[path.points[point].station].ends_blocks();
+        // A conductor who has telephoned from an automatic tower copies the order himself (PRR 217).
+        let is_on_the_line = line.detained.is_some() && !line.needs_form_t();
+        let can_copy = |office: Call, point: usize| match is_on_the_line && point == line.point {
+            true => self.reach.has_live_telephone(office),
+            false => self.reach.can_reach(office),
+        };
         // A crew in a siding with no operator copies its orders by telephone from the office behind.
         if line.position == Position::InClear && !is_office(line.point) && line.point <= by {
             let office = self.railroad.call_at(run, path.legs[path.points[line.point].leg].from);
-            if self.reach.can_reach(office) {
+            if can_copy(office, line.point) {
                 return Ok((office, line.point));
             }
         }
-        // Orders must reach a crew in the order that they were issued. Those that wait ahead for a
-        // train that has lost its schedule are void, and it cannot go to fetch them.
-        let revived = line.has_lost_schedule();
-        let waiting_at = self
-            .book
-            .entries()
-            .iter()
-            .flat_map(Entry::copies)
-            .filter(|copy| !revived && copy.stage < CopyStage::Delivered && copy.is_for(id));
-        let first = waiting_at
-            .filter_map(|copy| self.railroad.point_of(run, copy.office))
-            .fold(self.sheet.first_not_left(run), usize::max);
         require(
             first <= by && line.position != Position::Backed,
             self.railroad.cites().too_late,
@@ -136,7 +157,7 @@ impl<'a> Addressing<'a> {
         )?;
         let takes = |&point: &usize| {
             let office = self.railroad.call_at(run, point);
-            is_office(point) && self.reach.can_reach(office) && !self.missed.contains(run, office)
+            is_office(point) && can_copy(office, point) && !self.missed.contains(run, office)
         };
         let point = (first..=by.min(path.last_point() - 1)).find(takes);
         let point = point.ok_or_else(|| {
@@ -186,8 +207,11 @@ impl<'a> Addressing<'a> {
         let mut trains = addressees.trains.clone();
         trains.sort_by_key(|each| (!each.restricted, self.sheet.rank(each.run)));
         for each in trains {
-            let ((office, at), line) =
-                (self.office_for(each.run, each.by)?, self.sheet.line(each.run));
+            let (office, at) = match self.takes_back_unread(order, each.run) {
+                true => self.office_in_sequence(each.run, each.by)?,
+                false => self.office_for(each.run, each.by)?,
+            };
+            let line = self.sheet.line(each.run);
             let needs_31 = each.restricted && !self.nineteen_may_restrict(each, at);
             require(
                 !(needs_31 && asked == Some(OrderType::Nineteen)),
@@ -218,6 +242,24 @@ impl<'a> Addressing<'a> {
             "there is nobody to address it to".into()
         })?;
         Ok((Order::new(clauses), copies))
+    }
+
+    /// Whether an order may supersede or annul one that the crew has yet to get. It must never reach
+    /// them first (220).
+    fn takes_back_unread(&self, order: &Order, run: RunId) -> bool {
+        let id = self.railroad.train_id(run);
+        let is_unread = |copy: &OrderCopy| copy.is_for(id) && copy.stage < CopyStage::Delivered;
+        order.clauses().iter().any(|clause| match clause {
+            Clause::Meet { meetings, .. } => meetings.iter().any(|each| each.instead_of.is_some()),
+            Clause::Pass { instead_of, .. } | Clause::RightOver { instead_of, .. } => {
+                instead_of.is_some()
+            }
+            Clause::AnnulOrder { number } | Clause::AnnulPart { number, .. } => {
+                self.book.in_force(*number).is_none_or(|old| old.copies().iter().any(is_unread))
+            }
+            Clause::MayGo { .. } => true,
+            _ => false,
+        })
     }
 
     /// Whether the book lets a 19 restrict a train that gets it at the point `at` (208, 211).
@@ -268,5 +310,21 @@ mod tests {
             let first = bench.book().entries()[0].copies()[0];
             assert_eq!((first.office, first.r#type), (call("A"), r#type));
         }
+    }
+
+    #[test]
+    fn rule_220_only_an_order_that_takes_nothing_back_may_overtake_one_that_waits_ahead() {
+        let mut bench = Bench::new(PRR, SINGLE);
+        bench.report("X10", "A", GONE, 1);
+        bench.put_in_force("Eng 10 run extra B to D");
+        bench.detain("X10", "A", IN_CLEAR, 2, wire_protocol::message::Cause::Orders);
+        let office = |words| {
+            let mut addressees = Addressees::default();
+            addressees.train(bench.run("X10"), 0, false);
+            let addressed = bench.view().addressing.address(&bench.order(words), &addressees, None);
+            addressed.map(|(_, copies)| copies[0].office).map_err(|refusal| refusal.rule)
+        };
+        assert_eq!(office("Eng 10 run extra A to B"), Ok(call("A")));
+        assert_eq!(office("Order No 1 is annulled"), Err("219".into()));
     }
 }

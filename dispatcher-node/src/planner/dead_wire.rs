@@ -2,6 +2,7 @@
 
 use super::proposal::Proposal;
 use crate::desk::view::DeskView;
+use crate::orders::entry::Entry;
 use crate::orders::term::Term;
 use crate::routes::Routes;
 use topology::RunId;
@@ -22,12 +23,21 @@ pub fn form_t(view: &DeskView, run: RunId) -> Option<Proposal> {
     })
 }
 
+/// Opposing trains are held until the train has come through the block. So its order is annulled if it
+/// does not start, or if it has taken a siding inside the block and waits there, perhaps for them.
 pub fn take_back_form_t(view: &DeskView, run: RunId) -> Option<Proposal> {
-    let line = view.sheet.line(run);
-    let unused = |term: &Term| matches!(term, Term::DeadWire { run: holder, over } if *holder == run && view.sheet.whereabouts(run).end <= over.start);
-    let entry = view.book.entries().iter().find(|entry| entry.terms().iter().any(unused))?;
-    let not_going = !matches!(line.cause(), None | Some(Cause::Other)) && !line.needs_form_t();
-    (not_going || view.now - entry.begun() > FORM_T_KEPT).then(|| Proposal {
+    let (line, around) = (view.sheet.line(run), view.sheet.whereabouts(run));
+    let is_waiting = !matches!(line.cause(), None | Some(Cause::Other));
+    let is_unused = |entry: &&Entry| {
+        entry.terms().iter().any(|term| match term {
+            Term::DeadWire { run: holder, over } if *holder == run && around.end <= over.start => {
+                (is_waiting && !line.needs_form_t()) || view.now - entry.begun() > FORM_T_KEPT
+            }
+            Term::DeadWire { run: holder, .. } if *holder == run => is_waiting && around.is_empty(),
+            _ => false,
+        })
+    };
+    view.book.entries().iter().find(is_unused).map(|entry| Proposal {
         run,
         order: Order::new([Clause::AnnulOrder { number: entry.number().number }]),
         needs: Vec::new(),

@@ -1,23 +1,23 @@
 //! Running extras (97, Form G) and sections (95, Form F), and the meets of extras with each other.
 //!
-//! An extra is given the road as far as no opposing extra holds it, with at most one meet
-//! outstanding. Its orders always end where it can get clear: at the end of its run or of single
-//! track, or at a siding that is kept for it. So extras can never lock each other in.
+//! An extra is given the road as far as no opposing extra holds it. It has at most one meet
+//! outstanding with a train that has yet to get there, so that no two meets wait on each other.
 
 use super::meeting_places::suits_a_meet;
 use super::proposal::Proposal;
+use super::road::{end_of_order, first_lap, laps, stretch_wanted};
 use super::sidings::may_have_room;
 use crate::desk::view::DeskView;
 use crate::orders::entry::Entry;
 use crate::routes::Routes;
 use std::ops::Range;
-use topology::{GovernedBy, RunId};
+use topology::RunId;
 use wire_protocol::message::{Cause, Position};
 use wire_protocol::order::{Clause, Meeting, Named, Order};
 use wire_protocol::{Seconds, Time};
 
-/// How long before an extra is ready he sends its first order.
-const AHEAD_OF_READY: Seconds = Seconds::minutes(4);
+/// How long an extra stands on the main track for orders before it is given the road ahead of others.
+const IN_THE_WAY_FOR: Seconds = Seconds::minutes(10);
 /// What a work extra is given beyond its work, for running and for keeping clear of other trains.
 const WORK_SLACK: Seconds = Seconds::hours(3);
 
@@ -31,7 +31,9 @@ pub fn running_order(view: &DeskView, run: RunId) -> Option<Proposal> {
         return Some(proposal);
     }
     let free = wanted.start..lap.map_or(wanted.end, |(point, _)| point);
-    let (end, needs_siding) = end_of_order(view, run, free, wanted.end)?;
+    let Some((end, needs_siding)) = end_of_order(view, run, free, wanted.end) else {
+        return running_order_past_waiting_extras(view, run, &wanted);
+    };
     Some(Proposal {
         run,
         order: Order::new([form_g(view, run, wanted.start..end)]),
@@ -90,10 +92,7 @@ fn running_order_with_meet(
         ))
     });
     let (_, at, taker, end, needs_siding) = places.min_by_key(|place| place.0)?;
-    let named = |run: RunId| {
-        let train = railroad[run].train;
-        Named::Extra { engine: train.engine, direction: train.direction }
-    };
+    let named = |run| as_extra(view, run);
     let meet = Clause::Meet {
         trains: vec![named(run)],
         meetings: vec![Meeting { trains: vec![named(other)], at, instead_of: None }],
@@ -110,6 +109,61 @@ fn running_order_with_meet(
         rule: railroad.cites().opposing_trains,
         why: "an extra needs a running order, and a meeting point with the extra that opposes it",
     })
+}
+
+/// An extra that stands on the main track for orders may be blocking the very train for which the
+/// holders of the road are waiting. So it is given the road, and meets each of them where it stands.
+fn running_order_past_waiting_extras(
+    view: &DeskView,
+    run: RunId,
+    wanted: &Range<usize>,
+) -> Option<Proposal> {
+    let DeskView { railroad, sheet, book, .. } = *view;
+    let line = sheet.line(run);
+    let (_, since) = line.detained.filter(|_| line.position != Position::InClear)?;
+    if view.now - since < IN_THE_WAY_FOR {
+        return None;
+    }
+    let is_ahead = |other: RunId| {
+        let at = railroad.call_at(other, sheet.line(other).point);
+        railroad.point_of(run, at).is_some_and(|point| point > wanted.start)
+    };
+    let waits_at = |other: RunId| {
+        let theirs = sheet.line(other);
+        let at = railroad.call_at(other, theirs.point);
+        let can_be_met = theirs.detained.is_some()
+            && sheet.is_off_single_track(other, theirs.point)
+            && is_ahead(other)
+            && book.meets_of(other).all(|(_, with, there)| there == at || !is_ahead(with))
+            && !book.is_sending_to(theirs.train.id);
+        can_be_met.then_some(at)
+    };
+    let moving = laps(view, run, wanted).filter(|&(_, other)| waits_at(other).is_none());
+    let free = wanted.start..moving.min().map_or(wanted.end, |(point, _)| point);
+    let (end, needs_siding) = end_of_order(view, run, free, wanted.end)?;
+    let over = wanted.start..end;
+    let (mut meetings, mut in_sidings) = (Vec::new(), Vec::new());
+    for (_, other) in laps(view, run, &over) {
+        let (train, at, theirs) = (as_extra(view, other), waits_at(other)?, sheet.line(other));
+        meetings.push(Meeting { trains: vec![train], at, instead_of: None });
+        let in_siding = theirs.position == Position::InClear && theirs.point > 0;
+        if in_siding && theirs.train.direction == railroad.superior_direction {
+            in_sidings.push(Clause::TakeSiding { train, at });
+        }
+    }
+    let meet = Clause::Meet { trains: vec![as_extra(view, run)], meetings };
+    Some(Proposal {
+        run,
+        order: Order::new([form_g(view, run, over), meet].into_iter().chain(in_sidings)),
+        needs: needs_siding.then(|| (run, railroad.call_at(run, end))).into_iter().collect(),
+        rule: railroad.cites().opposing_trains,
+        why: "an extra blocks the main track, and those that hold the road are not using it",
+    })
+}
+
+fn as_extra(view: &DeskView, run: RunId) -> Named {
+    let train = view.railroad[run].train;
+    Named::Extra { engine: train.engine, direction: train.direction }
 }
 
 pub fn form_f(view: &DeskView, run: RunId) -> Option<Proposal> {
@@ -153,86 +207,6 @@ fn form_g(view: &DeskView, run: RunId, over: Range<usize>) -> Clause {
     let block = railroad.block_from(run, over.start);
     let track = (block.tracks > 1).then(|| block.usual_track(railroad[run].train.direction, false));
     Clause::WorkExtra { engine, track, begins, ends, from, to }
-}
-
-fn needs_order_from(view: &DeskView, run: RunId, point: usize) -> bool {
-    let DeskView { railroad, .. } = *view;
-    let block = railroad.block_from(run, point);
-    let lost_schedule = !view.sheet.line(run).train.extra;
-    let needs =
-        block.tracks == 1 || railroad.book.extras_need_orders_on_double_track || lost_schedule;
-    (needs && block.governed == GovernedBy::Timetable) || railroad[run].work.is_some()
-}
-
-/// The stretch for which a train needs its next running order, if that is soon.
-fn stretch_wanted(view: &DeskView, run: RunId) -> Option<Range<usize>> {
-    let (line, last) = (view.sheet.line(run), view.railroad[run].last_point());
-    let asks = line.cause() == Some(Cause::Orders);
-    if !(asks || line.train.extra)
-        || line.position == Position::Backed
-        || view.now < view.railroad[run].begins - AHEAD_OF_READY
-    {
-        return None;
-    }
-    let next = view.sheet.whereabouts(run).end;
-    let held_to = view.book.authority_of(run).map_or(0, |(_, end)| end);
-    // A crew may ask where he would not expect it to, as on double track that is worked as single.
-    let wanted = next < last
-        && held_to <= next
-        && (needs_order_from(view, run, next) || (asks && line.point == next));
-    wanted.then(|| {
-        next..(next + 1..last).find(|&point| !needs_order_from(view, run, point)).unwrap_or(last)
-    })
-}
-
-/// The first point of a stretch beyond which an opposing extra holds single track, and that extra.
-fn first_lap(
-    view: &DeskView,
-    run: RunId,
-    over: &Range<usize>,
-    except: Option<RunId>,
-) -> Option<(usize, RunId)> {
-    let opposing = view
-        .sheet
-        .on_the_road()
-        .filter(|&(other, _)| view.railroad.are_opposing(run, other) && Some(other) != except);
-    let unmet =
-        opposing.filter(|&(other, _)| view.book.meets_of(run).all(|(_, with, _)| with != other));
-    let laps = unmet.filter_map(|(other, line)| {
-        // One that has no orders may still stand on the main track.
-        let standing = line.train.extra.then(|| view.sheet.whereabouts(other));
-        let theirs =
-            view.tracks.remaining_authority(other).map(|(_, theirs)| theirs).or(standing)?;
-        let mut single =
-            over.clone().filter(|&point| view.tracks.is_single_by_timetable(run, point));
-        Some((
-            single.find(|&point| {
-                view.railroad.first_shared(run, point..point + 1, other, &theirs).is_some()
-            })?,
-            other,
-        ))
-    });
-    laps.min()
-}
-
-/// The farthest point of `within` at which an order can end, and whether that needs a siding kept.
-fn end_of_order(
-    view: &DeskView,
-    run: RunId,
-    within: Range<usize>,
-    wanted_end: usize,
-) -> Option<(usize, bool)> {
-    let DeskView { railroad, .. } = *view;
-    (within.start + 1..=within.end).rev().find_map(|point| {
-        let station = &railroad[railroad.station_at(run, point)];
-        let has_siding = station.ends_blocks() && station.sidings > 0;
-        if point == wanted_end
-            || (station.ends_blocks() && railroad.block_from(run, point - 1).tracks > 1)
-        {
-            return Some((point, false));
-        }
-        (has_siding && may_have_room(view, run, station.call)).then_some((point, true))
-    })
 }
 
 #[cfg(test)]

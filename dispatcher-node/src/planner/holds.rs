@@ -76,7 +76,7 @@ impl Hold {
 
 /// One siding serves for any number of opposing trains, if it is the held train that takes it.
 fn tell_to_hold(seat: &mut Seat, run: RunId, point: usize, caught: usize) {
-    let makes_way = caught > 1 && !is_off_single_track(&seat.view(), run, point);
+    let makes_way = caught > 1 && !seat.view().sheet.is_off_single_track(run, point);
     instruct(seat, run, point, if makes_way { Instruction::TakeSiding } else { Instruction::Hold });
 }
 
@@ -90,20 +90,13 @@ fn place_to_hold(view: &DeskView, run: RunId) -> Option<usize> {
         return None;
     }
     let point = Some(view.sheet.whereabouts(run).end).filter(|&point| point < path.last_point())?;
-    let can_wait = is_off_single_track(view, run, point) || free_places(view, run, point) > 0;
+    let can_wait = view.sheet.is_off_single_track(run, point) || free_places(view, run, point) > 0;
     let soon = view.forecast.expected_to_leave(run, point) - LOOKS_AHEAD <= view.now;
     (can_wait
         && soon
         && view.railroad.block_from(run, point).tracks == 1
         && view.tracks.is_single_by_timetable(run, point))
     .then_some(point)
-}
-
-/// Whether a train that waits at that point is out of the way without taking a siding.
-fn is_off_single_track(view: &DeskView, run: RunId, point: usize) -> bool {
-    point == 0
-        || view.sheet.line(run).position == Position::InClear
-        || view.railroad.block_from(run, point - 1).tracks > 1
 }
 
 /// The places in a siding that no train is in, and that he has not had kept for one.

@@ -9,12 +9,14 @@ use super::alarm::Alarm;
 use super::instructions::{Instructions, instruct};
 use crate::desk::seat::Seat;
 use crate::desk::view::DeskView;
+use crate::orders::term::Term;
 use crate::routes::Routes;
 use crate::sheet::reader::SheetReader;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use topology::{Railroad, RunId};
 use wire_protocol::message::{Cause, Instruction, Passage, Position};
+use wire_protocol::order::OrderNumber;
 use wire_protocol::{Seconds, Track};
 
 /// A leg is given no longer than this before the train is due to start on it.
@@ -54,6 +56,13 @@ impl Legs {
                 || line.position == Position::Backed
                 || sheet.has_reached(leg.run, leg.over.end))
         });
+        // A meet may have been fixed where a train stands since it was given its leg.
+        let view = seat.view();
+        let held =
+            self.0.extract_if(.., |leg| must_wait_for_another(&view, leg.run, leg.over.start));
+        for Leg { run, over, .. } in held.collect::<Vec<_>>() {
+            instruct(seat, run, over.start, Instruction::Hold);
+        }
         for index in 0..self.0.len() {
             let Leg { run, over, waits_at, .. } = self.0[index].clone();
             let is_free = |&point: &usize| {
@@ -96,7 +105,7 @@ impl Legs {
                 && here > 0
                 && railroad.block_from(run, here - 1).tracks == 1;
             let has_leg_here = self.0.iter().any(|leg| leg.run == run);
-            let is_bound_here = has_leg_here && !is_siding_full(&view, run, here);
+            let is_bound_here = has_leg_here && view.sheet.has_empty_siding(run, here);
             let patience = if is_bound_here { KEPT_FROM_SIDING } else { SENT_ANYWAY };
             let stranded = waited > patience && due <= view.now;
             if on_single && stranded {
@@ -118,6 +127,9 @@ impl Legs {
         let end = (here + 1..).find(|&point| {
             !railroad.is_single_by_signal(run, point) || self.has_free_place(view, run, point)
         })?;
+        if must_wait_for_another(view, run, here) || self.would_be_stranded(view, run, end) {
+            return None;
+        }
         let opposing: Vec<RunId> = self.opposing_holders(view, run, here..end).collect();
         let leg =
             Leg { run, over: here..end, waits_at: None, passage: view.sheet.line(run).passage };
@@ -144,6 +156,19 @@ impl Legs {
             .then_some(Leg { waits_at: Some(meets_at), ..leg })
     }
 
+    /// Where the time-table takes over on single track, an extra needs a place in the siding, or a
+    /// running order to go on with.
+    fn would_be_stranded(&self, view: &DeskView, run: RunId, end: usize) -> bool {
+        let goes_on = |(number, to): (OrderNumber, usize)| {
+            to > end && view.book.in_force(number.number).is_some()
+        };
+        view.sheet.line(run).train.extra
+            && end < view.railroad[run].last_point()
+            && view.railroad.block_from(run, end).tracks == 1
+            && !self.has_free_place(view, run, end)
+            && !view.book.authority_of(run).is_some_and(goes_on)
+    }
+
     /// The track that a train holds, or is on, as far as the next place where it can get clear.
     fn held_by(&self, view: &DeskView, run: RunId) -> Range<usize> {
         let mut around = view.sheet.whereabouts(run);
@@ -154,7 +179,7 @@ impl Legs {
         let end = self.0.iter().filter(|leg| leg.run == run).map(|leg| leg.over.end).max();
         let refuge = (around.end..).find(|&point| {
             !view.railroad.is_single_by_signal(run, point)
-                || view.railroad.has_attended_siding(run, point)
+                || view.railroad.can_get_clear(run, point)
         });
         let without_leg = if around.is_empty() { around.end } else { refuge.unwrap_or(around.end) };
         around.start..end.unwrap_or(0).max(without_leg)
@@ -215,6 +240,28 @@ impl Leg {
     }
 }
 
+/// Whether a train may not leave that point until another has come, or its leading section has gone. A
+/// leg from there would take the track, or the siding, that the other needs.
+fn must_wait_for_another(view: &DeskView, run: RunId, point: usize) -> bool {
+    let DeskView { railroad, sheet, book, .. } = *view;
+    let here = railroad.call_at(run, point);
+    let is_to_come =
+        |other| railroad.point_of(other, here).is_some_and(|there| sheet.line(other).point < there);
+    let by_order = book.terms().any(|(_, term)| match *term {
+        Term::Meet { trains, at } => {
+            at == here && trains.contains(&run) && is_to_come(trains[usize::from(trains[0] == run)])
+        }
+        Term::After { run: waiting, other, point: at } => {
+            (waiting, at) == (run, point) && is_to_come(other)
+        }
+        _ => false,
+    });
+    let follows = point == 0
+        && !sheet.line(run).train.extra
+        && railroad[run].section_ahead.is_some_and(|ahead| sheet.first_not_left(ahead) == 0);
+    sheet.first_not_left(run) <= point && (by_order || follows)
+}
+
 /// The trains that wait for a leg: first those on the main track, and then by superiority.
 fn trains_asking(sheet: SheetReader) -> Vec<RunId> {
     let asking = sheet.on_the_road().filter(|&(run, line)| {
@@ -227,15 +274,6 @@ fn trains_asking(sheet: SheetReader) -> Vec<RunId> {
     let mut asking: Vec<RunId> = asking.map(|(run, _)| run).collect();
     asking.sort_by_key(|&run| (sheet.line(run).position == Position::InClear, sheet.rank(run)));
     asking
-}
-
-fn is_siding_full(view: &DeskView, run: RunId, point: usize) -> bool {
-    let station = &view.railroad[view.railroad.station_at(run, point)];
-    let standing = view
-        .sheet
-        .on_the_road()
-        .filter(|&(other, _)| view.sheet.stands_in_siding(other, station.call));
-    standing.count() >= usize::from(station.sidings)
 }
 
 #[cfg(test)]
@@ -251,5 +289,16 @@ mod tests {
         legs.route_trains(&mut bench.seat(), &mut Instructions::default(), &mut Alarm::at_once());
         let ends = legs.0.iter().map(|leg| bench.view().railroad.call_at(leg.run, leg.over.end));
         assert_eq!(ends.collect::<Vec<_>>(), [call("B"), call("C")]);
+    }
+
+    #[test]
+    fn a_leg_is_taken_back_from_a_train_that_is_then_ordered_to_wait_for_a_meet() {
+        let (mut bench, mut legs) = (Bench::new(BO, SINGLE_BY_SIGNAL), Legs::default());
+        bench.detain("1", "A", IN_CLEAR, 0, Cause::Instructions);
+        legs.route_trains(&mut bench.seat(), &mut Instructions::default(), &mut Alarm::at_once());
+        assert_eq!(legs.0.len(), 1);
+        bench.put_in_force("No 1 meet No 2 at A");
+        legs.route_trains(&mut bench.seat(), &mut Instructions::default(), &mut Alarm::at_once());
+        assert_eq!(legs.0, []);
     }
 }

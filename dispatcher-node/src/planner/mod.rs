@@ -7,6 +7,7 @@
 //! | File | Decides |
 //! |---|---|
 //! | `extras.rs` | Running orders for extras and sections, and meets between extras (87, 95, 97) |
+//! | `road.rs` | Which track an extra needs an order for, and which other extras hold it |
 //! | `meets.rs` | Meets between regular trains (218 A), and moving a meet that cannot be made |
 //! | `meeting_places.rs` | Where two trains could meet, and what that would cost |
 //! | `late_trains.rs` | Help for a train that waits on a late superior one (Forms A and E) |
@@ -28,6 +29,7 @@ mod legs;
 mod meeting_places;
 mod meets;
 mod proposal;
+mod road;
 mod sidings;
 mod time_signal;
 
@@ -199,7 +201,7 @@ impl Planner {
             let Some(proposal) = proposal_for(&seat.view(), &self.memory.helped, run) else {
                 continue;
             };
-            if !seat.view().would_accept(&proposal.order) || !secure_room(seat, &proposal.needs) {
+            if !secure_room(seat, &proposal.needs) {
                 continue;
             }
             let command = Command::Issue { order: proposal.order.clone(), r#type: None };
@@ -260,8 +262,8 @@ fn trains_to_think_of(view: &DeskView, has_single_track: bool) -> Vec<RunId> {
     runs
 }
 
-/// The order that a train most needs. One is sent for it at a time, so that each is checked against
-/// a settled book.
+/// The order that a train most needs, of those that the desk would accept. One is sent for it at a
+/// time, so that each is checked against a settled book.
 fn proposal_for(view: &DeskView, helped: &Helped, run: RunId) -> Option<Proposal> {
     if view.book.is_sending_to(view.railroad.train_id(run)) {
         return None;
@@ -277,13 +279,14 @@ fn proposal_for(view: &DeskView, helped: &Helped, run: RunId) -> Option<Proposal
         let help = if left_alone { None } else { help_past_a_late_train(view, run) };
         help.or_else(|| passenger_meet(view, run, here))
     };
-    take_back_form_t(view, run)
-        .or_else(|| form_t(view, run))
-        .or_else(|| form_f(view, run))
-        .or_else(|| running_order(view, run))
-        .or_else(|| move_a_stuck_meet(view, run))
-        .or_else(meet)
-        .or_else(|| if helps && !left_alone { time_order(view, run) } else { None })
+    let accepted = |proposal: Option<Proposal>| proposal.filter(|it| view.would_accept(&it.order));
+    accepted(take_back_form_t(view, run))
+        .or_else(|| accepted(form_t(view, run)))
+        .or_else(|| accepted(form_f(view, run)))
+        .or_else(|| accepted(running_order(view, run)))
+        .or_else(|| accepted(move_a_stuck_meet(view, run)))
+        .or_else(|| accepted(meet()))
+        .or_else(|| if helps && !left_alone { accepted(time_order(view, run)) } else { None })
 }
 
 #[cfg(test)]

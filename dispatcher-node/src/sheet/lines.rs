@@ -49,6 +49,11 @@ impl SheetLine {
         matches!(self.cause(), Some(Cause::WireFailed | Cause::CircuitFailed))
     }
 
+    /// Whether it is held for a running order, a Form F or a Form T.
+    pub fn cannot_move_without_an_order(&self) -> bool {
+        self.needs_form_t() || matches!(self.cause(), Some(Cause::Orders | Cause::Section))
+    }
+
     /// Whether it is a regular train that asks for a running order, as only one without a schedule does.
     pub fn has_lost_schedule(&self) -> bool {
         !self.train.extra && self.cause() == Some(Cause::Orders)

@@ -105,6 +105,22 @@ impl<'a> SheetReader<'a> {
         line.position == Position::InClear && self.railroad.call_at(run, line.point) == at
     }
 
+    /// Whether there is an attended siding at that point, with a place that no train is reported in.
+    pub fn has_empty_siding(&self, run: RunId, point: usize) -> bool {
+        let station = &self.railroad[self.railroad.station_at(run, point)];
+        let standing = self
+            .on_the_road()
+            .filter(|&(other, line)| line.point > 0 && self.stands_in_siding(other, station.call));
+        station.ends_blocks() && standing.count() < usize::from(station.sidings)
+    }
+
+    /// Whether a train that waits at that point is out of the way without taking a siding.
+    pub fn is_off_single_track(&self, run: RunId, point: usize) -> bool {
+        point == 0
+            || self.line(run).position == Position::InClear
+            || self.railroad.block_from(run, point - 1).tracks > 1
+    }
+
     /// An opposing train that may be on that track, between those points of a run.
     pub fn opposing_train_on(
         &self,

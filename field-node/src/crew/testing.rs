@@ -117,6 +117,10 @@ impl Surroundings for Scene {
         self.come.contains(&other)
     }
 
+    fn track_stood_on(&self, _: RunId, _: usize) -> Option<Track> {
+        None
+    }
+
     fn is_close_behind(&self, _: RunId, _: usize) -> bool {
         false
     }

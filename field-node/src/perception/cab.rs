@@ -101,6 +101,13 @@ impl Surroundings for Cab<'_> {
         self.trains.has_come(self.train, other, point)
     }
 
+    fn track_stood_on(&self, other: RunId, point: usize) -> Option<Track> {
+        let other = &self.trains[other];
+        let there = other.path().point_of(self.train.path().station_id(point))?;
+        let stands = other.is_at(there) && !other.is_backing();
+        other.lead_span().filter(|_| stands).map(|span| span.track)
+    }
+
     fn is_close_behind(&self, other: RunId, point: usize) -> bool {
         let (path, follower) = (self.train.path(), &self.trains[other]);
         let rear = point.checked_sub(1).map(|behind| path.entrance(path.points[behind].leg));

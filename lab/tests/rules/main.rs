@@ -10,6 +10,7 @@ mod built_ins;
 mod controlled_manual;
 mod crews;
 mod day;
+mod dispatcher_lockups;
 mod dispatching;
 mod failures;
 mod false_alarms;

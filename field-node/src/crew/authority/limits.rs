@@ -38,8 +38,14 @@ pub fn limit_at(rights: &Rights, here: usize, point: usize) -> Option<Stay> {
     let train = rights.train();
     let stay = |other, stand| Some(Stay::for_train(rights, other, stand));
     let awaited = |other| !rights.has_forgotten(other) && !rights.world().has_come(other, here);
+    // Where two tracks begin, a train that stands on the other one has been met.
+    let is_alongside = |other| {
+        let theirs = rights.world().track_stood_on(other, here);
+        let goes_on_double = here < train.last && !rights.is_single(here);
+        goes_on_double && theirs.is_some_and(|track| track != rights.track_from(here))
+    };
     let by_order = rights.papers().terms().filter_map(|term| match *term {
-        Term::Meet { other, at } if at == point && awaited(other) => {
+        Term::Meet { other, at } if at == point && awaited(other) && !is_alongside(other) => {
             stay(other, if takes_siding(rights, other, at) { Stand::Siding } else { Stand::Main })
         }
         Term::After { other, at } | Term::LetPass { other, at: Some(at) }
