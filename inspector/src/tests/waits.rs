@@ -125,6 +125,8 @@ fn between_stations_a_train_waits_for_the_nearest_on_its_track() {
     two.clone().leave("1", "AB").gives_no_reason("3");
     let backing = two.backs("1").did("1", "A", CrewAction::Registered);
     backing.keeps("1", Reason::TrackOccupied, &["3"], "cannot back past No 3");
+    let in_clear = backing.clone().leave("1", "AB").moves("1", "A", Movement::InClear);
+    in_clear.leave("3", "AB").runs("1", "AB").runs("3", "AB").gives_no_reason("1");
     backing
         .did("1", "A", CrewAction::EndedBacking)
         .did("1", "A", CrewAction::Registered)

@@ -94,6 +94,7 @@ impl LastKnown {
         match event.what {
             Happening::Station { train, station, movement } => self.update(train, |status| {
                 (status.at, status.movement, status.since) = (station, Some(movement), event.t);
+                status.is_backing &= movement != Movement::InClear;
             }),
             Happening::Enter { train, from, to, track, .. } => {
                 self.in_blocks.push(InBlock { train, from, to, track });
