@@ -133,6 +133,7 @@ pub fn state<'a>(layout: &'a Layout, record: &'a BlockRecord) -> BlockState<'a> 
         layout,
         track,
         now: NOW,
+        opened: None,
         system: layout.block(track).system,
         record,
         traffic: None,

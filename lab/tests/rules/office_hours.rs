@@ -105,3 +105,15 @@ fn rule_340_a_train_that_passes_as_the_station_opens_is_known_to_the_next_statio
     assert_eq!(day.entry("71", "B").t, at("09:00"));
     assert_eq!(day.entry("73", "B").authority, Authority::Clear);
 }
+
+#[test]
+fn rule_d333_reading_a_station_that_opens_with_its_wires_dead_spaces_trains_from_then() {
+    let plan =
+        Plan::line(READING, &["A 0.0", "B 0.6 hours = '07:35-08:20'", "C 2.3"], "tracks = 2");
+    let plan = plan
+        .passenger("1", "A 07:24, B 07:28, C 07:36")
+        .passenger("3", "A 07:16-07:31, B 07:35, C 07:43");
+    let day = plan.fault("storm", "between = ['A', 'C']", "07:15-08:26").safe();
+    assert_eq!(day.entry("1", "B").authority, Authority::Closed);
+    assert!(day.entry("3", "B").t >= at("07:45"));
+}

@@ -130,7 +130,9 @@ fn condition_by_record(state: &BlockState, departure: &Departure) -> Result<Cond
         return Err(Wait::on_the_wire(cites.siding, why));
     }
     match state.system {
-        System::None => state.spaced(rules.unblocked_spacing, cites.no_block_system)?,
+        System::None => {
+            state.spaced_by_time_alone(rules.unblocked_spacing, cites.no_block_system)?
+        }
         System::Automatic if state.indication.occupied && must_ask(state, departure) => {
             let why = "the track circuit shows a train in the block";
             return Err(Wait::new(cites.occupied_circuit, why));

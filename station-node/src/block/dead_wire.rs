@@ -35,7 +35,7 @@ pub fn next_step(state: &BlockState, departure: &Departure) -> NextStep {
             return for_dispatcher("the wire is dead, and only a train order can move the train");
         }
     };
-    let wait = match state.spaced(state.rules().dead_wire_spacing, rule) {
+    let wait = match state.spaced_by_time_alone(state.rules().dead_wire_spacing, rule) {
         Err(wait) => wait,
         Ok(()) if departure.has_stopped() => return NextStep::Admit(Means::Card(purpose)),
         Ok(()) => Wait::new(rule, "the wire is dead, so every train must stop"),

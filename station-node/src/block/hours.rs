@@ -18,6 +18,9 @@ pub struct Hours {
     status: Status,
     /// The dispatcher's word to be open or closed, which stands until the hours next change.
     ordered_open: Option<(bool, Time)>,
+    /// When it last opened. Until then trains went by unseen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    opened: Option<Time>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
@@ -51,6 +54,10 @@ impl Hours {
     /// Whether it has opened, and does not yet know which trains are in the extended block.
     pub fn is_opening(&self) -> bool {
         matches!(self.status, Status::Lighting | Status::Opening { .. })
+    }
+
+    pub fn opened(&self) -> Option<Time> {
+        self.opened
     }
 
     /// Whether a neighbour may close. Two that closed at once would each cut the other's answer through.
@@ -119,7 +126,7 @@ impl Hours {
             Status::Closed => effects.act(Act::Office { open: false }),
             Status::Lighting => {
                 effects.act(Act::Office { open: true });
-                self.status = Status::Opening { answers: 0 };
+                (self.status, self.opened) = (Status::Opening { answers: 0 }, Some(effects.now()));
                 wires.say_to_neighbours(&Message::Opening);
                 wires.dispatcher_mut().say(Message::OfficeIs { open: true });
             }

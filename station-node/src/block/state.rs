@@ -17,6 +17,8 @@ pub struct BlockState<'a> {
     pub layout: &'a Layout,
     pub track: TrackId,
     pub now: Time,
+    /// When the station last opened, if it has been closed.
+    pub opened: Option<Time>,
     /// The system by which it is worked just now.
     pub system: System,
     pub record: &'a BlockRecord,
@@ -102,6 +104,17 @@ impl BlockState<'_> {
             return Ok(());
         }
         Err(Wait::new(rule, "the train ahead has not been gone long enough").until(until))
+    }
+
+    /// The same, where time alone keeps trains apart. A passenger train may have gone by just before
+    /// the station opened.
+    pub fn spaced_by_time_alone(&self, spacing: Spacing, rule: &'static str) -> Result<(), Wait> {
+        self.spaced(spacing, rule)?;
+        let until = self.opened.map(|opened| opened + spacing.behind(true));
+        let why = "a train may have gone by just before the station opened";
+        until
+            .filter(|&until| until > self.now)
+            .map_or(Ok(()), |until| Err(Wait::new(rule, why).until(until)))
     }
 
     /// Whether a track circuit shows a train, where there is one.

@@ -46,6 +46,7 @@ impl<'a> Desk<'a> {
             layout: self.layout,
             track,
             now: self.now,
+            opened: self.hours.opened(),
             system: Systems::new(self.layout, self.pad).on(track),
             record: self.blocks.record(track),
             traffic: self.traffic.on(track),
