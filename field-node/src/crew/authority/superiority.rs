@@ -94,7 +94,9 @@ impl Threat {
             let margin = if same_class { Seconds(0) } else { OPPOSING_MARGIN };
             return Some((rights.time_of(self.run, far) - margin, margin));
         }
-        if path.usual_track(leg) != other.usual_track(path.block(leg)) {
+        let its_track = other.usual_track(path.block(leg));
+        let is_put_on_it = || point == train.next && rights.track_from(point) == its_track;
+        if path.usual_track(leg) != its_track && !is_put_on_it() {
             return None;
         }
         let margin = railroad.book.following_margin;
