@@ -48,19 +48,19 @@ impl<'a> Crews<'a> {
         }
     }
 
-    /// The checks on what a train is: a track car, a section or a helper.
+    /// The checks on what a train is: a track car, a section or a helper. `is_permitted` says that it
+    /// has a card, or that the station is closed and can give none.
     pub fn judge_entry(
         &self,
         entry: &Entry,
-        has_card: bool,
+        is_permitted: bool,
         orders: &HeldOrders,
         trains: &Trains,
     ) -> Vec<Finding> {
         let (at, path, state) = (entry.at, &self.railroad[entry.at.run], &trains[entry.at.run]);
         let mut findings = Vec::new();
-        let needs_no_permit =
-            matches!(entry.authority, Authority::Flag | Authority::Closed | Authority::None);
-        if path.track_car && !has_card && !needs_no_permit {
+        let needs_no_permit = matches!(entry.authority, Authority::Flag | Authority::None);
+        if path.track_car && !is_permitted && !needs_no_permit {
             let text = "is a track car, and went on without permission";
             findings.push(Finding::new(Check::WrongCard, self.rules.track_car, at, text));
         }

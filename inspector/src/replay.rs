@@ -2,7 +2,7 @@
 //! An event that names something which the railroad lacks is passed over, as a misheard one must be.
 
 use crate::block::{Admissions, BlockWorking};
-use crate::book::{self, RESTRICTED_SPEED, Rules};
+use crate::book::{self, FLAGMAN_SPEED, Rules};
 use crate::clocks::Clocks;
 use crate::crew::Crews;
 use crate::entry::Entry;
@@ -27,7 +27,7 @@ use wire_protocol::notice::Matter;
 use wire_protocol::sight::{Aspect, Side};
 use wire_protocol::{Call, Seconds, Time, Train, TrainId};
 
-/// What a train may take to get into the clear, beyond its length at restricted speed.
+/// What a train may take to get into the clear, beyond its length at a flagman's pace.
 const CLEARING_ALLOWANCE: Seconds = Seconds(60);
 
 pub fn judge(railroad: &Railroad, scenario: &Scenario, events: &[Event]) -> Summary {
@@ -99,6 +99,9 @@ impl<'a> Replay<'a> {
             }
             Happening::Form(ref form) if form.clearance.purpose != Purpose::Orders => {
                 self.admissions.give(at(form.train, form.office)?, Some(form.clearance.purpose));
+            }
+            Happening::Flag { train, front: true, on: true } => {
+                self.trains.note_flagman(self.railroad.run_id(train)?, event.t);
             }
             Happening::HandSignal { office, train, block } => {
                 self.admissions.give(at(train, office)?, Some(Purpose::Hand { block }));
@@ -205,7 +208,9 @@ impl<'a> Replay<'a> {
             self.tally.withdraw_false_clear(at, railroad);
         }
         findings.extend(self.troubles.judge_entry(entry, admission, trains));
-        findings.extend(self.crews.judge_entry(entry, card.is_some(), orders, trains));
+        let closed =
+            self.stations.has_been_closed_since(entry.from, trains[at.run].coming_since(at.time));
+        findings.extend(self.crews.judge_entry(entry, card.is_some() || closed, orders, trains));
         let train = Train { extra: trains[at.run].is_extra(), ..railroad[at.run].train };
         findings
             .extend(admission.and_then(|given| self.holds.judge_entry(entry, train, given.time)));
@@ -280,7 +285,7 @@ impl<'a> Replay<'a> {
         if block.tracks > 1 || orders.is_protected_in(stretch.block) {
             return None;
         }
-        let found = (!trains[at.run].is_flagging())
+        let found = (!trains[at.run].sets_out_under_flag(at.time))
             .then(|| opposing::judge_setting_out(stretch, &self.timetable, orders, trains, rules));
         match found.flatten() {
             None => self.margins.set_out(stretch),
@@ -341,7 +346,7 @@ impl<'a> Replay<'a> {
         self.add(self.speeds.judge(at, point, &self.orders[at.run]));
         if self.margins.is_bound_for(at.run, at.station) {
             let length = self.railroad[at.run].length_feet;
-            let clearing = (length / RESTRICTED_SPEED).whole_seconds() + CLEARING_ALLOWANCE;
+            let clearing = (length / FLAGMAN_SPEED).whole_seconds() + CLEARING_ALLOWANCE;
             self.judge_margin(at.run, if in_clear { at.time - clearing } else { at.time }, at.time);
             self.margins.forget(at.run);
         }
@@ -417,6 +422,10 @@ impl<'a> Replay<'a> {
         self.crews.note_deed(at, did);
         match did {
             CrewAction::EndedBacking => self.blocks.end_backing(at.run),
+            // It may have stood with its engine already in the siding, which the log does not show.
+            CrewAction::FlagmanReturned | CrewAction::Examined | CrewAction::Recoupled => {
+                self.margins.restart(at.run, at.time);
+            }
             CrewAction::SentFlagman => self.sidings.excuse(at.run),
             CrewAction::OpenedSwitch if !self.admissions.has_any(at.run) => {
                 let text = "opened a main track switch without the signalman's leave";

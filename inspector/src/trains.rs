@@ -33,6 +33,8 @@ pub struct TrainState {
     has_had_an_order: bool,
     /// A flagman protects it in front.
     flagging: bool,
+    /// When it last sent one.
+    flagman_sent: Option<Time>,
     /// It is making for a siding, to end a standoff.
     giving_way: bool,
 }
@@ -77,6 +79,16 @@ impl TrainState {
 
     pub fn is_flagging(&self) -> bool {
         self.flagging
+    }
+
+    /// The field logs a departure before the flagman who goes ahead of it, in the same second.
+    pub fn sets_out_under_flag(&self, now: Time) -> bool {
+        self.flagging || self.flagman_sent == Some(now)
+    }
+
+    /// When it entered the block that it is in, or `now` if it is in none.
+    pub fn coming_since(&self, now: Time) -> Time {
+        self.on_main.map_or(now, |behind| behind.entered)
     }
 
     pub fn is_giving_way(&self) -> bool {
@@ -212,6 +224,10 @@ impl<'a> Trains<'a> {
 
     pub fn set_flagging(&mut self, run: RunId, on: bool) {
         self.states[run.0].flagging = on;
+    }
+
+    pub fn note_flagman(&mut self, run: RunId, now: Time) {
+        self.states[run.0].flagman_sent = Some(now);
     }
 
     pub fn give_way(&mut self, run: RunId) {

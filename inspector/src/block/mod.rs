@@ -83,9 +83,8 @@ impl<'a> BlockWorking<'a> {
         if entry.backing && state.is_in_siding() {
             return self.judge_backing_out(entry, card).into_iter().collect();
         }
-        let behind_since = state.on_main().map_or(entry.at.time, |behind| behind.entered);
         let papers = advice::Papers { card, has_form_t: orders.has_form_t_from(entry.from) };
-        let closed = stations.has_been_closed_since(entry.from, behind_since);
+        let closed = stations.has_been_closed_since(entry.from, state.coming_since(entry.at.time));
         let advice = match advice::of(entry, papers, closed, self.railroad, &self.rules) {
             Ok(advice) => advice,
             Err(text) => {

@@ -71,7 +71,11 @@ impl HeldOrders {
         self.forms_t.push((from, far_end_holds));
     }
 
+    /// A train that backs out of a siding keeps its Form T for the block ahead.
     pub(super) fn enter(&mut self, entry: &Entry) {
+        if entry.backing {
+            return;
+        }
         if self.forms_t.contains(&(entry.from, true)) {
             self.held_for_it = Some(entry.block);
         } else if !entry.is_from_inner_siding() {

@@ -319,3 +319,12 @@ fn rule_1_excuses_a_clock_that_has_gone_wrong_since_it_was_set() {
     since.clone().at(24, 0).time_signal().after(1).fast_card().is_lawful();
     since.at(36, 0).time_signal().after(1).fast_card().breaks(Check::ClockNotSet, "1");
 }
+
+#[test]
+fn rule_80_a_track_car_needs_no_permit_from_a_tower_that_is_closed() {
+    let day =
+        Day::new(READING, "tracks = 2\nsystem = 'automatic'", &["X10"]).amended("track_car = true");
+    let passes = |day: Day| day.enter("X10", "BC", Authority::Signal, false);
+    passes(day.clone().office("B", false)).is_lawful();
+    passes(day).breaks(Check::WrongCard, "80");
+}

@@ -63,10 +63,15 @@ fn rule_88_a_train_of_the_same_class_need_only_be_there_when_the_superior_is_due
 
 #[test]
 fn a_train_that_is_first_seen_in_the_clear_is_allowed_the_time_to_have_pulled_in() {
-    let in_clear = |seconds| toward_no_1("72").at(7, 55).after(40 + 60 + seconds);
+    let in_clear = |seconds| toward_no_1("72").at(7, 55).after(100 + 60 + seconds);
     in_clear(15).arrive("72", "A").is_lawful();
     in_clear(15).leave("72", "BA").is_lawful();
     in_clear(16).arrive("72", "A").breaks(Check::ShortMargin, "87");
+    in_clear(900)
+        .did("72", "A", CrewAction::FlagmanReturned)
+        .after(175)
+        .arrive("72", "A")
+        .is_lawful();
 }
 
 #[test]
@@ -322,4 +327,33 @@ fn nobody_need_take_the_siding_where_double_track_or_working_by_signal_begins() 
     beyond_b(AUTOMATIC).breaks(Check::SidingNotTaken, "88");
     beyond_b("tracks = 2\nsystem = 'automatic'").is_lawful();
     beyond_b(&format!("{AUTOMATIC}\nauthority = '261'")).is_lawful();
+}
+
+#[test]
+fn rule_86_looks_to_the_track_that_the_superior_is_scheduled_on() {
+    let day = Day::new(PRR, "tracks = 4\nsystem = 'none'", &["1", "71"]).at(9, 0);
+    let day = day.edited("class = 1", "class = 1\ntrack = 3");
+    day.clone().go("71", "AB").is_lawful();
+    day.on_track(3).go("71", "AB").breaks(Check::AheadOfSuperior, "86");
+}
+
+#[test]
+fn a_flagman_who_goes_ahead_as_the_train_passes_a_siding_is_in_time() {
+    let day = Day::with_b(BO, UNBLOCKED, &["1", "2"], INNER_SIDING).at(7, 43).go("2", "CA");
+    let passes = day.at(7, 52).moves("2", "B", Movement::Departed);
+    passes.clone().flag("2", true).is_lawful();
+    passes.after(1).flag("2", true).breaks(Check::Superiority, "87");
+}
+
+#[test]
+fn form_t_is_not_used_up_by_backing() {
+    let day =
+        Day::new(PRR, MANUAL, &["1", "2"]).at(8, 30).copy_at("A", Stage::Repeated, None, FORM_T);
+    let backed = day.copy_at("B", Stage::Delivered, Some("2"), FORM_T).enter(
+        "2",
+        "BC",
+        Authority::Flag,
+        true,
+    );
+    backed.backward().enter("2", "BA", Authority::Order, true).is_lawful();
 }
