@@ -238,7 +238,9 @@ impl<'a> Replay<'a> {
             ));
         }
         let tower = self.interlockings[at.station.0].as_mut();
-        let tower = tower.filter(|_| !under_flag && !self.stations.is_closed(at.station));
+        // The train may have taken a closed tower's signal just before the tower opened.
+        let closed = entry.authority == Authority::Closed || self.stations.is_closed(at.station);
+        let tower = tower.filter(|_| !under_flag && !closed);
         let in_plant = tower.map(|tower| tower.enter(entry, trains)).unwrap_or_default();
         self.add(findings);
 

@@ -4,7 +4,7 @@
 use crate::day::*;
 use std::sync::Arc;
 use topology::{Railroad, scenario::Scenario};
-use wire_protocol::event::{CrewAction, Happening};
+use wire_protocol::event::{Authority, CrewAction, Happening, Movement};
 
 /// Runs a stored day, and insists that it is safe with every train in.
 fn safe(name: &str, seed: u64) -> Day {
@@ -49,4 +49,22 @@ fn a_train_that_once_backed_for_another_can_stand_off_with_it_again() {
 fn rule_327_no_hand_switch_is_opened_at_a_remote_tower_whose_signalman_is_away() {
     let day = safe("hand-switch-at-deserted-tower", 17734);
     assert!(day.did("X1006", CrewAction::OpenedSwitch) >= Some(at("19:20")));
+}
+
+#[test]
+fn rule_87_a_train_stops_to_send_its_flagman_ahead_before_it_goes_on_a_superiors_time() {
+    let day = safe("no-siding-at-end-of-signals", 25532);
+    let stopped = day.movement("X1021", "I", Movement::Stopped).unwrap();
+    assert!(day.entries("X1021", "I").iter().all(|entry| entry.t >= stopped));
+}
+
+#[test]
+fn a_train_that_backs_out_of_unblocked_track_is_still_in_the_block_behind() {
+    assert!(safe("backs-off-unblocked-track", 21204).summary.standoffs > 0);
+}
+
+#[test]
+fn a_train_may_take_a_closed_towers_signal_as_the_tower_opens() {
+    let day = safe("tower-opens-under-train", 30796);
+    assert_eq!(day.entry("X1005", "O").authority, Authority::Closed);
 }

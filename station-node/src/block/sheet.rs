@@ -121,17 +121,18 @@ impl BlockSheet {
         record.asks_mut().end_promise_to(train.id);
         let came_back =
             record.strike_first(|entry| entry.train.id == train.id && !entry.inward).is_some();
+        let outward = systems.layout().outward(track) == train.direction;
         if !came_back {
             record.strike_all(|entry| entry.train.id == train.id);
             // No track circuit tells the far end that a train is in a siding inside the block.
-            let outward = systems.layout().outward(track) == train.direction;
             if outward && systems.on(track) == System::Automatic {
                 let side = record.side();
                 self.note_cleared(side, movement, clock.read(movement.at, effects));
             }
         }
         self.report_clear(track, movement, systems, clock, effects);
-        !came_back
+        // With no record to say which end it went in by, one that comes out backing may have come back.
+        !came_back && (!outward || systems.keeps_record(track))
     }
 
     /// Writes in a train that entered at the far end, and says whether it is still in the block. It

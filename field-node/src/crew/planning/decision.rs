@@ -3,6 +3,7 @@
 use super::plan::Plan;
 use crate::crew::authority::Rights;
 use crate::crew::authority::limits::{Stand, Stay, limit_at, meet_inside_block};
+use crate::crew::authority::superiority::Exposure;
 use crate::crew::knowledge::News;
 use crate::crew::surroundings::Surroundings;
 use crate::motion::{Grant, Intent, RoomWanted, State, TrainState};
@@ -124,6 +125,9 @@ pub fn decide_forward(
             (goes, kept.filter(|_| stays_on_main).or_else(next_siding))
         }
     };
+    // 87, 99: a flagman cannot be sent ahead of a moving train.
+    let flags_at_once = || Exposure::from_point(rights, point).is_some_and(|it| it.needs_flag(now));
+    let goes = goes && !(decision.intent.caught && standing_here.is_none() && flags_at_once());
     if goes {
         decision.call_for(train, rights.track_from(point));
         decision.intent.meets = meet_inside_block(rights, point).filter(|_| !train.must_back_out());
