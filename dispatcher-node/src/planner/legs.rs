@@ -54,6 +54,7 @@ impl Legs {
             let in_clear = line.position == Position::InClear && line.passage > leg.passage;
             !(in_clear
                 || line.position == Position::Backed
+                || line.point < leg.over.start
                 || sheet.has_reached(leg.run, leg.over.end))
         });
         // A meet may have been fixed where a train stands since it was given its leg.

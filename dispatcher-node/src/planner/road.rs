@@ -8,6 +8,7 @@ use super::sidings::may_have_room;
 use crate::desk::view::DeskView;
 use crate::orders::term::Term;
 use crate::routes::Routes;
+use crate::sheet::lines::SheetLine;
 use std::ops::Range;
 use topology::{GovernedBy, RunId};
 use wire_protocol::Seconds;
@@ -72,7 +73,31 @@ pub fn stretch_wanted(view: &DeskView, run: RunId) -> Option<Range<usize>> {
         .take_while(cannot_stop_short)
         .find(|&point| asks_there || needs_order_from(view, run, point))?;
     let end = (start + 1..limit).find(|&point| !needs_order_from(view, run, point));
-    Some(start..end.unwrap_or(limit))
+    (!follows_one_without_orders(view, run, start)).then(|| start..end.unwrap_or(limit))
+}
+
+/// Whether another extra will stand between this one and that point, for want of orders. That one must
+/// have the road first, or this one would hold it and be unable to use it.
+fn follows_one_without_orders(view: &DeskView, run: RunId, point: usize) -> bool {
+    let DeskView { railroad, sheet, book, .. } = *view;
+    let (own, at) = (sheet.line(run), railroad.call_at(run, point));
+    let mut on_the_road = sheet.on_the_road();
+    matches!(own.position, Position::Gone { .. })
+        && on_the_road.any(|(other, line)| {
+            let there = sheet.whereabouts(other).end;
+            let is_ahead = match line.position {
+                Position::Main { .. } => true,
+                Position::Gone { .. } => line.time < own.time,
+                _ => false,
+            };
+            line.train.extra
+                && is_ahead
+                && !railroad.are_opposing(run, other)
+                && railroad.call_at(other, there) == at
+                && there < railroad[other].last_point()
+                && needs_order_from(view, other, there)
+                && book.authority_of(other).is_none_or(|(_, end)| end <= there)
+        })
 }
 
 /// The track that no opposing extra is given without a meet with this one: as far as its orders go, or
@@ -131,7 +156,16 @@ pub fn end_of_order(
         let station = &railroad[railroad.station_at(run, point)];
         let has_siding = station.ends_blocks() && station.sidings > 0;
         // Where the single track goes on under signals, the train may have to wait there for others.
-        let must_get_clear = has_siding && railroad.is_single_by_signal(run, point);
+        // But an opposing train that waits in that siding for orders cannot leave it first.
+        let waits_in_siding = |(other, line): (RunId, &SheetLine)| {
+            railroad.are_opposing(run, other)
+                && line.cause() == Some(Cause::Orders)
+                && view.sheet.stands_in_siding(other, station.call)
+        };
+        let must_get_clear = has_siding
+            && railroad.is_single_by_signal(run, point)
+            && (view.sheet.has_empty_siding(run, point)
+                || !view.sheet.on_the_road().any(waits_in_siding));
         if (point == wanted_end && !must_get_clear)
             || (station.ends_blocks() && railroad.block_from(run, point - 1).tracks > 1)
         {

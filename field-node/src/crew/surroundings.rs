@@ -78,7 +78,7 @@ pub trait Surroundings {
     /// **Leak:** this is its true position, whether or not it was seen or found in a register (83).
     fn has_come(&self, other: RunId, point: usize) -> bool;
 
-    /// The main track on which another train stands at that point, with its engine at the signal.
+    /// The main track on which another train stands at that point, waiting to go on from it.
     fn track_stood_on(&self, other: RunId, point: usize) -> Option<Track>;
 
     /// Whether a following train has come up to the block behind that point, or is in it.

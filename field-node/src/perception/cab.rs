@@ -104,7 +104,7 @@ impl Surroundings for Cab<'_> {
     fn track_stood_on(&self, other: RunId, point: usize) -> Option<Track> {
         let other = &self.trains[other];
         let there = other.path().point_of(self.train.path().station_id(point))?;
-        let stands = other.is_at(there) && !other.is_backing();
+        let stands = other.is_at(there) && !other.is_backing() && there < other.last;
         other.lead_span().filter(|_| stands).map(|span| span.track)
     }
 

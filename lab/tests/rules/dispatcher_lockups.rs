@@ -187,3 +187,23 @@ fn rule_95_a_section_is_given_no_leg_before_the_one_that_it_follows() {
         .safe();
     assert!(day.spoke("DS>A", "Run Second").unwrap() >= day.entry("1", "A").t);
 }
+
+#[test]
+fn opposing_extras_that_each_fill_the_siding_that_the_other_wants_still_get_orders() {
+    kept_day("extras-in-each-others-siding", 15595);
+}
+
+#[test]
+fn an_extra_is_not_given_the_road_while_it_is_behind_one_that_has_no_orders() {
+    kept_day("follower-holds-the-road", 19498);
+}
+
+#[test]
+fn a_train_that_backs_away_from_its_leg_loses_it() {
+    kept_day("leg-kept-after-backing", 19465);
+}
+
+#[test]
+fn rule_220_a_train_that_ends_its_run_at_the_meeting_point_is_met_only_when_it_is_in() {
+    kept_day("meet-at-a-terminal-on-double-track", 17414);
+}
