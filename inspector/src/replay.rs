@@ -316,11 +316,12 @@ impl<'a> Replay<'a> {
             self.come_to(at, point, movement == Movement::InClear);
         }
         if movement == Movement::InClear {
-            self.add(self.sidings.judge_meet(at, &self.orders, &self.trains, &self.rules));
+            self.sidings.note_meet(at, &self.orders, &self.trains, &self.rules);
         }
         if movement == Movement::Departed {
             let findings = self.crews.judge_departure(at, !comes, &self.orders[at.run]);
             self.add(findings);
+            self.add(self.sidings.judge_departure(at, &self.trains));
             self.speeds.pass(at, point);
         }
         self.trains.reach(at.run, point, movement);
@@ -417,6 +418,7 @@ impl<'a> Replay<'a> {
             && let Some(run) = copy.train.and_then(|train| self.railroad.run_id(train))
         {
             self.margins.restart(run, now);
+            self.sidings.note_delivery(run, now);
         }
     }
 

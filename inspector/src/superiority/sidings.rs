@@ -18,6 +18,9 @@ pub struct Sidings<'a> {
     stations: Vec<Station>,
     /// By run: where it is counted as standing, or as in the siding.
     places: Vec<Option<StationId>>,
+    /// By run: the train that went into the siding in its place, and the rule that it breaks unless
+    /// it is pulling into another siding itself.
+    suspects: Vec<Option<(RunId, &'static str)>>,
 }
 
 #[derive(Clone, Default)]
@@ -33,7 +36,8 @@ struct Station {
 impl<'a> Sidings<'a> {
     pub fn new(railroad: &'a Railroad) -> Sidings<'a> {
         let stations = vec![Station::default(); railroad.stations.len()];
-        Sidings { railroad, stations, places: vec![None; railroad.runs.len()] }
+        let runs = railroad.runs.len();
+        Sidings { railroad, stations, places: vec![None; runs], suspects: vec![None; runs] }
     }
 
     pub fn reach(&mut self, at: TrainAt, movement: Movement) {
@@ -63,9 +67,17 @@ impl<'a> Sidings<'a> {
 
     /// The train no longer stands where it could pull into a siding: it has gone, or cannot move.
     pub fn excuse(&mut self, run: RunId) {
+        self.suspects[run.0] = None;
         if let Some(station) = self.places[run.0] {
             self.stations[station.0].standing.retain(|&(each, _)| each != run);
         }
+    }
+
+    /// An order may be the first that a crew hears of a meet, so its time to begin counts from now.
+    pub fn note_delivery(&mut self, run: RunId, now: Time) {
+        let Some(station) = self.places[run.0] else { return };
+        let standing = self.stations[station.0].standing.iter_mut();
+        standing.filter(|(each, _)| *each == run).for_each(|(_, since)| *since = now);
     }
 
     /// Whether the train has been in a siding there.
@@ -73,14 +85,21 @@ impl<'a> Sidings<'a> {
         self.stations[at.station.0].inside.contains(&at.run)
     }
 
-    /// A train is now in the siding. Judges any that it has met there, on the main track.
-    pub fn judge_meet(
-        &self,
+    /// Judges a train that goes on from a station.
+    pub fn judge_departure(&self, at: TrainAt, trains: &Trains) -> Option<Finding> {
+        let (other, rule) = self.suspects[at.run.0]?;
+        let text = format!("held the main track, and left the siding to {}", trains.name(other));
+        Some(Finding::new(Check::SidingNotTaken, rule, at, text).endangering(other))
+    }
+
+    /// A train is now in the siding. Notes any that it has met there, and that should have been.
+    pub fn note_meet(
+        &mut self,
         at: TrainAt,
         orders: &Orders,
         trains: &Trains,
         rules: &Rules,
-    ) -> Option<Finding> {
+    ) -> Option<()> {
         let station = &self.stations[at.station.0];
         let &(_, came) = station.standing.iter().find(|&&(run, _)| run == at.run)?;
         let had_time = |since: Time| since + TIME_TO_BEGIN < came;
@@ -103,15 +122,18 @@ impl<'a> Sidings<'a> {
             return None;
         }
         let by_order = named_to_take_siding(&orders[holder], [holder, at.run], at.station);
+        let fixes_meet = |term: &Term| matches!(*term, Term::Meet { other, .. } if other == at.run);
         let rule = match by_order {
             Some(named) => (named == holder).then_some("220")?,
             None if trains.rank(holder) <= trains.rank(at.run) => return None,
+            // Only an order tells a crew that an extra is coming.
+            None if trains[at.run].is_extra() && !orders[holder].terms().any(fixes_meet) => {
+                return None;
+            }
             None => rules.taking_siding[usize::from(trains.class(holder) != trains.class(at.run))],
         };
-        let text = format!("held the main track, and left the siding to {}", trains.name(at.run));
-        let finding =
-            Finding::new(Check::SidingNotTaken, rule, TrainAt { run: holder, ..at }, text);
-        Some(finding.endangering(at.run))
+        self.suspects[holder.0] = Some((at.run, rule));
+        Some(())
     }
 }
 

@@ -248,8 +248,19 @@ fn meet(section: &str, [first, second]: [&str; 2], more: &str) -> Day {
 }
 
 impl Day {
-    /// The train stops at B that long after 08:20, and pulls into the siding.
+    /// The train takes the siding at B, and the one that stopped there first goes on.
     fn takes_siding(self, train: &str, seconds: i32) -> Day {
+        let first = self.events.iter().find_map(|event| match event.what {
+            Happening::Station { train, movement: Movement::Stopped, .. } => {
+                Some(train.to_string())
+            }
+            _ => None,
+        });
+        self.pulls_in(train, seconds).moves(&first.unwrap(), "B", Movement::Departed)
+    }
+
+    /// The train stops at B that long after 08:20, and pulls into the siding.
+    fn pulls_in(self, train: &str, seconds: i32) -> Day {
         self.at(8, 20).after(seconds).stops(train, "B").after(60).moves(
             train,
             "B",
@@ -292,7 +303,11 @@ fn an_order_may_put_the_superior_train_in_the_siding() {
 #[test]
 fn a_train_is_not_blamed_for_a_siding_that_it_could_not_have_taken() {
     let day = meet(AUTOMATIC, ["2", "1"], "");
-    day.clone().did("2", "B", CrewAction::SentFlagman).takes_siding("1", 600).is_lawful();
+    day.clone()
+        .did("2", "B", CrewAction::SentFlagman)
+        .did("2", "B", CrewAction::FlagmanReturned)
+        .takes_siding("1", 600)
+        .is_lawful();
     day.clone().backs("2").takes_siding("1", 600).is_lawful();
     let full = day.clone().moves("93", "B", Movement::InClear);
     full.clone().takes_siding("1", 600).is_lawful();
@@ -356,4 +371,25 @@ fn form_t_is_not_used_up_by_backing() {
         true,
     );
     backed.backward().enter("2", "BA", Authority::Order, true).is_lawful();
+}
+
+#[test]
+fn a_train_that_was_pulling_into_a_second_siding_has_not_held_the_main_track() {
+    let met =
+        meet(AUTOMATIC, ["2", "1"], "").edited("sidings = 1", "sidings = 2").pulls_in("1", 600);
+    met.moves("2", "B", Movement::InClear).moves("2", "B", Movement::Departed).is_lawful();
+}
+
+#[test]
+fn an_extra_takes_the_siding_for_another_only_on_an_order_that_it_has_had_in_time() {
+    let day = Day::new(BO, AUTOMATIC, &["X10", "X20"])
+        .enter("X20", "CB", Authority::Flag, true)
+        .at(8, 20)
+        .stops("X20", "B");
+    let told = |minutes, text| day.clone().at(8, minutes).copy(Stage::Delivered, "X20", (1, text));
+    let order = "Extra 10 east meet Extra 20 west at B";
+    let met = |day: Day| day.takes_siding("X10", 600);
+    met(told(27, order)).breaks(Check::SidingNotTaken, "88");
+    met(told(28, order)).is_lawful();
+    met(told(27, "Order No 7 is annulled")).is_lawful();
 }
