@@ -84,8 +84,12 @@ impl GivingWay {
                 && path.railroad()[other].point_of(path.station_id(here)).is_some()
                 && !world.has_come(other, here)
         });
-        let pushed = || self.pushed_by.filter(|&other| world.other_train(other).is_backing);
-        yielding.map(|(other, _)| other).or_else(pushed)
+        yielding.map(|(other, _)| other).or_else(|| self.pusher(world))
+    }
+
+    /// The train that this one backed ahead of, for as long as that is still backing.
+    pub fn pusher(&self, world: &dyn Surroundings) -> Option<RunId> {
+        self.pushed_by.filter(|&other| world.other_train(other).is_backing)
     }
 
     pub fn backing_for(&self) -> Option<RunId> {

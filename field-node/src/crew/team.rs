@@ -421,7 +421,7 @@ impl Crew {
     }
 
     pub fn has_backed_clear(&self, world: &dyn Surroundings) -> bool {
-        standoff::has_backed_clear(&self.rights(world))
+        self.giving_way.pusher(world).is_none() && standoff::has_backed_clear(&self.rights(world))
     }
 
     pub fn giving_way(&mut self) -> &mut GivingWay {

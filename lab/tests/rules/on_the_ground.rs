@@ -68,3 +68,11 @@ fn a_train_may_take_a_closed_towers_signal_as_the_tower_opens() {
     let day = safe("tower-opens-under-train", 30796);
     assert_eq!(day.entry("X1005", "O").authority, Authority::Closed);
 }
+
+#[test]
+fn a_train_on_double_track_keeps_backing_until_the_train_that_backs_behind_it_is_clear() {
+    let day = safe("pushed-along-double-track", 7115);
+    let backs =
+        day.count(|what| matches!(what, Happening::Backs { train } if train.as_str() == "210"));
+    assert!((1..5).contains(&backs), "{backs}");
+}
