@@ -76,3 +76,10 @@ fn a_train_on_double_track_keeps_backing_until_the_train_that_backs_behind_it_is
         day.count(|what| matches!(what, Happening::Backs { train } if train.as_str() == "210"));
     assert!((1..5).contains(&backs), "{backs}");
 }
+
+#[test]
+fn rule_340_a_train_behind_one_that_stands_at_an_opening_station_cannot_have_passed_it() {
+    let day = safe("queue-at-opening", 26930);
+    assert_eq!(day.spoke("D>F", "Extra 1005 west may have passed unseen"), None);
+    assert!(day.entry("105", "D").t < at("11:10"));
+}

@@ -29,7 +29,8 @@ pub fn take_stock(
         {
             doubt(record, admission.train, admission.passage, wires, now);
         }
-        let missing = record.inward().filter(|&entry| !is_accounted_for(entry, record, window));
+        let missing =
+            record.inward().filter(|entry| !is_accounted_for(entry.train.id, record, window));
         // One that is backing passes an open station only on a card, so it cannot have gone on.
         let going_on = missing.filter(|entry| entry.train.direction != layout.outward(track));
         for Entry { train, passage, .. } in going_on.collect::<Vec<_>>() {
@@ -39,10 +40,11 @@ pub fn take_stock(
 }
 
 /// Whether a train is in sight, or entered its block behind one that has yet to pass the signal.
-fn is_accounted_for(entry: Entry, record: &BlockRecord, window: &Window) -> bool {
-    let mut ahead = record.entries().iter().take_while(|ahead| **ahead != entry);
-    window.seen(entry.train.id).is_some()
-        || ahead.any(|ahead| window.place(ahead.train.id).is_some_and(is_before_signal))
+pub fn is_accounted_for(train: TrainId, record: &BlockRecord, window: &Window) -> bool {
+    let ahead = record.inward().take_while(|ahead| ahead.train.id != train);
+    let mut in_sight = ahead.filter_map(|ahead| window.seen(ahead.train.id));
+    window.seen(train).is_some()
+        || in_sight.any(|seen| seen.from == Some(record.side()) && is_before_signal(seen.place))
 }
 
 /// Takes a train that was sent into the extended block from `from`, while the station was closed, to

@@ -181,12 +181,14 @@ impl Office {
     ) {
         self.hear_enter(track, train, passage, effects);
         self.blocks.visits_mut().note_unwarned(train.id, self.now);
-        if self.window.seen(train.id).is_none() && self.blocks.visits().of(train.id).over < passage
+        let side = self.layout.side(track);
+        if !unseen_trains::is_accounted_for(train.id, self.blocks.record(track), &self.window)
+            && self.blocks.visits().of(train.id).over < passage
         {
             let (blocks, wires) = (&mut self.blocks, &mut self.wires);
             unseen_trains::doubt_beyond(
                 blocks,
-                self.layout.side(track),
+                side,
                 train,
                 passage,
                 &self.layout,
