@@ -17,7 +17,9 @@ use wire_protocol::order::{Clause, Meeting, Named, Order};
 use wire_protocol::{Seconds, Time};
 
 /// How long an extra stands on the main track for orders before it is given the road ahead of others.
-const IN_THE_WAY_FOR: Seconds = Seconds::minutes(10);
+const ON_THE_MAIN_FOR: Seconds = Seconds::minutes(10);
+/// The same for one in a siding, where it is less likely to be in their way.
+const IN_A_SIDING_FOR: Seconds = Seconds::hours(1);
 /// What a work extra is given beyond its work, for running and for keeping clear of other trains.
 const WORK_SLACK: Seconds = Seconds::hours(3);
 
@@ -111,8 +113,8 @@ fn running_order_with_meet(
     })
 }
 
-/// An extra that stands on the main track for orders may be blocking the very train for which the
-/// holders of the road are waiting. So it is given the road, and meets each of them where it stands.
+/// An extra that waits for orders may be blocking the very train, or filling the very siding, for which
+/// the holders of the road are waiting. So it is given the road, and meets each of them where it stands.
 fn running_order_past_waiting_extras(
     view: &DeskView,
     run: RunId,
@@ -120,8 +122,10 @@ fn running_order_past_waiting_extras(
 ) -> Option<Proposal> {
     let DeskView { railroad, sheet, book, .. } = *view;
     let line = sheet.line(run);
-    let (_, since) = line.detained.filter(|_| line.position != Position::InClear)?;
-    if view.now - since < IN_THE_WAY_FOR {
+    let (_, since) = line.detained.filter(|_| line.point > 0)?;
+    let patience =
+        if line.position == Position::InClear { IN_A_SIDING_FOR } else { ON_THE_MAIN_FOR };
+    if view.now - since < patience {
         return None;
     }
     let is_ahead = |other: RunId| {
@@ -157,7 +161,7 @@ fn running_order_past_waiting_extras(
         order: Order::new([form_g(view, run, over), meet].into_iter().chain(in_sidings)),
         needs: needs_siding.then(|| (run, railroad.call_at(run, end))).into_iter().collect(),
         rule: railroad.cites().opposing_trains,
-        why: "an extra blocks the main track, and those that hold the road are not using it",
+        why: "an extra is in the way, and those that hold the road are not using it",
     })
 }
 

@@ -207,3 +207,8 @@ fn a_train_that_backs_away_from_its_leg_loses_it() {
 fn rule_220_a_train_that_ends_its_run_at_the_meeting_point_is_met_only_when_it_is_in() {
     kept_day("meet-at-a-terminal-on-double-track", 17414);
 }
+
+#[test]
+fn an_extra_that_fills_the_siding_at_a_meeting_point_is_given_the_road_out_of_it() {
+    kept_day("third-extra-fills-the-siding", 24016);
+}
