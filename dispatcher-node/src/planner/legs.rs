@@ -14,7 +14,7 @@ use crate::routes::Routes;
 use crate::sheet::reader::SheetReader;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
-use topology::{Railroad, RunId};
+use topology::{Railroad, RunId, System};
 use wire_protocol::message::{Cause, Instruction, Passage, Position};
 use wire_protocol::order::OrderNumber;
 use wire_protocol::{Seconds, Track};
@@ -128,7 +128,10 @@ impl Legs {
         let end = (here + 1..).find(|&point| {
             !railroad.is_single_by_signal(run, point) || self.has_free_place(view, run, point)
         })?;
-        if must_wait_for_another(view, run, here) || self.would_be_stranded(view, run, end) {
+        if must_wait_for_another(view, run, here)
+            || self.would_be_stranded(view, run, end)
+            || self.would_close_a_ring(view, run, end)
+        {
             return None;
         }
         let opposing: Vec<RunId> = self.opposing_holders(view, run, here..end).collect();
@@ -168,6 +171,38 @@ impl Legs {
             && view.railroad.block_from(run, end).tracks == 1
             && !self.has_free_place(view, run, end)
             && !view.book.authority_of(run).is_some_and(goes_on)
+    }
+
+    /// One manual block of double track between two single tracks may hold only one train each way.
+    /// When both places are taken, a further train would stop on the track by which one must leave.
+    fn would_close_a_ring(&self, view: &DeskView, run: RunId, end: usize) -> bool {
+        let DeskView { railroad, sheet, .. } = *view;
+        let path = &railroad[run];
+        if end == path.last_point() {
+            return false;
+        }
+        let (block, far) = (railroad.block_from(run, end), path.legs[path.points[end].leg].to);
+        let is_short_double = block.tracks > 1
+            && block.system != System::Automatic
+            && far < path.last_point()
+            && railroad.block_from(run, far).tracks == 1;
+        let takes_a_place = |other: RunId| {
+            let its_point = |point| railroad.point_of(other, railroad.call_at(run, point));
+            its_point(end).zip(its_point(far)).is_some_and(|(one, another)| {
+                let held = self.held_by(view, other);
+                !held.is_empty()
+                    && held.end >= one.min(another)
+                    && sheet.first_not_left(other) <= one.max(another)
+            })
+        };
+        let is_taken = |opposing: bool| {
+            sheet.on_the_road().any(|(other, _)| {
+                other != run
+                    && railroad.are_opposing(run, other) == opposing
+                    && takes_a_place(other)
+            })
+        };
+        is_short_double && is_taken(false) && is_taken(true)
     }
 
     /// The track that a train holds, or is on, as far as the next place where it can get clear.

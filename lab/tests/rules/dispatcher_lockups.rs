@@ -212,3 +212,9 @@ fn rule_220_a_train_that_ends_its_run_at_the_meeting_point_is_met_only_when_it_i
 fn an_extra_that_fills_the_siding_at_a_meeting_point_is_given_the_road_out_of_it() {
     kept_day("third-extra-fills-the-siding", 24016);
 }
+
+#[test]
+fn rule_131_no_more_trains_are_sent_toward_a_short_double_track_than_can_get_by_there() {
+    kept_day("ring-of-extras", 20395);
+    kept_day("ring-of-sections", 30654);
+}
