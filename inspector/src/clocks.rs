@@ -5,7 +5,7 @@ use crate::finding::{Finding, TrainAt};
 use crate::summary::Check;
 use topology::scenario::{Effect, Scenario};
 use topology::{Railroad, StationId};
-use wire_protocol::{Seconds, Time, Trouble};
+use wire_protocol::{Call, Seconds, Time, Trouble};
 
 /// Time signals are at least this far apart. One that is heard again sooner is the same one.
 const BETWEEN_SIGNALS: Seconds = Seconds::hours(12);
@@ -44,6 +44,18 @@ impl<'a> Clocks<'a> {
         let mut skews = self.scenario.faults.iter().filter(|fault| {
             matches!(fault.effect, Effect::Trouble(Trouble::ClockSkew { office, .. }) if office == own)
         });
-        skews.next().is_none_or(|skew| skew.at + REACTION_TIME < set) && skews.next().is_none()
+        skews.next().is_none_or(|skew| self.running_from(own, skew.at) + REACTION_TIME < set)
+            && skews.next().is_none()
+    }
+
+    /// The first moment from `time` on at which an office is neither frozen nor dead. A fault that
+    /// begins before then takes effect only then.
+    fn running_from(&self, own: Call, time: Time) -> Time {
+        let outages = self.scenario.faults.iter().filter(|fault| {
+            matches!(fault.effect, Effect::Pause { office } | Effect::Crash { office } if office == own)
+                && fault.at <= time + REACTION_TIME
+        });
+        let ends = outages.filter_map(|fault| fault.until).max().filter(|&end| end > time);
+        ends.map_or(time, |end| self.running_from(own, end))
     }
 }

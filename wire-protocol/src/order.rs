@@ -14,6 +14,14 @@ pub struct OrderNumber {
     pub number: u32,
 }
 
+impl OrderNumber {
+    /// Whether this order means `old` when it speaks of "Order No `number`". That is today's, if
+    /// today's numbers have come so far, and otherwise an earlier day's.
+    pub fn names(self, number: u32, old: OrderNumber) -> bool {
+        old.number == number && old < self && (old.day == self.day || number >= self.number)
+    }
+}
+
 impl fmt::Display for OrderNumber {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.number.fmt(formatter)
@@ -242,5 +250,18 @@ impl Address {
             Address::Train { train } => Some(train),
             Address::Operator | Address::Protect { .. } => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rule_203_a_number_means_todays_order_once_it_has_been_given_out_today() {
+        let order = |day, number| OrderNumber { day, number };
+        assert!(order(1, 4).names(3, order(1, 3)) && !order(1, 4).names(3, order(0, 3)));
+        assert!(order(1, 3).names(3, order(0, 3)) && !order(1, 3).names(3, order(1, 3)));
+        assert!(order(1, 2).names(3, order(0, 3)) && !order(1, 2).names(3, order(0, 4)));
     }
 }

@@ -255,7 +255,7 @@ impl<'a> Addressing<'a> {
                 instead_of.is_some()
             }
             Clause::AnnulOrder { number } | Clause::AnnulPart { number, .. } => {
-                self.book.in_force(*number).is_none_or(|old| old.copies().iter().any(is_unread))
+                self.book.named(*number).is_none_or(|old| old.copies().iter().any(is_unread))
             }
             Clause::MayGo { .. } => true,
             _ => false,

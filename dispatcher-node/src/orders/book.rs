@@ -7,7 +7,7 @@ use crate::sheet::reader::SheetReader;
 use serde::{Deserialize, Serialize};
 use topology::RunId;
 use wire_protocol::desk::CopyStage;
-use wire_protocol::order::{OrderNumber, OrderType};
+use wire_protocol::order::{Clause, Order, OrderNumber, OrderType};
 use wire_protocol::{Call, Step, Time, Train, TrainId};
 
 #[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
@@ -51,9 +51,22 @@ impl OrderBook {
         self.entries.iter().rposition(|entry| entry.number().number == number && fits(entry))
     }
 
-    /// The latest order that has this number, if it is in force.
-    pub fn in_force(&self, number: u32) -> Option<&Entry> {
-        Some(&self.entries[self.latest(number, |_| true)?]).filter(|entry| entry.is_in_force())
+    pub fn in_force(&self, number: OrderNumber) -> Option<&Entry> {
+        self.entry(number).filter(|entry| entry.is_in_force())
+    }
+
+    /// The order in force that the next order would mean by "Order No `number`". One of yesterday's
+    /// can no longer be named once its number has been given out again.
+    pub fn named(&self, number: u32) -> Option<&Entry> {
+        let next = self.last.map(|last| OrderNumber { number: last.number + 1, ..last })?;
+        let index = self.latest(number, |entry| next.names(number, entry.number()))?;
+        Some(&self.entries[index]).filter(|entry| entry.is_in_force())
+    }
+
+    /// Form L for that order, unless it would be taken to mean another.
+    pub fn annulment_of(&self, order: OrderNumber) -> Option<Order> {
+        let number = order.number;
+        (self.named(number)?.number() == order).then(|| Order::new([Clause::AnnulOrder { number }]))
     }
 
     /// Whether an order for a train is still being sent.

@@ -37,9 +37,10 @@ pub fn take_back_form_t(view: &DeskView, run: RunId) -> Option<Proposal> {
             _ => false,
         })
     };
-    view.book.entries().iter().find(is_unused).map(|entry| Proposal {
+    let mut unused = view.book.entries().iter().filter(is_unused);
+    unused.find_map(|entry| view.book.annulment_of(entry.number())).map(|order| Proposal {
         run,
-        order: Order::new([Clause::AnnulOrder { number: entry.number().number }]),
+        order,
         needs: Vec::new(),
         rule: view.railroad.cites().in_force,
         why: "the train is not using its order, and others are held for it",

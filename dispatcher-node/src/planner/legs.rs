@@ -163,9 +163,8 @@ impl Legs {
     /// Where the time-table takes over on single track, an extra needs a place in the siding, or a
     /// running order to go on with.
     fn would_be_stranded(&self, view: &DeskView, run: RunId, end: usize) -> bool {
-        let goes_on = |(number, to): (OrderNumber, usize)| {
-            to > end && view.book.in_force(number.number).is_some()
-        };
+        let goes_on =
+            |(number, to): (OrderNumber, usize)| to > end && view.book.in_force(number).is_some();
         view.sheet.line(run).train.extra
             && end < view.railroad[run].last_point()
             && view.railroad.block_from(run, end).tracks == 1

@@ -183,7 +183,7 @@ pub fn move_a_stuck_meet(view: &DeskView, run: RunId) -> Option<Proposal> {
                 .chain(superior.then(|| Clause::TakeSiding { train: line.train.into(), at: here }));
             let order = match railroad.point_of(other, here) {
                 Some(_) => Order::new(moved),
-                None => Order::new([Clause::AnnulOrder { number: number.number }]),
+                None => view.book.annulment_of(number)?,
             };
             Some(Proposal {
                 run,

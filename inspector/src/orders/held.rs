@@ -85,20 +85,20 @@ impl HeldOrders {
     }
 
     /// Strikes out the latest order of that number (Form L). That may free the far end as well.
-    pub(super) fn annul(&mut self, number: u32) {
-        let latest = self.latest_numbered(number);
+    pub(super) fn annul(&mut self, number: u32, by: OrderNumber) {
+        let latest = self.latest_numbered(number, by);
         self.terms.retain(|(each, _)| Some(*each) != latest);
         self.forms_t.iter_mut().for_each(|(_, far_end_holds)| *far_end_holds = false);
     }
 
     /// Form M.
-    pub(super) fn annul_part(&mut self, number: u32, part: &[Term]) {
-        let latest = self.latest_numbered(number);
+    pub(super) fn annul_part(&mut self, number: u32, by: OrderNumber, part: &[Term]) {
+        let latest = self.latest_numbered(number, by);
         self.terms.retain(|(each, term)| Some(*each) != latest || !part.contains(term));
     }
 
-    fn latest_numbered(&self, number: u32) -> Option<OrderNumber> {
-        self.delivered.iter().filter(|each| each.number == number).max().copied()
+    fn latest_numbered(&self, number: u32, by: OrderNumber) -> Option<OrderNumber> {
+        self.delivered.iter().copied().filter(|&each| by.names(number, each)).max()
     }
 
     /// Strikes out what was said of a train that has lost its schedule.

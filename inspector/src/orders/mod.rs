@@ -98,9 +98,9 @@ impl Orders {
         let (reader, held) = (Reader::new(trains, at.run, at.time), &mut self.held[at.run.0]);
         for clause in clauses {
             match clause {
-                Clause::AnnulOrder { number } => held.annul(*number),
-                Clause::AnnulPart { number, part } => {
-                    held.annul_part(*number, &reader.terms_of(part))
+                Clause::AnnulOrder { number: old } => held.annul(*old, number),
+                Clause::AnnulPart { number: old, part } => {
+                    held.annul_part(*old, number, &reader.terms_of(part))
                 }
                 Clause::OccupiedBlock { .. } | Clause::AgainstTraffic { .. } => {
                     held.take_form_t(at.station, self.repeated_by_operator.contains(&number));

@@ -314,6 +314,11 @@ fn rule_1_excuses_a_clock_that_has_gone_wrong_since_it_was_set() {
     card_after_noon(day.clone().skewed("11:58", "A")).breaks(Check::ClockNotSet, "1");
     card_after_noon(day.clone().skewed("07:00", "A").skewed("12:30", "A")).is_lawful();
     card_after_noon(day.clone().skewed("12:30", "B")).breaks(Check::ClockNotSet, "1");
+    // A frozen office hears the signal, and has its clock go wrong, in the moment that it wakes.
+    let frozen = |until| format!("kind = 'pause'\noffice = 'A'\nuntil = '{until}'");
+    let skewed = day.clone().skewed("11:30", "A");
+    card_after_noon(skewed.clone().under("11:00", &frozen("12:00"))).is_lawful();
+    card_after_noon(skewed.under("11:00", &frozen("11:50"))).breaks(Check::ClockNotSet, "1");
     // A signal that is heard twice sets the clock only once. The next day's sets it again.
     let since = day.skewed("12:30", "A").at(12, 0).time_signal();
     since.clone().at(24, 0).time_signal().after(1).fast_card().is_lawful();

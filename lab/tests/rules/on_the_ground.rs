@@ -83,3 +83,9 @@ fn rule_340_a_train_behind_one_that_stands_at_an_opening_station_cannot_have_pas
     assert_eq!(day.spoke("D>F", "Extra 1005 west may have passed unseen"), None);
     assert!(day.entry("105", "D").t < at("11:10"));
 }
+
+#[test]
+fn rule_203_an_annulment_never_strikes_yesterdays_order_and_todays_of_one_number() {
+    let day = safe("annulment-after-midnight", 57402);
+    assert!(day.arrived("X1009") > at("24:00"));
+}

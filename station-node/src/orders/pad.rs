@@ -85,7 +85,7 @@ impl OrderPad {
         effects: &mut Effects,
     ) {
         let is_ended = |old: &&OrderSheet| match *clause {
-            Clause::AnnulOrder { number } => old.number().number == number && old.number() < by,
+            Clause::AnnulOrder { number } => by.names(number, old.number()),
             Clause::MayGo { held } => {
                 old.clauses().iter().any(|old| clauses::is_released_by(old, held))
             }

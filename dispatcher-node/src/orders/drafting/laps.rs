@@ -40,7 +40,7 @@ pub fn check_for_laps(tracks: TrackUse, outline: &Outline) -> Checked {
                 Term::Meet { trains, .. } => {
                     trains.contains(&run)
                         && trains.contains(&other)
-                        && number.is_none_or(|number| book.in_force(number.number).is_some())
+                        && number.is_none_or(|number| book.in_force(number).is_some())
                 }
                 Term::After { run: waiting, other: awaited, point }
                     if (waiting, awaited) == (run, other) =>

@@ -1,6 +1,6 @@
 //! Checking the orders that fix where trains meet or pass: Forms A, B, C and P (88).
 
-use super::naming::{order_in_force, point_named, stretch, train_named, train_with_rights};
+use super::naming::{not_in_force, point_named, stretch, train_named, train_with_rights};
 use super::outline::Outline;
 use crate::checked::{Checked, require};
 use crate::orders::book::OrderBook;
@@ -167,7 +167,10 @@ fn fix_meeting_point(
         _ => {}
     }
     if let Some((number, _, there)) = old {
-        let was_by_right = order_in_force(railroad, book, number.number)?.gives_right();
+        let was_by_right = book
+            .in_force(number)
+            .ok_or_else(|| not_in_force(railroad, number.number))?
+            .gives_right();
         require(was_by_right == by_right, railroad.cites().in_force, || {
             format!("order No {number} is in another form, and must be annulled first")
         })?;

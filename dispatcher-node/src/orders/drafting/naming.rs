@@ -146,7 +146,9 @@ pub fn order_in_force<'a>(
     book: &'a OrderBook,
     number: u32,
 ) -> Checked<&'a Entry> {
-    book.in_force(number).ok_or_else(|| {
-        Refusal::new(railroad.cites().in_force, format!("order No {number} is not in force"))
-    })
+    book.named(number).ok_or_else(|| not_in_force(railroad, number))
+}
+
+pub fn not_in_force(railroad: &Railroad, number: u32) -> Refusal {
+    Refusal::new(railroad.cites().in_force, format!("order No {number} is not in force"))
 }

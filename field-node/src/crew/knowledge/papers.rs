@@ -131,8 +131,8 @@ impl Papers {
     /// Takes in one clause of an order, which ends some terms and adds others.
     pub fn amend(&mut self, order: OrderNumber, clause: &Clause, ended: &[Term], added: Vec<Term>) {
         self.terms.retain(|(of, term)| match *clause {
-            Clause::AnnulOrder { number } => of.number != number,
-            Clause::AnnulPart { number, .. } => of.number != number || !ended.contains(term),
+            Clause::AnnulOrder { number } => !order.names(number, *of),
+            Clause::AnnulPart { number, .. } => !order.names(number, *of) || !ended.contains(term),
             _ => !ended.contains(term),
         });
         if let Clause::AnnulOrder { number } = *clause {
