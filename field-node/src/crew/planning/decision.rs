@@ -146,17 +146,23 @@ mod tests {
     use crate::crew::testing::Scene;
     use crate::testing::{DOWN, FREIGHT};
 
-    #[test]
-    fn rule_87_a_train_that_is_in_the_way_takes_the_siding_or_else_goes_on_under_flag() {
-        let (scene, papers) =
-            (Scene::on_main(FREIGHT, Feet(26_000.0)).at(8, 50), Papers::default());
+    /// Whether a freight that is in a superior train's way, this far along, takes the siding, calls
+    /// for the signal, and knows that it must flag.
+    fn in_the_way(feet: Feet, can_clear: bool) -> (bool, bool, bool) {
+        let (scene, papers) = (Scene::on_main(FREIGHT, feet).at(8, 50), Papers::default());
         let rights = Rights::new(&scene, &papers, None);
         let plan = Plan::Stay(Stay::for_train(&rights, DOWN, Stand::SidingOrGoOn));
-        for can_clear in [true, false] {
-            let (mut decision, news) = (Decision::pending(scene.own_train()), News::default());
-            decide_forward(&mut decision, plan, can_clear, || Interval::ZERO, &rights, &news);
-            let Intent { take_siding, wants, caught, .. } = decision.intent;
-            assert_eq!((take_siding, wants.is_some(), caught), (can_clear, !can_clear, !can_clear));
-        }
+        let (mut decision, news) = (Decision::pending(scene.own_train()), News::default());
+        decide_forward(&mut decision, plan, can_clear, || Interval::ZERO, &rights, &news);
+        let Intent { take_siding, wants, caught, .. } = decision.intent;
+        (take_siding, wants.is_some(), caught)
+    }
+
+    #[test]
+    fn rule_87_a_train_that_is_in_the_way_takes_the_siding_or_else_stops_and_goes_on_under_flag() {
+        let (short_of_station, at_station) = (Feet(26_000.0), Feet::from_miles(5.0));
+        assert_eq!(in_the_way(short_of_station, true), (true, false, false));
+        assert_eq!(in_the_way(short_of_station, false), (false, false, true));
+        assert_eq!(in_the_way(at_station, false), (false, true, true));
     }
 }
