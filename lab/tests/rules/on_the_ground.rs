@@ -89,3 +89,14 @@ fn rule_203_an_annulment_never_strikes_yesterdays_order_and_todays_of_one_number
     let day = safe("annulment-after-midnight", 57402);
     assert!(day.arrived("X1009") > at("24:00"));
 }
+
+#[test]
+fn rule_340_a_train_that_is_named_twice_to_an_opening_station_is_still_the_one_ahead() {
+    let day = safe("named-twice-at-opening", 74973);
+    assert!(day.entry("107", "D").t > day.left("3", "D"));
+}
+
+#[test]
+fn a_track_car_is_not_let_into_an_automatic_block_toward_a_backing_train() {
+    assert!(safe("track-car-toward-backing-train", 90147).summary.standoffs > 0);
+}

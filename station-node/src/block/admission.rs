@@ -129,6 +129,10 @@ fn condition_by_record(state: &BlockState, departure: &Departure) -> Result<Cond
         let why = "the train that it is to meet has not reported clear in the siding";
         return Err(Wait::on_the_wire(cites.siding, why));
     }
+    // No track circuit holds a train that goes on paper, so the signalman must.
+    let is_opposed_on_paper = !goes_by_signal(state, departure)
+        && state.indication.occupied
+        && state.record.far_end_sent();
     match state.system {
         System::None => {
             state.spaced_by_time_alone(rules.unblocked_spacing, cites.no_block_system)?
@@ -137,7 +141,7 @@ fn condition_by_record(state: &BlockState, departure: &Departure) -> Result<Cond
             let why = "the track circuit shows a train in the block";
             return Err(Wait::new(cites.occupied_circuit, why));
         }
-        System::Automatic if state.is_locked_by_facing_train() => {
+        System::Automatic if state.is_locked_by_facing_train() || is_opposed_on_paper => {
             return Err(Wait::new(state.rule(), "an opposing train is in the block"));
         }
         System::Automatic => {

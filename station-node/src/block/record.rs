@@ -19,6 +19,10 @@ pub struct BlockRecord {
     /// The trains that may have gone in unseen since then.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     maybe_out: Vec<Preceding>,
+    /// Where no trains are written in: the far end has sent one this way, and the track circuit has
+    /// not shown the block empty since.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    far_end_sent: bool,
 }
 
 /// A train in the block.
@@ -55,6 +59,7 @@ impl BlockRecord {
             admission: None,
             last_out: None,
             maybe_out: Vec::new(),
+            far_end_sent: false,
         }
     }
 
@@ -102,6 +107,14 @@ impl BlockRecord {
         self.last_out().rfind(|last| last.train.id != train)
     }
 
+    pub fn far_end_sent(&self) -> bool {
+        self.far_end_sent
+    }
+
+    pub fn set_far_end_sent(&mut self, sent: bool) {
+        self.far_end_sent = sent;
+    }
+
     /// Whether nothing is in the block, and nothing is asked, promised or admitted.
     pub fn is_quiet(&self) -> bool {
         self.entries.is_empty() && self.asks.is_empty() && self.admission.is_none()
@@ -147,8 +160,12 @@ impl BlockRecord {
                 Means::Card(Purpose::Meet { other, .. }) if other.id == train.id);
             admission.opposed |= !is_to_meet;
         }
-        self.entries.retain(|entry| entry.train.id != train.id || entry.passage > passage);
-        self.entries.push(Entry { train, passage, inward: true, doubtful: false });
+        // A train that is named again keeps its place, since the order tells which is ahead.
+        let new = Entry { train, passage, inward: true, doubtful: false };
+        if !self.entries.contains(&new) {
+            self.entries.retain(|entry| entry.train.id != train.id || entry.passage > passage);
+            self.entries.push(new);
+        }
     }
 
     /// A train may have gone in unseen, as late as `now`. Says whether the record lacked it.

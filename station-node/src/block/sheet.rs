@@ -147,6 +147,7 @@ impl BlockSheet {
     ) -> bool {
         let (visit, passage) = (self.visits.of(movement.train.id), movement.passage);
         if !systems.keeps_record(track) {
+            self.records[track].set_far_end_sent(systems.on(track) == System::Automatic);
             return false;
         }
         if visit.over < passage {

@@ -42,6 +42,9 @@ impl Office {
             Sight::Circuit { side, occupied, failed } => {
                 let Some(track) = self.layout.track_at(side) else { return };
                 self.window.see_circuit(track, occupied, failed);
+                if !occupied {
+                    self.blocks.record_mut(track).set_far_end_sent(false);
+                }
             }
             Sight::Signed { train, number } => {
                 self.acknowledge_order(train, number);
