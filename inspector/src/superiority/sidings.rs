@@ -5,7 +5,7 @@ use crate::finding::{Finding, TrainAt};
 use crate::orders::{HeldOrders, Orders, Term};
 use crate::summary::Check;
 use crate::trains::Trains;
-use topology::{GovernedBy, Railroad, RunId, StationId};
+use topology::{BlockId, GovernedBy, Railroad, RunId, StationId};
 use wire_protocol::event::Movement;
 use wire_protocol::{Seconds, Time};
 
@@ -110,15 +110,7 @@ impl<'a> Sidings<'a> {
         let taken = station.inside.len() + station.standing.len() - 2;
         let was_free = taken < usize::from(self.railroad[at.station].sidings)
             && station.last_vacated.is_none_or(had_time);
-        // Where double track or working by signal begins, the two need not meet as opposing trains:
-        // one goes on by its own track, or when its signal clears.
-        let run = &self.railroad[at.run];
-        let came_by = run.legs[run.points[run.point_of(at.station)?.checked_sub(1)?].leg].block;
-        let by_superiority = [trains[holder].on_main()?.block, came_by].iter().all(|&block| {
-            let block = &self.railroad[block];
-            block.tracks == 1 && block.governed == GovernedBy::Timetable
-        });
-        if !was_free || !by_superiority {
+        if !was_free || !self.must_pass_by_superiority([holder, at.run], at.station)? {
             return None;
         }
         let by_order = named_to_take_siding(&orders[holder], [holder, at.run], at.station);
@@ -134,6 +126,23 @@ impl<'a> Sidings<'a> {
         };
         self.suspects[holder.0] = Some((at.run, rule));
         Some(())
+    }
+
+    /// Whether each of two trains goes on over the single track by which the other came, with the
+    /// time-table governing. Otherwise one goes on by its own track or line, or when its signal clears.
+    fn must_pass_by_superiority(&self, pair: [RunId; 2], station: StationId) -> Option<bool> {
+        let [one, other] = pair.map(|run| {
+            let path = &self.railroad[run];
+            let point = path.point_of(station)?;
+            let block = |point: usize| Some(path.legs.get(path.points[point].leg)?.block);
+            Some([block(point.checked_sub(1)?)?, block(point)?])
+        });
+        let [behind, ahead] = one?;
+        let is_by_superiority = |block: BlockId| {
+            let block = &self.railroad[block];
+            block.tracks == 1 && block.governed == GovernedBy::Timetable
+        };
+        Some(other? == [ahead, behind] && [behind, ahead].into_iter().all(is_by_superiority))
     }
 }
 

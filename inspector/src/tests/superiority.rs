@@ -393,3 +393,17 @@ fn an_extra_takes_the_siding_for_another_only_on_an_order_that_it_has_had_in_tim
     met(told(28, order)).is_lawful();
     met(told(27, "Order No 7 is annulled")).is_lawful();
 }
+
+#[test]
+fn nobody_need_take_the_siding_at_a_junction_for_a_train_of_the_other_line() {
+    let branch = format!(
+        "[[line]]\nname = 'Branch'\nmilepost = 0.0\njoins = 'B'\n\
+         [[station]]\ncall = 'D'\nname = 'Dell'\nline = 'Branch'\nmilepost = 6.0\n\
+         [[section]]\nfrom = 'B'\nto = 'D'\nspeed_mph = 40\n{AUTOMATIC}"
+    );
+    let day =
+        Day::with_b(BO, AUTOMATIC, &["71", "2"], "kind = 'tower'\nsidings = 1").amended(&branch);
+    let meets = |day: Day| day.at(8, 20).stops("71", "B").takes_siding("2", 600);
+    meets(day.clone()).breaks(Check::SidingNotTaken, "89");
+    meets(day.edited("C = '08:30'", "D = '08:30'")).is_lawful();
+}
