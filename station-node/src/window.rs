@@ -74,7 +74,11 @@ impl Window {
 
     pub fn see(&mut self, seen: Seen) {
         match self.train_mut(seen.train.id) {
-            Some(known) => known.seen = seen,
+            // This may have been seen before the crew heard that the time-table no longer governs.
+            Some(known) => {
+                known.seen =
+                    Seen { by_timetable: seen.by_timetable && known.briefing.by_timetable, ..seen }
+            }
             None => self.trains.push(TrainInSight::new(seen)),
         }
     }

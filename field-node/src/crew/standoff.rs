@@ -128,9 +128,11 @@ pub fn train_in_the_way(rights: &Rights) -> Option<Obstacle> {
         let only_track = rights.single_track(train.path().legs[leg].from);
         Some((leg, train.intent().wants.or(only_track)?))
     });
-    rights.world().train_ahead(beyond).filter(|other| {
+    let across = || rights.world().train_fouling(beyond?.1);
+    let ahead = rights.world().train_ahead(beyond).filter(|other| other.gap < FACE_TO_FACE);
+    ahead.or_else(across).filter(|other| {
         let has_stood = other.standing_since.is_some_and(|since| now - since >= CONFER_AFTER);
-        other.gap < FACE_TO_FACE && has_stood && other.state == State::OnMain
+        has_stood && other.state == State::OnMain
     })
 }
 
@@ -139,7 +141,8 @@ fn train_on_its_route(rights: &Rights) -> Option<RunId> {
     let (train, point) = (rights.train(), rights.train().deciding_point());
     let track = || train.intent().wants.unwrap_or_else(|| rights.track_from(point));
     let beyond = train.leg_from(point).map(|leg| (leg, track()));
-    rights.world().train_ahead(beyond).map(|other| other.run)
+    let across = beyond.and_then(|(_, track)| rights.world().train_fouling(track));
+    across.or_else(|| rights.world().train_ahead(beyond)).map(|other| other.run)
 }
 
 /// None when it is for the other conductor to act, or for nobody.

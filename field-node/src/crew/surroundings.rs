@@ -53,6 +53,10 @@ pub trait Surroundings {
     /// **Leak:** it is given at any distance, and a flag is always out far enough.
     fn train_ahead(&self, beyond: Option<(usize, Track)>) -> Option<Obstacle>;
 
+    /// An opposing train that is not yet clear of the station where this one stands, and so keeps it
+    /// from going onto that track.
+    fn train_fouling(&self, track: Track) -> Option<Obstacle>;
+
     /// Whether another train is so near that this one must not go onto that track from that point.
     ///
     /// **Leak:** it counts trains that are out of sight but too near to stop.

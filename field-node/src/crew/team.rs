@@ -306,7 +306,8 @@ impl Crew {
     /// Works out afresh when the train must flag, because its rights have changed.
     pub fn update_exposure(&mut self, world: &dyn Surroundings) {
         let train = world.own_train();
-        let on_its_way = train.state == State::OnMain && !train.is_backing();
+        let on_its_way =
+            matches!(train.state, State::OnMain | State::Clearing) && !train.is_backing();
         let decided_at = (0..train.next).rev().find(|&point| train.path().is_deciding_point(point));
         let from = decided_at.filter(|_| on_its_way);
         self.exposure = from.and_then(|point| Exposure::from_point(&self.rights(world), point));
@@ -350,10 +351,11 @@ impl Crew {
     pub fn begin_clearing(&mut self) {
         self.departure.leave_station();
         self.engineman.drop_pace();
-        self.exposure = None;
     }
 
+    /// Only now is the whole train off the main track, and so in need of no flag (87).
     pub fn finish_clearing(&mut self) {
+        self.exposure = None;
         self.giving_way.get_clear();
         self.engineman.forget_signal();
     }

@@ -97,6 +97,10 @@ impl Surroundings for Scene {
         None
     }
 
+    fn train_fouling(&self, _: Track) -> Option<Obstacle> {
+        None
+    }
+
     fn is_fouled(&self, _: usize, _: Track) -> bool {
         false
     }

@@ -79,6 +79,10 @@ impl Surroundings for Cab<'_> {
         lookout::train_ahead(self.trains, self.train, beyond)
     }
 
+    fn train_fouling(&self, track: Track) -> Option<Obstacle> {
+        lookout::train_fouling(self.trains, self.train, track)
+    }
+
     fn is_fouled(&self, point: usize, track: Track) -> bool {
         lookout::is_fouled(self.trains, self.train, point, track)
     }

@@ -2,6 +2,7 @@
 
 use crate::crew::Obstacle;
 use crate::motion::{State, TOLERANCE, TrainState, braking_distance};
+use crate::signals::routes;
 use crate::track::Trains;
 use topology::units::Feet;
 use wire_protocol::Track;
@@ -37,6 +38,26 @@ pub fn train_ahead(
         };
         let (run, state, standing_since) = (other.run, other.state, other.standing_since);
         Some(Obstacle { run, gap, known_at, facing, speed, state, standing_since })
+    })
+}
+
+/// An opposing train that is not yet clear of the station where this one stands, and so keeps it
+/// from going onto that track.
+pub fn train_fouling(trains: &Trains, train: &TrainState, track: Track) -> Option<Obstacle> {
+    let (path, point) = (train.path(), train.next);
+    let leg = train.leg_from(point).filter(|_| train.is_at(point) && !train.is_backing())?;
+    let station = Some(path.station_id(point)).filter(|_| path.station(point).ends_blocks())?;
+    let route = (train.side_under(station), path.side(leg, track, station));
+    let other = routes::trains_fouling(trains, station, route)
+        .find(|other| other.heads_up() != train.heads_up())?;
+    Some(Obstacle {
+        run: other.run,
+        gap: Feet::ZERO,
+        known_at: path.block(leg).vision_feet,
+        facing: true,
+        speed: other.motion.at(trains.clock()).speed,
+        state: other.state,
+        standing_since: other.standing_since,
     })
 }
 

@@ -37,6 +37,27 @@ pub(super) fn in_use(
     })
 }
 
+/// The trains that are not yet clear of a station, and so keep another from going through it: by
+/// the route that they are on, or because they cannot be reported out of the block that it wants (319).
+pub fn trains_fouling(
+    trains: &Trains,
+    station: StationId,
+    (from, to): (Option<Side>, Side),
+) -> impl Iterator<Item = &TrainState> {
+    let railroad = trains.railroad();
+    let route = railroad[station].plant.as_ref().zip(between(railroad, station, from, to));
+    let conflicts = move |used| {
+        route.is_some_and(|(plant, route)| plant.routes[route].conflicts.contains(&used))
+    };
+    let on_route = in_use(trains, station).filter(move |&(_, used)| conflicts(used));
+    let unreported = trains.near(station).filter(move |train| {
+        let mut here =
+            train.crossings.iter().filter(|each| train.path().station_id(each.point) == station);
+        here.any(|crossing| crossing.from.is_some_and(|(side, _)| side == to))
+    });
+    on_route.map(|(train, _)| train).chain(unreported)
+}
+
 /// The train, if any, that `run` would strike in going through a tower from one track to another.
 pub fn train_across(
     trains: &Trains,

@@ -100,3 +100,22 @@ fn rule_340_a_train_that_is_named_twice_to_an_opening_station_is_still_the_one_a
 fn a_track_car_is_not_let_into_an_automatic_block_toward_a_backing_train() {
     assert!(safe("track-car-toward-backing-train", 90147).summary.standoffs > 0);
 }
+
+#[test]
+fn two_trains_too_long_to_pass_on_short_double_track_stand_off_and_one_backs() {
+    assert_eq!(safe("too-long-to-pass", 12431).summary.standoffs, 1);
+}
+
+#[test]
+fn rule_87_a_train_that_is_disabled_halfway_into_the_yard_flags_until_it_is_clear() {
+    let day = safe("parted-halfway-in", 25385);
+    let flag = |wanted| {
+        day.when(|what| matches!(*what, Happening::Flag { train, front: true, on } if on == wanted && train.as_str() == "313"))
+    };
+    assert_eq!((flag(true), flag(false)), (at("12:06"), day.arrived("313")));
+}
+
+#[test]
+fn rule_432_no_card_is_given_to_a_crew_just_told_to_stop_going_by_the_time_table() {
+    safe("dispatcher-back-that-second", 30426);
+}

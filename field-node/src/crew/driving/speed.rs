@@ -49,8 +49,9 @@ impl<'a> SpeedLimits<'a> {
         exposure: Option<Exposure>,
     ) -> Self {
         let train = world.own_train();
-        let behind_flagman =
-            train.is_backing() || exposure.is_some_and(|each| each.is_upon_it(world.now()));
+        let behind_flagman = train.is_backing()
+            || (train.state != State::Clearing
+                && exposure.is_some_and(|each| each.is_upon_it(world.now())));
         SpeedLimits {
             train,
             papers,
