@@ -119,3 +119,9 @@ fn rule_87_a_train_that_is_disabled_halfway_into_the_yard_flags_until_it_is_clea
 fn rule_432_no_card_is_given_to_a_crew_just_told_to_stop_going_by_the_time_table() {
     safe("dispatcher-back-that-second", 30426);
 }
+
+#[test]
+fn rule_326_a_train_that_got_into_a_siding_unseen_is_reported_clear_when_it_is_found() {
+    let day = safe("in-siding-unseen", 22300);
+    assert!(day.entry("X1000", "J").t > day.took_siding("X1006", "H").unwrap());
+}

@@ -3,6 +3,7 @@
 use super::Office;
 use crate::block::{Movement, Systems, VisitStage, unseen_trains};
 use crate::effects::Effects;
+use topology::System;
 use wire_protocol::clearance::Purpose;
 use wire_protocol::desk::Means;
 use wire_protocol::message::{Cause, Message, Passage, Position};
@@ -98,6 +99,8 @@ impl Office {
                 self.see_enter(side, movement, seen.backing, effects);
             } else if let Some(side) = seen.from.filter(|_| self.has_backed_out(&seen)) {
                 self.see_enter(side, movement, true, effects);
+            } else if let Some(side) = self.block_left_unseen(&seen) {
+                self.see_clear(side, movement, effects);
             }
             self.see_train(at, seen, effects);
         }
@@ -120,6 +123,16 @@ impl Office {
         for track in self.layout.tracks() {
             self.blocks.record_mut(track).asks_mut().renew_unlock(effects);
         }
+    }
+
+    /// The automatic block in which a train has got into a siding unseen. No record will show that its
+    /// report is owed, and an opposing train may be waiting for that (326).
+    fn block_left_unseen(&self, seen: &Seen) -> Option<Side> {
+        let is_news = matches!(seen.place, Place::Outlying(_))
+            && self.blocks.visits().outlying(seen.train.id).is_none();
+        let side = self.layout.usual_side(seen.train, None).filter(|_| is_news)?;
+        let track = self.layout.track_at(side)?;
+        (Systems::new(&self.layout, &self.pad).on(track) == System::Automatic).then_some(side)
     }
 
     /// Whether a train that was let back out of the siding is now on the main track.
