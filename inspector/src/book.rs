@@ -15,9 +15,7 @@ pub const OPPOSING_MARGIN: Seconds = Seconds::minutes(5);
 pub const WAIT_FOR_SIGNALMAN: Seconds = Seconds::minutes(10);
 /// A signal that was on its way to Clear as word came is not held against the signalman.
 pub const REACTION_TIME: Seconds = Seconds(60);
-/// Behind a flagman, which is as slowly as any train runs.
-pub const FLAGMAN_SPEED: Speed = Speed::from_mph(6.0);
-/// With caution, and within yard limits.
+/// With caution, within yard limits, and into a siding.
 pub const RESTRICTED_SPEED: Speed = Speed::from_mph(15.0);
 pub const DEAD_CAB_SPEED: Speed = Speed::from_mph(40.0);
 

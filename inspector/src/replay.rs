@@ -2,7 +2,7 @@
 //! An event that names something which the railroad lacks is passed over, as a misheard one must be.
 
 use crate::block::{Admissions, BlockWorking};
-use crate::book::{self, FLAGMAN_SPEED, Rules};
+use crate::book::{self, RESTRICTED_SPEED, Rules};
 use crate::clocks::Clocks;
 use crate::crew::Crews;
 use crate::entry::Entry;
@@ -27,7 +27,7 @@ use wire_protocol::notice::Matter;
 use wire_protocol::sight::{Aspect, Side};
 use wire_protocol::{Call, Seconds, Time, Train, TrainId};
 
-/// What a train may take to get into the clear, beyond its length at a flagman's pace.
+/// What a train may take to get into the clear, beyond its length at restricted speed.
 const CLEARING_ALLOWANCE: Seconds = Seconds(60);
 
 pub fn judge(railroad: &Railroad, scenario: &Scenario, events: &[Event]) -> Summary {
@@ -349,7 +349,7 @@ impl<'a> Replay<'a> {
         self.add(self.speeds.judge(at, point, &self.orders[at.run]));
         if self.margins.is_bound_for(at.run, at.station) {
             let length = self.railroad[at.run].length_feet;
-            let clearing = (length / FLAGMAN_SPEED).whole_seconds() + CLEARING_ALLOWANCE;
+            let clearing = (length / RESTRICTED_SPEED).whole_seconds() + CLEARING_ALLOWANCE;
             self.judge_margin(at.run, if in_clear { at.time - clearing } else { at.time }, at.time);
             self.margins.forget(at.run);
         }
@@ -426,10 +426,6 @@ impl<'a> Replay<'a> {
         self.crews.note_deed(at, did);
         match did {
             CrewAction::EndedBacking => self.blocks.end_backing(at.run),
-            // It may have stood with its engine already in the siding, which the log does not show.
-            CrewAction::FlagmanReturned | CrewAction::Examined | CrewAction::Recoupled => {
-                self.margins.restart(at.run, at.time);
-            }
             CrewAction::SentFlagman => self.sidings.excuse(at.run),
             CrewAction::OpenedSwitch if !self.admissions.has_any(at.run) => {
                 let text = "opened a main track switch without the signalman's leave";

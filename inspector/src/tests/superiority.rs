@@ -63,15 +63,10 @@ fn rule_88_a_train_of_the_same_class_need_only_be_there_when_the_superior_is_due
 
 #[test]
 fn a_train_that_is_first_seen_in_the_clear_is_allowed_the_time_to_have_pulled_in() {
-    let in_clear = |seconds| toward_no_1("72").at(7, 55).after(100 + 60 + seconds);
+    let in_clear = |seconds| toward_no_1("72").at(7, 55).after(40 + 60 + seconds);
     in_clear(15).arrive("72", "A").is_lawful();
     in_clear(15).leave("72", "BA").is_lawful();
     in_clear(16).arrive("72", "A").breaks(Check::ShortMargin, "87");
-    in_clear(900)
-        .did("72", "A", CrewAction::FlagmanReturned)
-        .after(175)
-        .arrive("72", "A")
-        .is_lawful();
 }
 
 #[test]
