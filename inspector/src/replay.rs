@@ -246,6 +246,7 @@ impl<'a> Replay<'a> {
 
         self.blocks.enter(entry);
         self.orders.enter(entry);
+        let from_siding = self.trains[at.run].is_in_siding();
         self.trains.enter(entry);
         self.margins.forget(at.run);
         let caution =
@@ -256,14 +257,20 @@ impl<'a> Replay<'a> {
             let under_432 = railroad[entry.block].system == System::ControlledManual
                 && entry.authority == Authority::Form
                 && matches!(card, Some(Purpose::WireFailed { .. }));
-            self.set_out(at, point?, under_432);
+            self.set_out(at, point?, from_siding, under_432);
         }
         self.add(in_plant);
         Some(())
     }
 
     /// Judges a train that leaves or passes a station, going its own way.
-    fn set_out(&mut self, at: TrainAt, point: usize, under_432: bool) -> Option<()> {
+    fn set_out(
+        &mut self,
+        at: TrainAt,
+        point: usize,
+        from_siding: bool,
+        under_432: bool,
+    ) -> Option<()> {
         let stretch = Stretch::ahead_of(at, point, self.railroad)?;
         self.timetable.forget_arrivals(stretch.block, &self.trains);
         let (orders, trains, rules) = (&self.orders[at.run], &self.trains, &self.rules);
@@ -279,7 +286,7 @@ impl<'a> Replay<'a> {
         if !by_timetable || !(station.ends_blocks() || station.sidings > 0) {
             return None;
         }
-        if point == 0 || self.sidings.holds(at) {
+        if point == 0 || from_siding {
             let found =
                 following::judge_setting_out(stretch, &self.timetable, orders, trains, rules);
             self.tally.add(found, trains);
@@ -316,7 +323,7 @@ impl<'a> Replay<'a> {
             self.come_to(at, point, movement == Movement::InClear);
         }
         if movement == Movement::InClear {
-            self.sidings.note_meet(at, &self.orders, &self.trains, &self.rules);
+            self.sidings.note_meet(at, &self.timetable, &self.orders, &self.trains, &self.rules);
         }
         if movement == Movement::Departed {
             let findings = self.crews.judge_departure(at, !comes, &self.orders[at.run]);
@@ -327,7 +334,7 @@ impl<'a> Replay<'a> {
         self.trains.reach(at.run, point, movement);
         self.sidings.reach(at, movement);
         if movement == Movement::Departed && within_block && !had_left {
-            self.set_out(at, point, false);
+            self.set_out(at, point, false, false);
         }
         Some(())
     }

@@ -1,5 +1,7 @@
 //! Which train takes the siding at a meet: the inferior one, unless an order says otherwise (88, 89).
 
+use super::opposing;
+use super::timetable::{Stretch, Timetable};
 use crate::book::Rules;
 use crate::finding::{Finding, TrainAt};
 use crate::orders::{HeldOrders, Orders, Term};
@@ -80,11 +82,6 @@ impl<'a> Sidings<'a> {
         standing.filter(|(each, _)| *each == run).for_each(|(_, since)| *since = now);
     }
 
-    /// Whether the train has been in a siding there.
-    pub fn holds(&self, at: TrainAt) -> bool {
-        self.stations[at.station.0].inside.contains(&at.run)
-    }
-
     /// Judges a train that goes on from a station.
     pub fn judge_departure(&self, at: TrainAt, trains: &Trains) -> Option<Finding> {
         let (other, rule) = self.suspects[at.run.0]?;
@@ -96,6 +93,7 @@ impl<'a> Sidings<'a> {
     pub fn note_meet(
         &mut self,
         at: TrainAt,
+        timetable: &Timetable,
         orders: &Orders,
         trains: &Trains,
         rules: &Rules,
@@ -111,6 +109,17 @@ impl<'a> Sidings<'a> {
         let was_free = taken < usize::from(self.railroad[at.station].sidings)
             && station.last_vacated.is_none_or(had_time);
         if !was_free || !self.must_pass_by_superiority([holder, at.run], at.station)? {
+            return None;
+        }
+        // One that must wait here for a third train needed the siding itself.
+        let (point, own) = (trains.point_of(at.run, at.station)?, &orders[at.run]);
+        let onward = Stretch::ahead_of(at, point, self.railroad)?;
+        if opposing::judge_setting_out(onward, timetable, own, trains, rules).is_some()
+            || own.terms().any(|term| {
+                matches!(*term, Term::Meet { other, at: there, .. }
+                    if there == at.station && !trains.has_come_to(other, there, at.time))
+            })
+        {
             return None;
         }
         let by_order = named_to_take_siding(&orders[holder], [holder, at.run], at.station);

@@ -402,3 +402,21 @@ fn nobody_need_take_the_siding_at_a_junction_for_a_train_of_the_other_line() {
     meets(day.clone()).breaks(Check::SidingNotTaken, "89");
     meets(day.edited("C = '08:30'", "D = '08:30'")).is_lawful();
 }
+
+#[test]
+fn a_superior_train_that_must_wait_for_a_third_needs_the_siding_itself() {
+    let meets = |day: Day| day.at(8, 20).stops("71", "B").takes_siding("2", 600);
+    let day = |trains| Day::new(BO, AUTOMATIC, trains);
+    meets(day(&["71", "2"])).breaks(Check::SidingNotTaken, "89");
+    meets(day(&["71", "2", "1"])).is_lawful();
+    let by_order = (1, "No 2 meet Extra 10 east at B");
+    meets(day(&["71", "2", "X10"]).copy(Stage::Delivered, "2", by_order)).is_lawful();
+}
+
+#[test]
+fn rule_86_does_not_keep_a_train_standing_on_the_main_track_once_it_has_backed_out() {
+    let in_siding = ahead_of(BO, "1").go("X10", "AB").at(7, 20).leave("X10", "AB");
+    let out = in_siding.enter("X10", "BA", Authority::Flag, true).backward();
+    let violations = out.at(8, 10).go("X10", "BC").summary().violations;
+    assert!(violations.iter().all(|found| found.check != Check::AheadOfSuperior));
+}
