@@ -77,7 +77,11 @@ fn running_order_with_meet(
         };
         let (end, needs_siding) = end_of_order(view, run, point..free_to, wanted.end)
             .or((taker == run).then_some((point, false)))?;
+        // Under signals a leg ends only where there is a signalman.
+        let can_be_sent =
+            railroad.has_attended_siding(run, point) || !railroad.is_single_by_signal(run, point);
         let possible = railroad[railroad.station_at(run, point)].sidings > 0
+            && can_be_sent
             && may_have_room(view, taker, at)
             && suits_a_meet(view, [run, other], at)
             && (end > point || railroad[railroad.station_at(run, point)].ends_blocks());

@@ -218,3 +218,8 @@ fn rule_131_no_more_trains_are_sent_toward_a_short_double_track_than_can_get_by_
     kept_day("ring-of-extras", 20395);
     kept_day("ring-of-sections", 30654);
 }
+
+#[test]
+fn rule_131_extras_are_not_ordered_to_meet_under_signals_at_a_siding_with_no_operator() {
+    kept_day("unattended-meet-under-signals", 53528);
+}
