@@ -20,6 +20,9 @@ pub const LOOK_AGAIN_AFTER: Interval = Interval(10.0);
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Departure {
     calling_since: Option<Moment>,
+    /// When it last thought better of calling for the signal.
+    #[serde(skip)]
+    withdrew_at: Option<Moment>,
     /// Since when it has stood at a station with nobody there.
     #[serde(skip_serializing_if = "Option::is_none")]
     alone_since: Option<Moment>,
@@ -34,6 +37,18 @@ impl Departure {
 
     pub fn set_calling(&mut self, calling: bool, now: Moment) {
         self.calling_since = calling.then(|| self.calling_since.unwrap_or(now));
+    }
+
+    pub fn withdraw_call(&mut self, now: Moment) {
+        if self.calling_since.take().is_some() {
+            self.withdrew_at = Some(now);
+        }
+    }
+
+    /// When it may call again, if it has only just stopped. What the signalman does about a call can
+    /// change the crew's mind, and the two must not go back and forth for ever within one second.
+    pub fn may_call_again_at(&self, now: Moment) -> Option<Moment> {
+        self.withdrew_at.map(|at| at + Interval(1.0)).filter(|&then| then > now + INSTANT)
     }
 
     pub fn is_alone(&self) -> bool {

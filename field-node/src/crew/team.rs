@@ -168,7 +168,14 @@ impl Crew {
         } else {
             self.decide_forward(&mut decision, world, actions);
         }
-        self.departure.set_calling(decision.intent.wants.is_some(), now);
+        match (decision.intent.wants, self.departure.may_call_again_at(now)) {
+            (None, _) => self.departure.withdraw_call(now),
+            (Some(_), None) => self.departure.set_calling(true, now),
+            (Some(_), then) => {
+                decision = Decision::pending(train);
+                (decision.intent, decision.think_again) = (*train.intent(), then);
+            }
+        }
         Some(decision)
     }
 

@@ -125,3 +125,8 @@ fn rule_326_a_train_that_got_into_a_siding_unseen_is_reported_clear_when_it_is_f
     let day = safe("in-siding-unseen", 22300);
     assert!(day.entry("X1000", "J").t > day.took_siding("X1006", "H").unwrap());
 }
+
+#[test]
+fn a_crew_whose_plan_turns_on_the_signal_does_not_call_for_it_and_decline_it_for_ever() {
+    assert!(safe("calls-and-declines", 124437).arrived("X1005") > at("15:15"));
+}
