@@ -211,6 +211,10 @@ impl Field {
     ) {
         let run = self.railroad.run_id(train).filter(|_| self.world.has_side(station, side));
         let Some(run) = run else { return };
+        // The pull may have crossed with the sight of the train going by, which puts the signal back.
+        if card.is_none() && self.world.trains()[run].has_gone_from(station) {
+            return;
+        }
         let (lever, point) =
             (Lever::new(side, run, aspect, card), self.railroad[run].point_of(station));
         if point.is_some() && lever.is_cautionary() {

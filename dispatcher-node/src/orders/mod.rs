@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `drafting/` | The checks on each form of order |
 //! | `addressing.rs` | Which office gets each copy, and whether as a 31 or a 19 (204, 208, 211, 219) |
-//! | `entry.rs` | One order, and the steps of sending it (207–212) |
+//! | `entry.rs` | One order, in the same words to all (202), and the steps of sending it (207–212) |
 //! | `procedure.rs` | When "complete" may be given (213), and when an order is dropped (214) |
 //! | `book.rs` | All the orders in hand, and their numbers (203, 205, 220) |
 //! | `term.rs` | What an order can provide, and when that is fulfilled (220) |

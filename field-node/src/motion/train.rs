@@ -85,6 +85,14 @@ impl TrainState {
         self.motion.reversed
     }
 
+    /// Whether it is running forward in the block beyond that station, and needs nothing more of it.
+    pub fn has_gone_from(&self, station: StationId) -> bool {
+        self.state == State::OnMain
+            && !self.is_backing()
+            && self.lead_span().is_some_and(|span| self.path().entrance(span.leg) == station)
+            && self.office_for(self.deciding_point()) != Some(station)
+    }
+
     /// Whether it moves toward higher mileposts, or is set to.
     pub fn heads_up(&self) -> bool {
         (self.train.direction == Direction::Up) != self.is_backing()

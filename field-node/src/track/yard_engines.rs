@@ -2,6 +2,8 @@
 //! first-class trains, and gets out of the way of any other that comes (93, 377).
 //!
 //! A yard engine has no crew of its own, and goes by the true positions of the other trains.
+//!
+//! Whether he may give that leave is decided in the station, in `block/state.rs`.
 
 use super::blockages::{Blockage, Source};
 use super::trains::Trains;

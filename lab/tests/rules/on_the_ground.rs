@@ -130,3 +130,9 @@ fn rule_326_a_train_that_got_into_a_siding_unseen_is_reported_clear_when_it_is_f
 fn a_crew_whose_plan_turns_on_the_signal_does_not_call_for_it_and_decline_it_for_ever() {
     assert!(safe("calls-and-declines", 124437).arrived("X1005") > at("15:15"));
 }
+
+#[test]
+fn a_signal_pulled_again_as_its_train_goes_by_does_not_clear_behind_it() {
+    let day = safe("pulled-as-train-passes", 96774);
+    assert_eq!(day.count(|what| matches!(what, Happening::Signal { train: Some(_), .. })), 1);
+}

@@ -4,7 +4,7 @@
 //!
 //! | File | Rules |
 //! |---|---|
-//! | `admission.rs` | Whether a train may enter, and what must be done first (317, 318, 417; spacing by time, 91; meeting inside a block, 304) |
+//! | `admission.rs` | Whether a train may enter, and what must be done first (317, 318, 417, PRR 316; spacing by time, 91; meeting inside a block, 304) |
 //! | `means.rs` | Whether it goes on a signal, a card or a hand signal (326, 335, 343, 362), and past a failed signal (331, 432, 628, 672) |
 //! | `dead_wire.rs` | Sending a train on when the block wire is dead (332, 333, D-333, 432) |
 //! | `answering.rs` | The answer that the far end's ask must get (317 B, 318 B, 417 B, 423) |
@@ -15,7 +15,7 @@
 //! | `unseen_trains.rs` | Trains that may have gone by unseen, while the office was dead or closed (340, 376) |
 //! | `reports.rs`, `visits.rs` | The reports waiting to be sent; what is known of each train's call here |
 //! | `hours.rs` | Closing the station and opening it again (340–342) |
-//! | `system.rs`, `state.rs`, `departure.rs` | What the rules above go by: the block system in force, the state of a block, and the train that wants it |
+//! | `system.rs`, `state.rs`, `departure.rs` | What the rules above go by: the block system in force, the state of a block (and whether a yard engine may have it, 377), and the train that wants it |
 
 pub mod admission;
 pub mod answering;
