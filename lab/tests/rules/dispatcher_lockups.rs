@@ -223,3 +223,8 @@ fn rule_131_no_more_trains_are_sent_toward_a_short_double_track_than_can_get_by_
 fn rule_131_extras_are_not_ordered_to_meet_under_signals_at_a_siding_with_no_operator() {
     kept_day("unattended-meet-under-signals", 53528);
 }
+
+#[test]
+fn rule_87_a_meet_that_a_backing_train_never_signed_for_does_not_excuse_a_lap() {
+    kept_day("meet-never-signed-for", 117527);
+}

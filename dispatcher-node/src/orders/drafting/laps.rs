@@ -2,10 +2,12 @@
 
 use super::outline::Outline;
 use crate::checked::{Checked, require};
+use crate::orders::entry::Entry;
 use crate::orders::term::Term;
 use crate::orders::track_use::TrackUse;
 use crate::routes::Routes;
 use topology::RunId;
+use wire_protocol::desk::CopyStage;
 
 /// Two opposing extras must never hold the same single track without a meeting point.
 pub fn check_for_laps(tracks: TrackUse, outline: &Outline) -> Checked {
@@ -40,7 +42,10 @@ pub fn check_for_laps(tracks: TrackUse, outline: &Outline) -> Checked {
                 Term::Meet { trains, .. } => {
                     trains.contains(&run)
                         && trains.contains(&other)
-                        && number.is_none_or(|number| book.in_force(number).is_some())
+                        && number.is_none_or(|number| {
+                            book.in_force(number)
+                                .is_some_and(|entry| !is_unsigned(tracks, entry, run))
+                        })
                 }
                 Term::After { run: waiting, other: awaited, point }
                     if (waiting, awaited) == (run, other) =>
@@ -66,4 +71,15 @@ pub fn check_for_laps(tracks: TrackUse, outline: &Outline) -> Checked {
         }
     }
     Ok(())
+}
+
+/// Whether a train has come to the office that has its copy, and that copy is still not complete. It may
+/// have backed past without signing, so the order cannot be counted on to hold it.
+fn is_unsigned(tracks: TrackUse, entry: &Entry, run: RunId) -> bool {
+    let (railroad, line) = (tracks.railroad(), tracks.sheet().line(run));
+    entry.copies().iter().any(|copy| {
+        copy.is_for(line.train.id)
+            && copy.stage < CopyStage::Complete
+            && railroad.point_of(run, copy.office).is_some_and(|point| point <= line.point)
+    })
 }
