@@ -3,6 +3,7 @@
 use crate::failure::Failure;
 use crate::output::{self, print};
 use lab::{RunFolder, Transcript};
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -47,7 +48,8 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         .as_deref()
         .map(|path| RunFolder::create(path, &railroad, &scenario, Some(args.seed)));
     let folder = folder.transpose()?;
-    let mut events = lab::simulate(&railroad, &scenario, args.seed);
+    // The process ends with this command, so there is no need to free the log event by event.
+    let mut events = ManuallyDrop::new(lab::simulate(&railroad, &scenario, args.seed));
     let summary = lab::inspect(&railroad, &scenario, &events);
     if let Some(mut folder) = folder {
         folder.finish(&railroad, &mut events, &summary)?;

@@ -5,6 +5,7 @@ use field_node::Field;
 use node_runtime::filter::Filter;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashMap;
 use station_node::Station;
 use std::collections::{BTreeMap, VecDeque};
 use std::{convert::Infallible, sync::Arc};
@@ -70,7 +71,7 @@ pub struct Simulation {
     now: Time,
     processes: Vec<Process>,
     /// The process that answers for each call.
-    hosts: BTreeMap<Call, usize>,
+    hosts: FxHashMap<Call, usize>,
     this_second: VecDeque<Scheduled>,
     later: BTreeMap<Time, Vec<Scheduled>>,
     filter: Filter,
@@ -102,7 +103,7 @@ impl Simulation {
         let station =
             |call| process(call, Office::Station(Station::open(railroad.clone(), call, None)));
         processes.extend(railroad.offices().map(|office| station(office.call)));
-        let mut hosts: BTreeMap<Call, usize> =
+        let mut hosts: FxHashMap<Call, usize> =
             processes.iter().enumerate().map(|(index, process)| (process.call, index)).collect();
         for station in railroad.stations.iter().filter(|station| station.ends_blocks()) {
             hosts.insert(station.call, hosts[&railroad.host(station.call)]);

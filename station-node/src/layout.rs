@@ -153,6 +153,9 @@ impl Layout {
     /// The side by which a train that came by `from` can leave. Not every tower has every crossover,
     /// so where tracks are signalled both ways it is the nearest to `wanted` that has a route.
     pub fn side_reached(&self, from: Option<Side>, wanted: Side) -> Side {
+        if self.station().plant.is_none() {
+            return wanted;
+        }
         let came_by = from.and_then(|side| self.track_at(side));
         (came_by.into_iter().flat_map(|track| self.tracks_joined_to(track)))
             .filter(|&track| self.block(track).governed == GovernedBy::EitherWay)

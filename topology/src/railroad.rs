@@ -3,6 +3,7 @@
 use crate::rulebook::{MovementRules, RuleBook};
 use crate::units::{Feet, Speed};
 use crate::{Plant, Run, RunId};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::ops::{Index, Range};
 use wire_protocol::wording::Names;
@@ -38,8 +39,8 @@ pub struct Railroad {
     pub outside: BTreeMap<Call, OutsideRole>,
     /// The text of its file.
     pub source: std::sync::Arc<str>,
-    pub(crate) station_ids: BTreeMap<Call, StationId>,
-    pub(crate) run_ids: BTreeMap<TrainId, RunId>,
+    pub(crate) station_ids: FxHashMap<Call, StationId>,
+    pub(crate) run_ids: FxHashMap<TrainId, RunId>,
     /// For each run, the line of the file on which its times stand.
     pub(crate) run_lines: Vec<usize>,
 }

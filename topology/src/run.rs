@@ -103,7 +103,12 @@ impl Run {
     /// The place of a station in [`Run::points`].
     #[inline]
     pub fn point_of(&self, station: StationId) -> Option<usize> {
-        self.points.iter().position(|point| point.station == station)
+        // Along one line the stations are numbered in order, so this guess is usually right.
+        let guess = station.0.abs_diff(self.points[0].station.0);
+        match self.points.get(guess) {
+            Some(point) if point.station == station => Some(guess),
+            _ => self.points.iter().position(|point| point.station == station),
+        }
     }
 
     #[inline]

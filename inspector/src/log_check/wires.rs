@@ -2,6 +2,7 @@
 
 use super::Checked;
 use crate::book::REACTION_TIME;
+use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 use topology::Railroad;
@@ -17,7 +18,7 @@ pub struct Wires<'a> {
     lost: Vec<(Call, Time)>,
     railroad: &'a Railroad,
     /// By speaker and hearer: what was said, and when.
-    sent: BTreeMap<(Call, Call), Vec<(&'a Spoken, Time)>>,
+    sent: FxHashMap<(Call, Call), Vec<(&'a Spoken, Time)>>,
     garbled: BTreeSet<SpokenId>,
     /// When a fault last garbled something that was being relayed. The log does not say what.
     relay_garbled: Option<Time>,

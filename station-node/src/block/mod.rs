@@ -41,4 +41,4 @@ pub use reports::Reports;
 pub use sheet::{BlockSheet, Movement, log as log_record};
 pub use state::BlockState;
 pub use system::Systems;
-pub use visits::{VisitStage, Visits};
+pub use visits::{Visit, VisitStage, Visits};

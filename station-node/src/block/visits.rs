@@ -11,9 +11,22 @@ const VISIT_KEPT: Seconds = Seconds::hours(24);
 const VISITS_BEFORE_PRUNING: usize = 64;
 
 #[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
+#[serde(from = "BTreeMap<TrainId, Visit>", into = "BTreeMap<TrainId, Visit>")]
 pub struct Visits {
-    by_train: BTreeMap<TrainId, Visit>,
+    /// In order of train. Every round of work looks here many times, and a list is quicker than a map.
+    by_train: Vec<(TrainId, Visit)>,
+}
+
+impl From<BTreeMap<TrainId, Visit>> for Visits {
+    fn from(stored: BTreeMap<TrainId, Visit>) -> Visits {
+        Visits { by_train: stored.into_iter().collect() }
+    }
+}
+
+impl From<Visits> for BTreeMap<TrainId, Visit> {
+    fn from(visits: Visits) -> BTreeMap<TrainId, Visit> {
+        visits.by_train.into_iter().collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
@@ -50,7 +63,12 @@ pub enum VisitStage {
 
 impl Visits {
     pub fn of(&self, train: TrainId) -> Visit {
-        self.by_train.get(&train).copied().unwrap_or_default()
+        self.index_of(train).map(|index| self.by_train[index].1).unwrap_or_default()
+    }
+
+    /// Where the train is in the list, or else where it belongs.
+    fn index_of(&self, train: TrainId) -> Result<usize, usize> {
+        self.by_train.binary_search_by(|(id, _)| id.cmp(&train))
     }
 
     /// The siding inside the block ahead in which a train stands, if it stands in one.
@@ -64,14 +82,14 @@ impl Visits {
     /// The dispatcher's instructions for trains that have not gone.
     pub fn instructions(&self) -> impl Iterator<Item = (TrainId, Instruction)> {
         let expected = self.by_train.iter().filter(|(_, visit)| visit.stage != VisitStage::Gone);
-        expected.filter_map(|(&train, visit)| Some((train, visit.instruction?)))
+        expected.filter_map(|(train, visit)| Some((*train, visit.instruction?)))
     }
 
     /// Each train that another office wants word of, with that office's side and the passage that the
     /// train must be past.
     pub fn searches(&self) -> impl Iterator<Item = (TrainId, Side, Passage)> {
         let sought =
-            self.by_train.iter().filter_map(|(&train, visit)| Some((train, visit.sought?)));
+            self.by_train.iter().filter_map(|(train, visit)| Some((*train, visit.sought?)));
         sought.map(|(train, (side, passage))| (train, side, passage))
     }
 
@@ -141,9 +159,13 @@ impl Visits {
 
     fn touch(&mut self, train: TrainId, now: Time) -> &mut Visit {
         if self.by_train.len() % VISITS_BEFORE_PRUNING == VISITS_BEFORE_PRUNING - 1 {
-            self.by_train.retain(|&id, visit| id == train || now - visit.touched < VISIT_KEPT);
+            self.by_train.retain(|(id, visit)| *id == train || now - visit.touched < VISIT_KEPT);
         }
-        let visit = self.by_train.entry(train).or_default();
+        let index = self.index_of(train).unwrap_or_else(|index| {
+            self.by_train.insert(index, (train, Visit::default()));
+            index
+        });
+        let visit = &mut self.by_train[index].1;
         visit.touched = now;
         visit
     }

@@ -1,5 +1,6 @@
 //! Gathers from the office's components the facts about a block, a train or an order.
 
+use crate::block::Visit;
 use crate::block::{
     BlockRecord, BlockSheet, BlockState, Departure, Hours, Systems, admission, answering, holding,
 };
@@ -74,7 +75,13 @@ impl<'a> Desk<'a> {
             Some((Some(record.side()), record.inward().find(|entry| entry.train.id == id)?))
         })?;
         let track = self.layout.track_at(self.layout.usual_side(entry.train, from)?)?;
-        Some(self.departure_unseen(entry.train, entry.passage, from, track))
+        Some(self.departure_unseen(
+            entry.train,
+            entry.passage,
+            from,
+            track,
+            self.blocks.visits().of(id),
+        ))
     }
 
     /// A train in sight, if it calls for the signal.
@@ -86,14 +93,15 @@ impl<'a> Desk<'a> {
     fn departure_in_sight(&self, seen: &Seen, side: Side) -> Option<Departure> {
         let Seen { train, from, place, passage, backing, by_timetable, meets, .. } = *seen;
         let (visits, on_main) = (self.blocks.visits(), from.filter(|_| is_before_signal(place)));
-        let named = match visits.of(train.id).instruction {
+        let visit = visits.of(train.id);
+        let named = match visit.instruction {
             Some(Instruction::Run { track }) if !backing => Some(Side { track, ..side }),
             _ => None,
         };
         let wanted = named.filter(|&named| self.layout.track_at(named).is_some()).unwrap_or(side);
         let track = self.layout.track_at(self.layout.side_reached(on_main, wanted));
         let other_is_clear = meets.is_some_and(|(other, ..)| visits.of(other.id).over > 0);
-        let unseen = self.departure_unseen(train, passage, from, track?);
+        let unseen = self.departure_unseen(train, passage, from, track?, visit);
         Some(Departure {
             place: Some(place),
             backing,
@@ -110,6 +118,7 @@ impl<'a> Desk<'a> {
         passage: Passage,
         from: Option<Side>,
         track: TrackId,
+        visit: Visit,
     ) -> Departure {
         Departure {
             train,
@@ -123,7 +132,7 @@ impl<'a> Desk<'a> {
             other_is_clear: false,
             overran: self.notices.has(Matter::Overran, train.id),
             admitting_order: self.pad.order_admitting(train.id),
-            visit: self.blocks.visits().of(train.id),
+            visit,
         }
     }
 
@@ -182,7 +191,11 @@ impl<'a> Desk<'a> {
     }
 
     pub fn next_step(&self, departure: &Departure) -> NextStep {
-        let step = admission::next_step(&self.block(departure.track), departure);
+        self.next_step_into(&self.block(departure.track), departure)
+    }
+
+    pub fn next_step_into(&self, block: &BlockState, departure: &Departure) -> NextStep {
+        let step = admission::next_step(block, departure);
         let NextStep::Admit(means) = step else { return step };
         self.route_withheld(departure, means).map_or(step, NextStep::Wait)
     }

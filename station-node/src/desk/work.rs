@@ -63,7 +63,7 @@ impl Desk<'_> {
                 rank: self.layout.rank(train),
             },
             prospect: Prospect {
-                next: self.next_step(departure),
+                next: self.next_step_into(&block, departure),
                 rule: block.rule().into(),
                 route: self.route_state(departure),
                 wire: wire_state(self.wires.to(side.toward), self.now),
@@ -85,15 +85,15 @@ impl Desk<'_> {
             let locked = self.layout.block(track).system == System::ControlledManual
                 && !ask.is_some_and(|ask| ask.is_granted());
             let by_signal = matches!(admission.means, Means::Signal(_));
-            let withheld = (self.departure(train).filter(|departure| departure.track == track))
+            let departure = self.departure(train);
+            let withheld = (departure.filter(|departure| departure.track == track))
                 .and_then(|departure| self.route_withheld(&departure, admission.means));
             let stage = CommitmentStage::Admitted {
                 called_for: caller(train).is_some(),
                 withdrawing: admission.withdrawing,
                 unusable: withheld.is_some()
                     || (by_signal && (locked || self.notices.has(Matter::Overran, train))),
-                endangered: self
-                    .departure(train)
+                endangered: departure
                     .is_some_and(|departure| self.trouble_ahead(&departure, side).is_some()),
                 opposed: admission.opposed
                     || (by_signal && self.block(track).is_locked_by_facing_train()),

@@ -106,7 +106,7 @@ impl Railroad {
             runs: Vec::new(),
             yard_engines: Vec::new(),
             outside: outside::resolve(&source, &file, &network, call)?,
-            station_ids: network.ids.clone(),
+            station_ids: network.ids.clone().into_iter().collect(),
             run_ids: Default::default(),
             run_lines: Vec::new(),
             source: text.into(),

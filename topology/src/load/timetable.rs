@@ -45,7 +45,7 @@ pub(super) fn resolve(
         reckon_earliest(railroad, &mut run);
         runs.push(run);
     }
-    (railroad.runs, railroad.run_ids) = (runs, ids);
+    (railroad.runs, railroad.run_ids) = (runs, ids.into_iter().collect());
     let line_ends: Vec<usize> = source.text.match_indices('\n').map(|(at, _)| at).collect();
     let starts = file.train.iter().map(|table| table.times.span().start);
     let starts = starts.chain(file.extra.iter().map(|table| table.ready.span().start));

@@ -39,11 +39,10 @@ impl Engineman {
             return;
         }
         // He does not dawdle short of a siding, where he may have a superior train to clear.
-        let siding = (train.next..train.last).find(|&point| path.has_siding(point));
-        let mut ahead =
-            path.points[train.next..=siding.unwrap_or(train.last).max(train.next)].iter();
-        let timed = ahead.find(|point| point.leave.is_some() || point.arrive.is_some());
-        self.restraints.pace = timed.and_then(|point| {
+        let is_timed = |at: usize| path.points[at].leave.or(path.points[at].arrive).is_some();
+        let mut ahead = train.next..=train.last.max(train.next);
+        let first = ahead.find(|&at| is_timed(at) || path.has_siding(at));
+        self.restraints.pace = first.map(|at| &path.points[at]).and_then(|point| {
             let time = Moment::from(point.arrive?) - now;
             path.performance().pace(train.feet_to(point.feet), train.motion.speed, time)
         });
