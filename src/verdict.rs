@@ -99,11 +99,10 @@ async fn gather(
     let mut entries = read_journals(railroad, directory, &clock).await?;
     // While the day goes on, an office may add to its journal after it is read, and the next one's
     // may then hold the reply. Two readings that agree have missed nothing of that kind.
-    while !clock.over {
+    let mut settled = clock.over;
+    while !settled {
         let again = read_journals(railroad, directory, &clock).await?;
-        if std::mem::replace(&mut entries, again).len() == entries.len() {
-            break;
-        }
+        settled = std::mem::replace(&mut entries, again).len() == entries.len();
     }
     entries.sort_by_key(Entry::order);
     Ok((scenario, clock, entries))
