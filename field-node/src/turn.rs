@@ -77,7 +77,7 @@ impl<'a> Turn<'a> {
     fn apply(&mut self, action: Action) {
         let run = self.run;
         match action {
-            Action::Did(action) => self.world.log_deed(run, action, self.step),
+            Action::Did(action) => self.world.log_action(run, action, self.step),
             Action::Erred(mistake) => {
                 _ = self.world.log_effect(Effect::Mistake(run, mistake), self.step)
             }
@@ -184,7 +184,7 @@ impl<'a> Turn<'a> {
         self.ask(Crew::update_exposure);
     }
 
-    /// Has faults begin_ailment the train, and its crew find them, put them right and flag meanwhile.
+    /// Has faults befall the train, and its crew find them, put them right and flag meanwhile.
     fn update_trouble(&mut self) -> Option<Moment> {
         let run = self.run;
         let is_untroubled =
@@ -208,7 +208,7 @@ impl<'a> Turn<'a> {
 
     fn finish_backing_out(&mut self) {
         if self.train_mut().finish_backing_out() {
-            self.world.log_deed(self.run, CrewAction::EndedBacking, self.step);
+            self.world.log_action(self.run, CrewAction::EndedBacking, self.step);
             if !self.ask(|crew, cab| crew.is_tied_up(cab)) {
                 self.act(|crew, _, actions| crew.duties().close_switch(None, actions));
             }

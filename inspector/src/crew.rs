@@ -34,7 +34,7 @@ impl<'a> Crews<'a> {
         Crews { railroad, rules, crews: vec![Crew::default(); railroad.runs.len()] }
     }
 
-    pub fn note_deed(&mut self, at: TrainAt, did: CrewAction) {
+    pub fn note_action(&mut self, at: TrainAt, did: CrewAction) {
         let crew = &mut self.crews[at.run.0];
         match did {
             CrewAction::SentFlagman => crew.flagman_out = true,

@@ -128,7 +128,7 @@ impl<'a> Replay<'a> {
                 self.reach(at(train, station)?, movement)?
             }
             Happening::Arrive { train, station } => self.arrive(at(train, station)?)?,
-            Happening::Crew { train, near, did } => self.judge_deed(at(train, near)?, did),
+            Happening::Crew { train, near, did } => self.judge_action(at(train, near)?, did),
             Happening::Flag { train, front: true, on } => {
                 self.flag(railroad.run_id(train)?, on, now)
             }
@@ -429,8 +429,8 @@ impl<'a> Replay<'a> {
         }
     }
 
-    fn judge_deed(&mut self, at: TrainAt, did: CrewAction) {
-        self.crews.note_deed(at, did);
+    fn judge_action(&mut self, at: TrainAt, did: CrewAction) {
+        self.crews.note_action(at, did);
         match did {
             CrewAction::EndedBacking => self.blocks.end_backing(at.run),
             CrewAction::SentFlagman => self.sidings.excuse(at.run),

@@ -43,10 +43,10 @@ impl Turn<'_> {
         let train = &self.world.trains()[self.run];
         let stopped = train.state == State::InClear || train.work_done.is_some();
         if stopped && train.path().station(train.next).register {
-            self.world.log_deed(self.run, CrewAction::Registered, self.step);
+            self.world.log_action(self.run, CrewAction::Registered, self.step);
         }
         if train.path().cuts_off_helper(train.next) && train.farthest == train.next {
-            self.world.log_deed(self.run, CrewAction::CutOffHelper, self.step);
+            self.world.log_action(self.run, CrewAction::CutOffHelper, self.step);
         }
         self.world.log_station(self.run, Movement::Departed, self.step);
     }
@@ -92,7 +92,7 @@ impl Turn<'_> {
     pub(super) fn reverse(&mut self, making_way_for: Option<RunId>) {
         match making_way_for {
             Some(_) => self.world.log(Happening::Backs { train: self.train().train.id }, self.step),
-            None => self.world.log_deed(self.run, CrewAction::EndedBacking, self.step),
+            None => self.world.log_action(self.run, CrewAction::EndedBacking, self.step),
         }
         self.prepare_to_clear_or_reverse();
         // A station that the whole train has passed is done with.

@@ -96,7 +96,7 @@ impl World {
         step.log(self.trains.now(), what);
     }
 
-    pub fn log_deed(&self, run: RunId, did: CrewAction, step: &mut Step) {
+    pub fn log_action(&self, run: RunId, did: CrewAction, step: &mut Step) {
         let train = &self.trains[run];
         let near = train.path().nearest_station(train.motion.feet);
         self.log(Happening::Crew { train: train.train.id, near, did }, step);

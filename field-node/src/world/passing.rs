@@ -93,7 +93,7 @@ impl World {
         self.tell(office, Sight::Entered { train, side, passage, backing }, step);
         if alone && !self.windows.is_watched(office) {
             if self.railroad[office].working != Working::OnTheSpot {
-                self.log_deed(run, CrewAction::SecuredRoute, step);
+                self.log_action(run, CrewAction::SecuredRoute, step);
             }
             self.signals[office].leave_slip(Slip { train, side, passage, time: self.trains.now() });
         }
@@ -242,7 +242,7 @@ impl World {
         self.progress.last_advance = self.trains.now();
         self.set_flags(run, Flags::default(), step);
         if self.trains[run].path().cuts_off_helper(self.trains[run].last) {
-            self.log_deed(run, CrewAction::CutOffHelper, step);
+            self.log_action(run, CrewAction::CutOffHelper, step);
         }
         self.review_notices(run, step);
         self.protect_other_tracks(run, false, step);

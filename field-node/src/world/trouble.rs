@@ -67,7 +67,7 @@ impl World {
         }
     }
 
-    /// Has the faults in force begin_ailment a train, if it is running.
+    /// Has the faults in force befall a train, if it is running.
     pub fn begin_ailments(&mut self, run: RunId, step: &mut Step) {
         let train = &self.trains[run];
         if train.state != State::OnMain || train.standing_since.is_some() || train.is_backing() {
@@ -175,7 +175,7 @@ impl World {
             self.post_about(run, Matter::Derailment, at, step);
         }
         if self.blockages.block_beside(run, !fouls, &mut self.trains) {
-            self.log_deed(run, CrewAction::FlaggedOtherTracks, step);
+            self.log_action(run, CrewAction::FlaggedOtherTracks, step);
         }
     }
 
@@ -202,7 +202,7 @@ impl World {
             (wanted && train.motion.speed == Speed::ZERO, self.flagmen.remove(&run));
         let rear_leg = train.spans.first().filter(|_| needed || out.is_some())?.leg;
         let mut man = out.unwrap_or_else(|| {
-            self.log_deed(run, CrewAction::SentFlagman, step);
+            self.log_action(run, CrewAction::SentFlagman, step);
             Flagman::sent(now)
         });
         let block = train.path().legs[rear_leg].block;
@@ -224,7 +224,7 @@ impl World {
                 self.warnings.leave(&self.trains[run], behind, is_fusee, now);
                 self.trains.reschedule_in(block, |other| other.run != run);
             }
-            self.log_deed(run, action, step);
+            self.log_action(run, action, step);
         }
         next
     }

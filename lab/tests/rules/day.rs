@@ -213,6 +213,16 @@ impl Day {
         Day::of(railroad, scenario, simulate(railroad, scenario, seed))
     }
 
+    /// Runs a day that is kept in `stored_days/`, and insists that it is safe with every train in.
+    pub fn stored(name: &str, seed: u64) -> Day {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/rules/stored_days");
+        let path = |file| format!("{folder}/{name}/{file}.toml");
+        let railroad = Arc::new(Railroad::load(&path("railroad"), None).unwrap());
+        let day = Day::run(&railroad, &Scenario::load(&path("scenario"), &railroad).unwrap(), seed);
+        day.assert_safe(name);
+        day
+    }
+
     pub fn of(railroad: &Arc<Railroad>, scenario: &Scenario, mut events: Vec<Event>) -> Day {
         let summary = inspect(railroad, scenario, &events);
         events.iter_mut().for_each(|event| event.word(&**railroad));

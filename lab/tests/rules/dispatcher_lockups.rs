@@ -1,19 +1,7 @@
 //! Days on which the dispatcher's own orders and instructions could keep trains waiting on each other.
 
 use crate::day::*;
-use std::sync::Arc;
-use topology::{Railroad, scenario::Scenario};
 use wire_protocol::event::{Happening, Stage};
-
-/// Runs a day that is kept in `lockups/`, and insists that it is safe with every train in.
-fn kept_day(name: &str, seed: u64) -> Day {
-    let path = |file| format!("{}/tests/rules/lockups/{name}/{file}", env!("CARGO_MANIFEST_DIR"));
-    let railroad = Arc::new(Railroad::load(&path("railroad.toml"), None).unwrap());
-    let scenario = Scenario::load(&path("scenario.toml"), &railroad).unwrap();
-    let day = Day::run(&railroad, &scenario, seed);
-    day.assert_safe(name);
-    day
-}
 
 fn was_given(day: &Day, train: &str, words: &str) -> bool {
     day.delivered(train).iter().any(|entry| entry.text.contains(words))
@@ -76,29 +64,29 @@ fn an_extra_is_not_sent_to_where_signals_and_the_time_table_meet_unless_it_can_g
 
 #[test]
 fn a_meet_ordered_where_signals_take_over_is_made() {
-    kept_day("meet-order-at-edge-of-261", 1);
+    Day::stored("meet-order-at-edge-of-261", 1);
 }
 
 #[test]
 fn an_extra_that_has_backed_still_gets_to_its_meet() {
-    kept_day("backed-extra-keeps-meet", 500286);
+    Day::stored("backed-extra-keeps-meet", 500286);
 }
 
 #[test]
 fn a_form_f_that_was_made_void_is_sent_again() {
-    kept_day("section-order-abandoned", 9);
+    Day::stored("section-order-abandoned", 9);
 }
 
 #[test]
 fn two_trains_do_not_stand_off_over_and_over() {
-    let day = kept_day("standoff-repeats", 1);
+    let day = Day::stored("standoff-repeats", 1);
     assert!(standoffs(&day) <= 1);
 }
 
 #[test]
 fn extras_that_have_backed_after_a_standoff_are_given_new_orders() {
     for (name, seed) in [("undiagnosed-a", 1), ("undiagnosed-b", 1), ("undiagnosed-c", 2)] {
-        kept_day(name, seed);
+        Day::stored(name, seed);
     }
 }
 
@@ -190,41 +178,41 @@ fn rule_95_a_section_is_given_no_leg_before_the_one_that_it_follows() {
 
 #[test]
 fn opposing_extras_that_each_fill_the_siding_that_the_other_wants_still_get_orders() {
-    kept_day("extras-in-each-others-siding", 15595);
+    Day::stored("extras-in-each-others-siding", 15595);
 }
 
 #[test]
 fn an_extra_is_not_given_the_road_while_it_is_behind_one_that_has_no_orders() {
-    kept_day("follower-holds-the-road", 19498);
+    Day::stored("follower-holds-the-road", 19498);
 }
 
 #[test]
 fn a_train_that_backs_away_from_its_leg_loses_it() {
-    kept_day("leg-kept-after-backing", 19465);
+    Day::stored("leg-kept-after-backing", 19465);
 }
 
 #[test]
 fn rule_220_a_train_that_ends_its_run_at_the_meeting_point_is_met_only_when_it_is_in() {
-    kept_day("meet-at-a-terminal-on-double-track", 17414);
+    Day::stored("meet-at-a-terminal-on-double-track", 17414);
 }
 
 #[test]
 fn an_extra_that_fills_the_siding_at_a_meeting_point_is_given_the_road_out_of_it() {
-    kept_day("third-extra-fills-the-siding", 24016);
+    Day::stored("third-extra-fills-the-siding", 24016);
 }
 
 #[test]
 fn rule_131_no_more_trains_are_sent_toward_a_short_double_track_than_can_get_by_there() {
-    kept_day("ring-of-extras", 20395);
-    kept_day("ring-of-sections", 30654);
+    Day::stored("ring-of-extras", 20395);
+    Day::stored("ring-of-sections", 30654);
 }
 
 #[test]
 fn rule_131_extras_are_not_ordered_to_meet_under_signals_at_a_siding_with_no_operator() {
-    kept_day("unattended-meet-under-signals", 53528);
+    Day::stored("unattended-meet-under-signals", 53528);
 }
 
 #[test]
 fn rule_87_a_meet_that_a_backing_train_never_signed_for_does_not_excuse_a_lap() {
-    kept_day("meet-never-signed-for", 117527);
+    Day::stored("meet-never-signed-for", 117527);
 }
