@@ -25,8 +25,6 @@ pub const OPPOSING_MARGIN: Seconds = Seconds::minutes(5);
 pub struct RuleBook {
     pub name: Book,
     pub title: &'static str,
-    /// The codes that its offices send, such as 1, 13 and OS (316).
-    pub codes: &'static [&'static str],
     /// Whether its block wires are all telephones, since it has no code of block signals (PRR 705).
     pub blocks_by_telephone: bool,
     pub block: BlockRules,
@@ -144,10 +142,6 @@ impl RuleBook {
 static BO_1917: RuleBook = RuleBook {
     name: Book::Bo1917,
     title: "Baltimore & Ohio, 1917",
-    codes: &[
-        "1", "2", "3", "36", "4", "46", "5", "56", "8", "10", "13", "17", "OS", "31", "19", "SD",
-        "X",
-    ],
     blocks_by_telephone: false,
     block: block::BO_1917,
     asks_on_double_track: true,
@@ -192,7 +186,6 @@ static BO_1917: RuleBook = RuleBook {
 static READING_1954: RuleBook = RuleBook {
     name: Book::Reading1954,
     title: "Reading Company, 1954",
-    codes: &["1", "2", "5", "56", "8", "9", "13", "OS", "31", "19", "SD", "X"],
     blocks_by_telephone: false,
     block: block::READING_1954,
     asks_on_double_track: false,
@@ -237,7 +230,6 @@ static READING_1954: RuleBook = RuleBook {
 static PRR_1956: RuleBook = RuleBook {
     name: Book::Prr1956,
     title: "Pennsylvania Railroad, 1956",
-    codes: &["OS", "19"],
     blocks_by_telephone: true,
     block: block::PRR_1956,
     asks_on_double_track: true,

@@ -3,6 +3,7 @@
 use crate::scenario::{AffectedFrames, Effect, Fault, Scenario, WireDamage};
 use crate::text::clock;
 use crate::{Railroad, rulebook::SCHEDULE_LIFE};
+use wire_protocol::wording::codes;
 use wire_protocol::{Seconds, Trouble};
 
 impl Scenario {
@@ -46,7 +47,7 @@ fn harmless(fault: &Fault, railroad: &Railroad) -> Option<String> {
             | WireDamage::Garble(affected) => match affected {
                 AffectedFrames::Probability(0.0) => Some("its probability is 0".into()),
                 AffectedFrames::Next { code: Some(code), .. }
-                    if !railroad.book.codes.contains(&code.as_str()) =>
+                    if !codes(railroad.book.name).contains(&code.as_str()) =>
                 {
                     Some(format!("{} has no code {code}", railroad.book.name))
                 }

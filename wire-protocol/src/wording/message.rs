@@ -8,6 +8,18 @@ use crate::notice::Notice;
 use crate::order::{Address, OrderNumber, OrderType};
 use crate::{Book, Call, Medium, Time, Track, Train};
 
+/// Every code that [`code`] can give under a book.
+pub fn codes(book: Book) -> &'static [&'static str] {
+    match book {
+        Book::Bo1917 => &[
+            "1", "2", "3", "36", "4", "46", "5", "56", "8", "10", "13", "17", "OS", "31", "19",
+            "SD", "X",
+        ],
+        Book::Reading1954 => &["1", "2", "5", "56", "8", "9", "13", "OS", "31", "19", "SD", "X"],
+        Book::Prr1956 => &["OS", "19"],
+    }
+}
+
 /// The signal of Rule 316 or 223 that opens a message, where the book has one for it.
 pub fn code(message: &Message, read_back: bool, book: Book) -> Option<&'static str> {
     let every = |code| [Some(code); 3];

@@ -9,7 +9,7 @@ mod reader;
 mod text_writer;
 
 pub use card::{Card, CardLine, card};
-pub use message::{code, message_text};
+pub use message::{code, codes, message_text};
 pub use order::{book_has_form, order_form, order_text};
 pub use parse::parse_order;
 pub use reader::OrderError;

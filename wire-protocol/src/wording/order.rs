@@ -181,7 +181,7 @@ fn write_clause<'p, 'n>(writer: &'p mut TextWriter<'n>, clause: &Clause) -> &'p 
             between(writer.say("Do not exceed").number(mph.into()).say("miles per hour"), from, to)
         }
         Clause::CareOf { train, at, carrier } => {
-            writer.named(train).say("at").station(at).mark(',').say("style of").named(carrier)
+            writer.named(train).say("at").station(at).mark(',').say("care of").named(carrier)
         }
     }
 }

@@ -98,7 +98,8 @@ impl<'a> Rights<'a> {
             && self.goes_by_timetable(train.next.min(train.last - 1))
     }
 
-    /// Whether the time-table and orders, not signals, give the right from this point to the next.
+    /// Whether the time-table and orders, not signals, give the right from this point to the next
+    /// (251, 261, 505).
     pub fn goes_by_timetable(&self, point: usize) -> bool {
         let block = self.train.path().block_from(point);
         let made_single = block.tracks > 1 && self.is_single(point);
