@@ -1,4 +1,4 @@
-//! One order in the book, and the steps of sending it (207–212).
+//! One order in the book, in the same words to all (202), and the steps of sending it (207–212).
 //!
 //! The dispatcher calls each office, which answers that its signal is at Stop. He transmits the
 //! words, each office repeats them, the conductor signs if it is a 31, and he gives "complete".

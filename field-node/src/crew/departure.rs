@@ -1,5 +1,5 @@
-//! Getting leave to go on from a station: from its signal, or by waiting where there is nobody to
-//! ask (376; Reading 271, 672).
+//! Getting leave to go on from a station: from its signal (362, 365, 662), or by waiting where there
+//! is nobody to ask (376; Reading 271, 672).
 
 use super::authority::Rights;
 use super::surroundings::Mistake;

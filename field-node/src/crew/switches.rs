@@ -1,5 +1,5 @@
 //! Switches that a crew works by hand: out of a siding, and across from one main track to another
-//! (104, 327, 366; Reading 800, 801).
+//! (104, 327, 366, 511; Reading 800, 801; PRR 105).
 
 use super::surroundings::{Action, Surroundings};
 use crate::motion::{BACKS_SHORT_OF_SIGNAL, Grant, INSTANT, State, TrainState};

@@ -1,5 +1,5 @@
 //! Track circuits. Automatic block divides a block into equal *lengths*, each with a signal at its
-//! entrance that stands at Stop while the length is occupied.
+//! entrance that stands at Stop while the length is occupied (501).
 
 use crate::faults::{Effect, Faults};
 use crate::motion::TrainState;

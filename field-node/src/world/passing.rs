@@ -199,7 +199,7 @@ impl World {
         if let Some((side, passage)) = crossing.from {
             let looks = self.is_signalman_present(station) && !self.signals[station].is_closed();
             let train = &mut self.trains[run];
-            // With no markers to be seen, he cannot report the train clear of the block (323).
+            // With no markers to be seen, he cannot report the train clear of the block (108, 321, 323).
             if looks && train.condition().has(Matter::NoMarkers) {
                 train.condition_mut().note_unreported((crossing.point, side, passage));
                 self.post_about(run, Matter::NoMarkers, (station, crossing.to), step);

@@ -2,6 +2,7 @@
 
 mod books;
 mod citations;
+mod index;
 mod proof;
 mod search;
 mod table;

@@ -1,4 +1,5 @@
-//! Whether a train may be admitted to a block, and what must be done first (317, 318, 417).
+//! Whether a train may be admitted to a block, and what must be done first (317, 318, 417; PRR 316).
+//! A train that comes out of a siding needs the block afresh (326).
 
 use super::asks::{Outcome, OwnAsk};
 use super::departure::Departure;

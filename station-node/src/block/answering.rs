@@ -1,4 +1,5 @@
-//! How an ask from the far end is answered (317 B, 318 B, 417 B, 418 B).
+//! How an ask from the far end is answered (317 B, 318 B), and when its signal is unlocked (417 B,
+//! 418 B, 420).
 
 use super::asks::{FarAsk, Outcome};
 use super::state::BlockState;

@@ -1,4 +1,4 @@
-//! Sending a train on without the far end's consent: B&O 332 and 432, Reading D-333 and PRR 333. The
+//! Sending a train on without the far end's consent (B&O 332, 432; Reading D-333; PRR 333). The
 //! train is stopped, and goes with caution on a clearance or a train order, as the book directs.
 
 use super::departure::Departure;

@@ -1,4 +1,5 @@
-//! By what means a train is admitted: signal, card or hand (326, 331, 335, 362, 432, 628, 672).
+//! By what means a train is admitted: signal, card or hand (326, 362; PRR 293), also against the
+//! current (334, 335, 361) and past a failed signal (331, 432, 628, 635, 672; PRR 629).
 
 use super::departure::Departure;
 use super::state::BlockState;

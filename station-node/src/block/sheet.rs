@@ -1,7 +1,7 @@
 //! The block sheet: the record of every track, and the reports that each entry calls for. A train is
 //! reported to the next station when it enters a block, to the other end when it is clear of one (319),
 //! and to the dispatcher when it passes or arrives (222). A train that is wholly in the siding is clear
-//! of the block, although it has not passed the signal (308).
+//! of the block, although it has not passed the signal (308, 326).
 
 use super::record::{Admission, BlockRecord, Entry};
 use super::reports::Reports;

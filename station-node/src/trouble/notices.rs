@@ -1,5 +1,5 @@
 //! Trouble on the road: whom the signalman tells of it, and which trains he holds for it (322–325,
-//! 338, 339, 377).
+//! 338, 339, 377, 423, 633).
 
 use crate::effects::Effects;
 use crate::layout::Layout;

@@ -1,4 +1,5 @@
-//! The points that a train must not leave, because of an order that it holds or one that it lacks.
+//! The points that a train must not leave, because of an order that it holds or one that it lacks
+//! (82, 97, 220).
 
 use super::rights::Rights;
 use crate::crew::knowledge::Term;

@@ -1,4 +1,5 @@
-//! What an engineman makes of the signals and warnings that he passes between stations.
+//! What an engineman makes of the signals and warnings that he passes between stations: automatic
+//! signals (501, 509), cab signals (PRR 553–558), fusees (11) and torpedoes (15).
 
 use super::road_ahead::{RoadAhead, WATCH_EVERY};
 use super::speed::{Restraints, SignalLimit, SpeedLimits};

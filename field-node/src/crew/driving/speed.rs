@@ -1,4 +1,5 @@
-//! The speed that a train is allowed, where it is and on the way ahead.
+//! The speed that a train is allowed, where it is and on the way ahead. Under a Permissive, that is
+//! the speed of caution (110).
 
 use crate::crew::authority::superiority::Exposure;
 use crate::crew::knowledge::{Papers, Term};

@@ -1,0 +1,69 @@
+//! The index at the end of `ARCHITECTURE.md` is that of the code's comments.
+
+use crate::*;
+use std::collections::BTreeSet;
+
+const INDEXED: [&str; 4] =
+    ["station-node/src", "dispatcher-node/src", "field-node/src", "wire-protocol/src/wording"];
+const HEADING: &str = "| File | Rules |\n|---|---|\n";
+const WORDS_IN_CITATIONS: [&str; 5] = ["B&O", "Reading", "PRR", "Rule", "Rules"];
+
+/// The rules that a piece of a comment lists, such as `317 B, 322–325; PRR 316`. None for prose.
+fn listed(text: &str) -> Option<Vec<u32>> {
+    let words = text.split([' ', ',', ';']).filter(|word| !WORDS_IN_CITATIONS.contains(word));
+    let mut numbers = Vec::new();
+    for word in words.filter(|word| !word.is_empty() && *word != "Form") {
+        let word = word.trim_matches(|each: char| each.is_ascii_uppercase() || each == '-');
+        let (first, last) = word.split_once('–').unwrap_or((word, word));
+        if !word.is_empty() {
+            numbers.extend(first.parse::<u32>().ok()?..=last.parse().ok()?);
+        }
+    }
+    Some(numbers)
+}
+
+/// A comment cites rules in brackets, or before a colon at its start.
+fn cited_in(source: &str) -> BTreeSet<u32> {
+    let source = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let comments = source.lines().filter_map(|line| line.trim_start().strip_prefix("//"));
+    let comments: Vec<_> = comments.map(|line| line.trim_start_matches(['/', '!'])).collect();
+    let prose = comments.concat();
+    let in_brackets = prose.split('(').skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+    let at_start = comments.iter().filter_map(|line| Some(line.split_once(':')?.0));
+    in_brackets.chain(at_start).filter_map(listed).flatten().collect()
+}
+
+fn rows() -> String {
+    let mut text = String::new();
+    for folder in INDEXED {
+        let mut files = sources(folder);
+        // These only introduce the files beside them.
+        files.retain(|(path, _)| !path.ends_with("mod.rs") && !path.ends_with("lib.rs"));
+        files.sort();
+        for (path, source) in files {
+            let numbers: Vec<_> = cited_in(&source).iter().map(u32::to_string).collect();
+            if !numbers.is_empty() {
+                text += &format!("| `{}` | {} |\n", path.display(), numbers.join(", "));
+            }
+        }
+    }
+    text
+}
+
+#[test]
+fn only_citations_are_taken_from_a_comment() {
+    let source =
+        "//! Admits (317 B, 322–324;\n//! PRR D-333), in 5 minutes (code 13).\n// 99: flags.";
+    assert_eq!(Vec::from_iter(cited_in(source)), [99, 317, 322, 323, 324, 333]);
+}
+
+#[test]
+fn the_index_in_the_architecture_page_is_that_of_the_code() {
+    let path = workspace().join("ARCHITECTURE.md");
+    let published = std::fs::read_to_string(&path).unwrap();
+    let page = format!("{}{HEADING}{}", published.split_once(HEADING).unwrap().0, rows());
+    if std::env::var_os("BLOCKWIRE_BLESS").is_some() {
+        return std::fs::write(&path, page).unwrap();
+    }
+    assert!(published == page, "a comment cites another rule: run this with BLOCKWIRE_BLESS=1");
+}
