@@ -22,17 +22,27 @@ pub struct Browser {
     session: String,
 }
 
+/// Gives chromedriver and its port, or all that it said before it exited.
+fn start_driver() -> Result<(Child, u16), String> {
+    let mut command = Command::new("chromedriver");
+    command.arg("--port=0").stdout(Stdio::piped()).stderr(Stdio::null());
+    let mut driver = command.spawn().expect("chromedriver is installed");
+    let mut lines = BufReader::new(driver.stdout.take().unwrap()).lines().map_while(Result::ok);
+    let mut said = String::new();
+    let port = lines.find_map(|line| {
+        said += &line;
+        line.split_once("started successfully on port ")?.1.trim_end_matches('.').parse().ok()
+    });
+    let Some(port) = port else { return Err(format!("{:?} {said}", driver.wait())) };
+    std::thread::spawn(move || lines.count());
+    Ok((driver, port))
+}
+
 impl Browser {
     pub fn open(url: &str) -> Browser {
-        let mut command = Command::new("chromedriver");
-        command.arg("--port=0").stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut driver = command.spawn().expect("chromedriver is installed");
-        let mut lines = BufReader::new(driver.stdout.take().unwrap()).lines().map_while(Result::ok);
-        let port_in = |line: String| {
-            line.split_once("started successfully on port ")?.1.trim_end_matches('.').parse().ok()
-        };
-        let port = lines.find_map(port_in).expect("chromedriver says its port");
-        std::thread::spawn(move || lines.count());
+        // It picks a free port for one of IPv4 and IPv6, and exits if the other has that port in use.
+        let started = start_driver().or_else(|_| start_driver()).or_else(|_| start_driver());
+        let (driver, port) = started.unwrap_or_else(|said| panic!("chromedriver exited: {said}"));
         let mut browser = Browser { driver, port, session: "/session".to_owned() };
         // It has no business anywhere but loopback, and smoke drawn in software is costly.
         let flags = [

@@ -6,24 +6,32 @@ use std::collections::BTreeSet;
 const INDEXED: [&str; 4] =
     ["station-node/src", "dispatcher-node/src", "field-node/src", "wire-protocol/src/wording"];
 const HEADING: &str = "| File | Rules |\n|---|---|\n";
-const WORDS_IN_CITATIONS: [&str; 5] = ["B&O", "Reading", "PRR", "Rule", "Rules"];
+
+/// A rule's number, and the book that is named before it, if that is not the B&O's.
+type Cited = (u32, &'static str);
 
 /// The rules that a piece of a comment lists, such as `317 B, 322–325; PRR 316`. None for prose.
-fn listed(text: &str) -> Option<Vec<u32>> {
-    let words = text.split([' ', ',', ';']).filter(|word| !WORDS_IN_CITATIONS.contains(word));
-    let mut numbers = Vec::new();
-    for word in words.filter(|word| !word.is_empty() && *word != "Form") {
-        let word = word.trim_matches(|each: char| each.is_ascii_uppercase() || each == '-');
-        let (first, last) = word.split_once('–').unwrap_or((word, word));
-        if !word.is_empty() {
-            numbers.extend(first.parse::<u32>().ok()?..=last.parse().ok()?);
+fn listed(text: &str) -> Option<Vec<Cited>> {
+    let (mut cited, mut book) = (Vec::new(), "");
+    for word in text.split([' ', ',', ';']) {
+        let digits = word.trim_matches(|each: char| each.is_ascii_uppercase() || each == '-');
+        match word {
+            "B&O" => book = "",
+            "Reading" => book = "Reading ",
+            "PRR" => book = "PRR ",
+            _ if digits.is_empty() || ["Rule", "Rules", "Form"].contains(&word) => {}
+            _ => {
+                let (first, last) = digits.split_once('–').unwrap_or((digits, digits));
+                let numbers = first.parse::<u32>().ok()?..=last.parse().ok()?;
+                cited.extend(numbers.map(|number| (number, book)));
+            }
         }
     }
-    Some(numbers)
+    Some(cited)
 }
 
 /// A comment cites rules in brackets, or before a colon at its start.
-fn cited_in(source: &str) -> BTreeSet<u32> {
+fn cited_in(source: &str) -> BTreeSet<Cited> {
     let source = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
     let comments = source.lines().filter_map(|line| line.trim_start().strip_prefix("//"));
     let comments: Vec<_> = comments.map(|line| line.trim_start_matches(['/', '!'])).collect();
@@ -41,7 +49,8 @@ fn rows() -> String {
         files.retain(|(path, _)| !path.ends_with("mod.rs") && !path.ends_with("lib.rs"));
         files.sort();
         for (path, source) in files {
-            let numbers: Vec<_> = cited_in(&source).iter().map(u32::to_string).collect();
+            let numbers: Vec<_> =
+                cited_in(&source).iter().map(|(number, book)| format!("{book}{number}")).collect();
             if !numbers.is_empty() {
                 text += &format!("| `{}` | {} |\n", path.display(), numbers.join(", "));
             }
@@ -54,7 +63,8 @@ fn rows() -> String {
 fn only_citations_are_taken_from_a_comment() {
     let source =
         "//! Admits (317 B, 322–324;\n//! PRR D-333), in 5 minutes (code 13).\n// 99: flags.";
-    assert_eq!(Vec::from_iter(cited_in(source)), [99, 317, 322, 323, 324, 333]);
+    let cited = [(99, ""), (317, ""), (322, ""), (323, ""), (324, ""), (333, "PRR ")];
+    assert_eq!(Vec::from_iter(cited_in(source)), cited);
 }
 
 #[test]

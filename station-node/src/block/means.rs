@@ -1,5 +1,6 @@
 //! By what means a train is admitted: signal, card or hand (326, 362; PRR 293), also against the
-//! current (334, 335, 361) and past a failed signal (331, 432, 628, 635, 672; PRR 629).
+//! current (334, 335, 361) and past a failed signal (331, 432, 628, 635, 672; PRR 629), and
+//! at a station that has opened ahead of it (343; Reading 307; PRR 366).
 
 use super::departure::Departure;
 use super::state::BlockState;

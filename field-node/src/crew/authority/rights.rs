@@ -99,7 +99,7 @@ impl<'a> Rights<'a> {
     }
 
     /// Whether the time-table and orders, not signals, give the right from this point to the next
-    /// (251, 261, 505).
+    /// (130, 251, 261). Where they do, no signal gives that right (305, 505).
     pub fn goes_by_timetable(&self, point: usize) -> bool {
         let block = self.train.path().block_from(point);
         let made_single = block.tracks > 1 && self.is_single(point);

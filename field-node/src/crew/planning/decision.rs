@@ -1,4 +1,5 @@
 //! What a crew does at a block station or a siding: call for the signal, take the siding, or wait.
+//! It calls only if it has the right to go, since a Clear gives none (305, 505).
 
 use super::plan::Plan;
 use crate::crew::authority::Rights;
