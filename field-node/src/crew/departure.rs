@@ -1,5 +1,6 @@
 //! Getting leave to go on from a station: from its signal (362, 365, 662), or by waiting where there
 //! is nobody to ask (376; Reading 271, 672).
+//! A station that only seems deserted is not taken to be closed (373).
 
 use super::authority::Rights;
 use super::surroundings::Mistake;

@@ -1,6 +1,7 @@
 //! The home signals of every station. A lever only asks for a signal: the arm follows when the
 //! locks and track circuits allow, and stays clear for a train that is too near to stop. Which aspect it
 //! shows, such as Approach or one for a crossover, is also decided here (301, 401, 601).
+//! A signal rests at Stop (311, 611), and goes back to it behind its train (614).
 
 use super::apparatus::{Apparatus, Ending, Lever};
 use super::circuits::Length;

@@ -1,6 +1,7 @@
 //! The index at the end of `ARCHITECTURE.md` is that of the code's comments.
 
 use crate::*;
+use blockwire_rulebook::Status;
 use std::collections::BTreeSet;
 
 const INDEXED: [&str; 4] =
@@ -41,14 +42,18 @@ fn cited_in(source: &str) -> BTreeSet<Cited> {
     in_brackets.chain(at_start).filter_map(listed).flatten().collect()
 }
 
+fn indexed_files(folder: &str) -> Vec<(PathBuf, String)> {
+    let mut files = sources(folder);
+    // These only introduce the files beside them.
+    files.retain(|(path, _)| !path.ends_with("mod.rs") && !path.ends_with("lib.rs"));
+    files.sort();
+    files
+}
+
 fn rows() -> String {
     let mut text = String::new();
     for folder in INDEXED {
-        let mut files = sources(folder);
-        // These only introduce the files beside them.
-        files.retain(|(path, _)| !path.ends_with("mod.rs") && !path.ends_with("lib.rs"));
-        files.sort();
-        for (path, source) in files {
+        for (path, source) in indexed_files(folder) {
             let numbers: Vec<_> =
                 cited_in(&source).iter().map(|(number, book)| format!("{book}{number}")).collect();
             if !numbers.is_empty() {
@@ -76,4 +81,22 @@ fn the_index_in_the_architecture_page_is_that_of_the_code() {
         return std::fs::write(&path, page).unwrap();
     }
     assert!(published == page, "a comment cites another rule: run this with BLOCKWIRE_BLESS=1");
+}
+
+#[test]
+fn every_numbered_rule_that_works_is_in_the_index() {
+    let files = INDEXED.into_iter().flat_map(indexed_files);
+    let cited: BTreeSet<u32> =
+        files.flat_map(|(_, source)| cited_in(&source)).map(|each| each.0).collect();
+    let numbers_of = |text: &str| -> Vec<u32> {
+        text.split(|each: char| !each.is_ascii_digit()).flat_map(str::parse).collect()
+    };
+    let missing = rules().iter().filter_map(|rule| {
+        let versions = Book::ALL.map(|book| rule.under(book));
+        let first = versions.into_iter().find(|each| each.status.is_some())?;
+        let numbers = numbers_of(first.numbers.as_deref().filter(|text| !text.contains("Form"))?);
+        let is_cited = numbers.is_empty() || numbers.iter().any(|each| cited.contains(each));
+        (first.status == Some(Status::Works) && !is_cited).then_some(&rule.title)
+    });
+    assert_eq!(missing.collect::<Vec<_>>(), [""; 0], "cite each in a comment on its code");
 }

@@ -1,5 +1,7 @@
 //! Whether a train may be admitted to a block, and what must be done first (317, 318, 417; PRR 316).
 //! A train that comes out of a siding needs the block afresh (326).
+//! Where there is no block system, and in automatic block, trains are spaced by time (91, 91 A).
+//! Controlled manual block keeps the rules of manual block (404).
 
 use super::asks::{Outcome, OwnAsk};
 use super::departure::Departure;
@@ -108,6 +110,7 @@ fn must_ask(state: &BlockState, departure: &Departure) -> bool {
     }
 }
 
+/// No signal admits a train against the current, since signals face only one way (508).
 fn goes_by_signal(state: &BlockState, departure: &Departure) -> bool {
     !state.indication.signal_failed
         && !departure.backing

@@ -1,4 +1,5 @@
 //! What holds a train although the block ahead may be clear, and whether a train can still be held.
+//! Where trains run by signal, the dispatcher's word to hold one comes here (131, D-252).
 
 use super::departure::Departure;
 use super::record::BlockRecord;

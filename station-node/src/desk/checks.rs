@@ -1,4 +1,6 @@
 //! What stands against a command: a real lock, or only a rule.
+//! Among the rules: no block is asked for until the train is announced (320), no signal is unlocked
+//! unasked (420), and a hand signal has its limits (363).
 
 use super::situation::Desk;
 use crate::block::{Departure, answering};

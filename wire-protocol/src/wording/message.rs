@@ -1,4 +1,5 @@
 //! The code and the words of each message.
+//! The same messages go by telegraph and by telephone (701).
 
 use super::Names;
 use super::order::write_order;

@@ -1,4 +1,5 @@
 //! Writes train orders in the books' forms.
+//! An order follows a set form wherever one fits (201).
 
 use super::Names;
 use super::text_writer::{TextStyle, TextWriter};

@@ -1,4 +1,5 @@
 //! The time-table, read together with the orders that a crew holds.
+//! It says which track the train takes (D-151), and where signals set superiority aside (132, D-254).
 
 use crate::crew::knowledge::{Papers, Term};
 use crate::crew::surroundings::Surroundings;

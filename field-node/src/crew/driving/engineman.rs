@@ -1,5 +1,6 @@
 //! What an engineman makes of the signals and warnings that he passes between stations: automatic
-//! signals (501, 509), cab signals (PRR 553–558), fusees (11) and torpedoes (15).
+//! signals (501, 509), cab signals (Reading 516, 517; PRR 553–558), fusees (11) and
+//! torpedoes (15).
 
 use super::road_ahead::{RoadAhead, WATCH_EVERY};
 use super::speed::{Restraints, SignalLimit, SpeedLimits};
