@@ -1,4 +1,5 @@
 //! Everything ahead for which a train must slow or stop, gathered in order to set the throttle.
+//! That includes a train ahead, as under a Permissive (301 G).
 
 use super::speed::SpeedLimits;
 use crate::crew::authority::Rights;

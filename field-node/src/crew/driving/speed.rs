@@ -1,5 +1,5 @@
 //! The speed that a train is allowed, where it is and on the way ahead. Under a Permissive, that is
-//! the speed of caution (110).
+//! the speed of caution (110, 301 G).
 
 use crate::crew::authority::superiority::Exposure;
 use crate::crew::knowledge::{Papers, Term};
