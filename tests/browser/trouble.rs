@@ -1,7 +1,7 @@
 //! Trouble on the road, and the less common work of each desk.
 
 use crate::chromium::Browser;
-use crate::game::{Game, Page};
+use crate::game::{Game, Page, eventually};
 use crate::{reach, say, seated, sign_on, work_until};
 use serde_json::json;
 
@@ -32,7 +32,12 @@ fn rules_322_323_and_628_a_towerman_deals_with_trouble_and_a_failed_signal() {
     say(&corwin, "hand signal second 1");
 
     // Word is due only until the train is out of the block, so the clock stands while he reads.
-    work_until(&corwin, &[], "No 2 passed without markers (toward Belden). Pass the word on");
+    // The notice's button appears and moves the others, so a pointer aimed a moment before could hit
+    // it. Here the look and the press are one step.
+    let words = "No 2 passed without markers (toward Belden). Pass the word on";
+    let step = "if (document.querySelector('.coach').textContent.includes(arguments[0])) return true;
+        document.querySelector('.advised')?.dispatchEvent(new MouseEvent('click', { bubbles: true }))";
+    eventually(|| corwin.text("body"), || corwin.script(step, json!([words])).as_bool());
     instruct("pause");
     corwin.look_over("no-markers");
     assert!(corwin.has(".train.unmarked"));
